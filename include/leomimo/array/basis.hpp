@@ -1,0 +1,154 @@
+#pragma once
+
+#include <leomimo/array/upa.hpp>
+#include <leomimo/kernels/dispatch.hpp>
+
+namespace leomimo::detail {
+
+/// The users' responses G as a real matrix F with unit columns, so that every solver runs on real kernels.
+///
+/// - Folded (one part): with the phase centre in the middle of a planar array, row M-1-m of G is the conjugate of row
+///   m. F is M x K and holds the first half of G as (real, imaginary) pairs, times sqrt 2.
+/// - Complex (two parts): F is 2M x 2K and holds g_k and j g_k as pairs.
+///
+/// Either way F^T F stands for G^H G, and a real column in the same layout stands for a beam.
+template <class T>
+class Basis {
+ public:
+  void assign(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
+    start(array.size(), directions.cols(), 1);
+    phases_.setOnes(users_);
+    norms_.setOnes(users_);
+    along_axis(array.nx, array.dx, directions, 0, std::sqrt(2.0), x_, folded_x_);
+    along_axis(array.ny, array.dy, directions, 1, 1.0, y_, folded_y_);
+    kernels<T>().kronecker(x_, y_, antennas_, columns_);
+    if (antennas_ % 2 == 1) columns_.view().row(antennas_ - 1).setConstant(static_cast<T>(std::pow(antennas_, -0.5)));
+    separable_ = true;
+  }
+
+  void assign(const Eigen::Ref<const Eigen::MatrixXcd>& steering) {
+    start(steering.rows(), steering.cols(), 2);
+    norms_.resize(users_);
+    columns_.resize(2 * antennas_, 2 * users_);
+    for (Index k = 0; k < users_; ++k) {
+      norms_[k] = steering.col(k).squaredNorm();
+      const double scale = norms_[k] > 0 ? 1 / std::sqrt(norms_[k]) : 0;
+      for (Index m = 0; m < antennas_; ++m) {
+        const std::complex<T> entry(steering(m, k) * scale);
+        columns_(2 * m, 2 * k) = columns_(2 * m + 1, 2 * k + 1) = entry.real();
+        columns_(2 * m + 1, 2 * k) = entry.imag();
+        columns_(2 * m, 2 * k + 1) = -entry.imag();
+      }
+    }
+  }
+
+  /// The basis of diag(row_scale) F. It serves to solve with, not to write a precoder.
+  void assign(const Basis& other, const Vector<T>& row_scale) {
+    start(other.antennas_, other.users_, other.parts_);
+    columns_.resize(other.columns_.rows(), other.columns_.cols());
+    norms_.resize(users_);
+    for (Index j = 0; j < columns_.cols(); ++j) {
+      Eigen::Map<Vector<T>> column(columns_.col(j), columns_.rows());
+      column = other.columns_.view().col(j).cwiseProduct(row_scale);
+      const T norm = column.squaredNorm();
+      if (norm > 0) column *= 1 / std::sqrt(norm);
+      norms_[j / parts_] = norm;
+    }
+  }
+
+  [[nodiscard]] Index antennas() const { return antennas_; }
+  [[nodiscard]] Index users() const { return users_; }
+  [[nodiscard]] Index parts() const { return parts_; }
+
+  /// The squared norms that the responses had before they were scaled to 1.
+  [[nodiscard]] const Eigen::VectorXd& norms() const { return norms_; }
+
+  /// F.
+  [[nodiscard]] const Padded<T>& columns() const { return columns_; }
+
+  /// F^T, made when first asked for.
+  const Padded<T>& rows() {
+    if (!std::exchange(has_rows_, true)) kernels<T>().select_transposed(columns_, {columns_.cols()}, rows_);
+    return rows_;
+  }
+
+  /// F^T F, made when first asked for. A planar array's is the entrywise product of its two axes' own, which costs
+  /// nx + ny terms an entry in place of M, and has no 0 / 0 at aliased directions.
+  const Padded<T>& gram() {
+    const Kernels<T>& run = kernels<T>();
+    if (std::exchange(has_gram_, true)) return gram_;
+    if (!separable_) {
+      run.multiply(rows(), as_is(columns_), gram_);
+      return gram_;
+    }
+    run.select_transposed(folded_x_, {users_}, axis_rows_);
+    run.multiply(axis_rows_, transposed(axis_rows_), gram_);
+    run.select_transposed(folded_y_, {users_}, axis_rows_);
+    run.multiply(axis_rows_, transposed(axis_rows_), axis_gram_);
+    run.hadamard(gram_, axis_gram_, gram_);
+    return gram_;
+  }
+
+  /// Writes `amplitude` times the real column `beam` as the M antenna weights of `user`, in the paper's phases.
+  template <class Out>
+  void write_beam(const T* beam, Index user, double amplitude, std::complex<Out>* out) const {
+    if (parts_ == 2) {
+      for (Index m = 0; m < antennas_; ++m) {
+        out[m] = {static_cast<Out>(amplitude * beam[2 * m]), static_cast<Out>(amplitude * beam[2 * m + 1])};
+      }
+      return;
+    }
+    const std::complex<double> factor = amplitude * phases_[user];
+    if constexpr (std::is_same_v<T, Out>) {
+      kernels<T>().unfold(beam, antennas_, std::complex<T>(factor * std::sqrt(0.5)), out);
+    } else {
+      plain::unfold(beam, antennas_, std::complex<T>(factor * std::sqrt(0.5)), out);
+    }
+    if (antennas_ % 2 == 1) out[antennas_ / 2] = std::complex<Out>(factor * static_cast<double>(beam[antennas_ - 1]));
+  }
+
+ private:
+  void start(Index antennas, Index users, Index parts) {
+    antennas_ = antennas;
+    users_ = users;
+    parts_ = parts;
+    has_rows_ = has_gram_ = separable_ = false;
+  }
+
+  /// One axis's centred responses, times `scale`, as pairs in `whole` and folded in `folded`. Each user costs one sine
+  /// and cosine; the entries follow from the middle outwards by rotation.
+  void along_axis(Index n, double spacing, const Eigen::Ref<const Eigen::Matrix2Xd>& directions, Index axis,
+                  double scale, Padded<T>& whole, Padded<T>& folded) {
+    whole.resize(2 * n, users_);
+    folded.resize(n, users_);
+    const double unit = 1 / std::sqrt(to_real(n));
+    for (Index k = 0; k < users_; ++k) {
+      const std::complex<double> half = std::polar(1.0, kPi * spacing * directions(axis, k));
+      const std::complex<double> step = rotate(half, half);
+      std::complex<double> entry = n % 2 == 0 ? half : 1.0;
+      for (Index i = (n - 1) / 2;; --i, entry = rotate(entry, step)) {
+        whole(2 * i, k) = whole(2 * (n - 1 - i), k) = static_cast<T>(entry.real() * (scale * unit));
+        whole(2 * i + 1, k) = static_cast<T>(entry.imag() * (scale * unit));
+        whole(2 * (n - 1 - i) + 1, k) = -whole(2 * i + 1, k);
+        folded(2 * i, k) = static_cast<T>(entry.real() * (std::sqrt(2.0) * unit));
+        folded(2 * i + 1, k) = static_cast<T>(entry.imag() * (std::sqrt(2.0) * unit));
+        if (i == 0) break;
+      }
+      if (n % 2 == 1) folded(n - 1, k) = static_cast<T>(unit);
+      phases_[k] = rotate(phases_[k], std::conj(entry));
+    }
+  }
+
+  /// a b, without the standard product's checks for infinity.
+  static std::complex<double> rotate(std::complex<double> a, std::complex<double> b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+  }
+
+  Index antennas_ = 0, users_ = 0, parts_ = 1;
+  bool has_rows_ = false, has_gram_ = false, separable_ = false;
+  Padded<T> columns_, rows_, gram_, x_, y_, folded_x_, folded_y_, axis_rows_, axis_gram_;
+  Eigen::VectorXcd phases_;  ///< From centred responses to the paper's.
+  Eigen::VectorXd norms_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <leomimo/core/types.hpp>
+
+/// The largest inputs accepted. Past one, the call throws before it allocates.
+namespace leomimo::limits {
+
+inline constexpr Index kUsers = 20'000;             ///< Users in one problem.
+inline constexpr Index kAntennas = 65'536;          ///< Elements of one array.
+inline constexpr Index kEntries = 200'000'000;      ///< Antennas times users, and samples times users.
+inline constexpr Index kSamples = 10'000'000;       ///< Fading samples of one user.
+inline constexpr Index kTextFileBytes = 64 << 20;   ///< A file of users.
+inline constexpr Index kWeightFileBytes = 1 << 30;  ///< A file of network weights.
+inline constexpr double kSignalToNoise = 1e30;      ///< Total power times a user's gain.
+
+}  // namespace leomimo::limits

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <leomimo/core/errors.hpp>
+#include <leomimo/kernels/plain.hpp>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+namespace leomimo {
+namespace detail {
+
+/// One instruction set's kernels. plain.hpp says what each computes.
+template <class T>
+struct Kernels {
+  decltype(&plain::invert<T>) invert;
+  decltype(&plain::multiply<T>) multiply;
+  decltype(&plain::select<T>) select;
+  decltype(&plain::select_transposed<T>) select_transposed;
+  decltype(&plain::combine<T>) combine;
+  decltype(&plain::hadamard<T>) hadamard;
+  decltype(&plain::row_dots<T>) row_dots;
+  decltype(&plain::column_norms<T>) column_norms;
+  decltype(&plain::kronecker<T>) kronecker;
+  decltype(&plain::unfold<T>) unfold;
+  decltype(&plain::activate<T>) activate;
+};
+
+namespace plain {
+#include <leomimo/kernels/table.inc>
+}  // namespace plain
+
+// One source is compiled once per instruction set, whatever flags the program is built with.
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx2,fma")
+#endif
+namespace avx2 {
+inline constexpr Index kVectorBytes = 32;
+inline constexpr Index kTileColumns = 4;
+#include <leomimo/kernels/vector.inc>
+}  // namespace avx2
+#ifdef __clang__
+#pragma clang attribute pop
+#pragma clang attribute push(__attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl"))), apply_to = function)
+#else
+#pragma GCC target("avx512f,avx512dq,avx512vl")
+#endif
+namespace avx512 {
+inline constexpr Index kVectorBytes = 64;
+inline constexpr Index kTileColumns = 8;
+#include <leomimo/kernels/vector.inc>
+}  // namespace avx512
+#ifdef __clang__
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+/// The kernels called `name`, or null if this processor cannot run them.
+template <class T>
+const Kernels<T>* find_vector_kernels(std::string_view name) {
+  __builtin_cpu_init();
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool has_avx512 = has_avx2 && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+  if (name == "avx512" && has_avx512) return &avx512::kTable<T>;
+  return name == "avx2" && has_avx2 ? &avx2::kTable<T> : nullptr;
+}
+
+#elif defined(__GNUC__) && defined(__aarch64__)
+
+namespace neon {
+inline constexpr Index kVectorBytes = 16;
+inline constexpr Index kTileColumns = 4;
+#include <leomimo/kernels/vector.inc>
+}  // namespace neon
+
+template <class T>
+const Kernels<T>* find_vector_kernels(std::string_view name) {
+  return name == "neon" ? &neon::kTable<T> : nullptr;
+}
+
+#else
+
+template <class T>
+const Kernels<T>* find_vector_kernels(std::string_view /*name*/) {
+  return nullptr;
+}
+
+#endif
+
+inline constexpr std::array<const char*, 4> kKernelLevels{"avx512", "avx2", "neon", "plain"};
+
+template <class T>
+const Kernels<T>* find_kernels(std::string_view name) {
+  return name == "plain" ? &plain::kTable<T> : find_vector_kernels<T>(name);
+}
+
+template <class T>
+const char* choose_kernel_level() {
+  const char* const asked = std::getenv("LEOMIMO_KERNELS");
+  const bool any = asked == nullptr || *asked == '\0';
+  for (const char* level : kKernelLevels) {
+    if ((any || std::string_view(asked) == level) && find_kernels<T>(level) != nullptr) return level;
+  }
+  fail("LEOMIMO_KERNELS must be one of avx512, avx2, neon and plain that this processor runs, but is ", asked);
+}
+
+template <class T>
+const Kernels<T>& kernels() {
+  static const Kernels<T>& chosen = *find_kernels<T>(choose_kernel_level<T>());
+  return chosen;
+}
+
+}  // namespace detail
+
+/// The kernels in use: "avx512", "avx2", "neon" or "plain". It is the best that the processor runs, unless the
+/// environment variable LEOMIMO_KERNELS names another.
+inline const char* kernel_level() { return detail::choose_kernel_level<double>(); }
+
+}  // namespace leomimo

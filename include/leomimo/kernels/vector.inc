@@ -1,0 +1,9 @@
+// Every vector kernel, for the including namespace's instruction set.
+
+#include <leomimo/kernels/vector_lanes.inc>
+// The rest need the lanes.
+#include <leomimo/kernels/vector_entrywise.inc>
+#include <leomimo/kernels/vector_inverse.inc>
+#include <leomimo/kernels/vector_products.inc>
+// The table needs them all.
+#include <leomimo/kernels/table.inc>

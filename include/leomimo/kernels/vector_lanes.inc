@@ -1,0 +1,113 @@
+// The vector type and the register tile that the other vector kernels stand on. The including namespace defines
+// kVectorBytes and kTileColumns; see dispatch.hpp.
+
+template <class T>
+struct Lanes {
+  // NOLINTBEGIN(modernize-use-using): GCC drops the attributes of a dependent alias.
+  typedef T Whole __attribute__((vector_size(kVectorBytes)));
+  typedef T Unaligned __attribute__((vector_size(kVectorBytes), aligned(1), may_alias));
+  // NOLINTEND(modernize-use-using)
+};
+
+template <class T>
+using Vec = typename Lanes<T>::Whole;
+
+template <class T>
+inline constexpr Index kLanes = kVectorBytes / static_cast<Index>(sizeof(T));
+
+template <class T>
+[[gnu::always_inline]] inline Vec<T> load(const T* from) {
+  return *reinterpret_cast<const typename Lanes<T>::Unaligned*>(from);
+}
+
+template <class T>
+[[gnu::always_inline]] inline void store(T* to, Vec<T> value) {
+  *reinterpret_cast<typename Lanes<T>::Unaligned*>(to) = value;
+}
+
+template <class T>
+inline constexpr std::array<T, 16> kLaneNumbers{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+template <class T>
+inline constexpr std::array<T, 16> kAlternating{-1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1};
+
+/// The first `valid` lanes from memory, and zero in the rest.
+template <class T>
+[[gnu::always_inline]] inline Vec<T> load_first(const T* from, Index valid) {
+  return load(kLaneNumbers<T>.data()) < static_cast<T>(valid) ? load(from) : Vec<T>{};
+}
+
+enum class Order { zip_low, zip_high, swap_pairs, reverse };
+
+/// Which lane of two concatenated vectors goes to `lane`.
+constexpr int source_lane(Order order, int lane, int lanes) {
+  if (order == Order::swap_pairs) return lane ^ 1;
+  if (order == Order::reverse) return lanes - 1 - lane;
+  return lane / 2 + lane % 2 * lanes + (order == Order::zip_high ? lanes / 2 : 0);
+}
+
+template <Order kOrder, class T, int... kLane>
+[[gnu::always_inline]] inline Vec<T> shuffle_lanes(Vec<T> a, Vec<T> b, std::integer_sequence<int, kLane...> /*lanes*/) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, source_lane(kOrder, kLane, sizeof...(kLane))...);
+#else
+  using Integer = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
+  return __builtin_shuffle(a, b, Vec<Integer>{source_lane(kOrder, kLane, sizeof...(kLane))...});
+#endif
+}
+
+template <Order kOrder, class T>
+[[gnu::always_inline]] inline Vec<T> shuffle(Vec<T> a, Vec<T> b) {
+  return shuffle_lanes<kOrder, T>(a, b, std::make_integer_sequence<int, kLanes<T>>{});
+}
+
+/// Stores the transpose of a square of vectors: log2(lanes) perfect shuffles.
+template <class T>
+[[gnu::always_inline]] inline void store_transposed(Vec<T>* square, T* to, Index stride) {
+  constexpr Index kHalf = kLanes<T> / 2;
+  constexpr int kStages = kHalf == 8 ? 4 : kHalf / 2 + 1;
+#pragma GCC unroll 4
+  for (int stage = 0; stage < kStages; ++stage) {
+    Vec<T> next[kLanes<T>];
+#pragma GCC unroll 8
+    for (Index i = 0; i < kHalf; ++i) {
+      next[2 * i] = shuffle<Order::zip_low, T>(square[i], square[i + kHalf]);
+      next[2 * i + 1] = shuffle<Order::zip_high, T>(square[i], square[i + kHalf]);
+    }
+#pragma GCC unroll 16
+    for (Index i = 0; i < kLanes<T>; ++i) square[i] = next[i];
+  }
+#pragma GCC unroll 16
+  for (Index i = 0; i < kLanes<T>; ++i) store(to + i * stride, square[i]);
+}
+
+/// c = a b, or c += a b, for a tile of kRows vectors by kTileColumns that stays in registers.
+template <int kRows, class T>
+[[gnu::always_inline]] inline void tile(Index depth, const T* a, Index a_stride, const T* b, Index down, Index across,
+                                        bool add, T* c, Index c_stride) {
+  Vec<T> sum[kTileColumns][kRows];
+#pragma GCC unroll 8
+  for (Index j = 0; j < kTileColumns; ++j) {
+#pragma GCC unroll 3
+    for (Index i = 0; i < kRows; ++i) sum[j][i] = add ? load(c + j * c_stride + i * kLanes<T>) : Vec<T>{};
+  }
+#pragma GCC unroll 1
+  for (Index p = 0; p < depth; ++p, a += a_stride, b += down) {
+    Vec<T> column[kRows];
+#pragma GCC unroll 3
+    for (Index i = 0; i < kRows; ++i) column[i] = load(a + i * kLanes<T>);
+#pragma GCC unroll 8
+    for (Index j = 0; j < kTileColumns; ++j) {
+#pragma GCC unroll 3
+      for (Index i = 0; i < kRows; ++i) sum[j][i] += column[i] * b[j * across];
+    }
+  }
+#pragma GCC unroll 8
+  for (Index j = 0; j < kTileColumns; ++j) {
+#pragma GCC unroll 3
+    for (Index i = 0; i < kRows; ++i) store(c + j * c_stride + i * kLanes<T>, sum[j][i]);
+  }
+}
+
+/// How many of the `left` vectors the next tile takes. One alone cannot hide the latency, so 4 is split as 2 + 2.
+constexpr Index tile_rows(Index left) { return left == 4 ? 2 : (left < 3 ? left : 3); }
