@@ -1,0 +1,86 @@
+#pragma once
+
+#include <leomimo/channel/fading_power.hpp>
+
+namespace leomimo {
+
+/// One user's channel H = d g^H, with d = sqrt(kappa beta / (kappa + 1)) d_0 + sqrt(beta / (kappa + 1)) CN(0, Sigma).
+/// Each user has its own, so terminals may differ in size.
+class RicianChannel {
+ public:
+  /// `beta` is E |d|^2, and `k_factor` is a ratio from 0 (Rayleigh) to infinity (no fading). `satellite_response` g and
+  /// `los_response` d_0 are scaled to unit norm, and the N x N `scattering` Sigma to unit trace.
+  template <class Derived>
+  RicianChannel(double beta, double k_factor, const Eigen::VectorXcd& satellite_response,
+                const Eigen::VectorXcd& los_response, const Eigen::MatrixBase<Derived>& scattering)
+      : beta_(beta) {
+    using detail::require;
+    const Index n = los_response.size();
+    detail::require_non_negative(beta, "beta");
+    require(k_factor >= 0, "k_factor must not be negative, but is ", k_factor);
+    detail::require_positive(satellite_response.norm(), "the norm of satellite_response");
+    detail::require_positive(los_response.norm(), "the norm of los_response");
+    require(scattering.rows() == n && scattering.cols() == n, "the scattering covariance is ", scattering.rows(), " x ",
+            scattering.cols(), " for ", n, " terminal antennas");
+    const ComplexMatrix<std::common_type_t<double, typename Derived::RealScalar>> sigma =
+        scattering.template cast<std::complex<double>>();
+    require(sigma.allFinite() && sigma.norm() > 0, "the scattering covariance must be finite and not zero");
+    const double slack = 1e3 * Eigen::NumTraits<typename Derived::RealScalar>::epsilon() * sigma.norm();
+    require((sigma - sigma.adjoint()).norm() <= slack,
+            "the scattering covariance must be positive semidefinite, but is not Hermitian");
+    const Eigen::SelfAdjointEigenSolver<std::decay_t<decltype(sigma)>> modes(sigma);
+    require(modes.eigenvalues()[0] >= -slack,
+            "the scattering covariance must be positive semidefinite, but has the eigenvalue ", modes.eigenvalues()[0]);
+    const double scattered = 1 / (1 + k_factor);
+    satellite_response_ = satellite_response.normalized();
+    mean_ = std::sqrt(std::isinf(k_factor) ? 1 : k_factor * scattered) * los_response.normalized();
+    root_ = modes.eigenvectors();
+    for (Index i = 0; i < n; ++i) {
+      const double variance = scattered * std::max(modes.eigenvalues()[i], 0.0) / modes.eigenvalues().sum();
+      power_.add(std::abs(root_.col(i).dot(mean_)), variance);
+      root_.col(i) *= std::sqrt(variance);
+    }
+  }
+
+  /// E |d|^2. A Problem's gain is this over the terminal's noise power.
+  [[nodiscard]] double beta() const { return beta_; }
+
+  /// g.
+  [[nodiscard]] const Eigen::VectorXcd& satellite_response() const { return satellite_response_; }
+
+  /// A draw of d.
+  Eigen::VectorXcd draw_vector(Random& random) const {
+    Eigen::VectorXcd d = mean_;
+    for (Index i = 0; i < root_.cols(); ++i) d += root_.col(i) * random.complex_normal();
+    return std::sqrt(beta_) * d;
+  }
+
+  /// A draw of the N x M matrix H.
+  Eigen::MatrixXcd draw_matrix(Random& random) const { return detail::outer(draw_vector(random), satellite_response_); }
+
+  /// A draw of |d|^2 / beta, without forming d.
+  double draw_power(Random& random) const { return power_.draw(random); }
+
+  /// E H^H H = beta g g^H.
+  [[nodiscard]] Eigen::MatrixXcd satellite_correlation() const {
+    return beta_ * detail::outer(satellite_response_, satellite_response_);
+  }
+
+  /// E H H^H = beta (kappa d_0 d_0^H + Sigma) / (kappa + 1).
+  [[nodiscard]] Eigen::MatrixXcd terminal_correlation() const {
+    Eigen::MatrixXcd sum = detail::outer(mean_, mean_);
+    for (Index i = 0; i < root_.cols(); ++i) sum += detail::outer(root_.col(i), root_.col(i));
+    return beta_ * sum;
+  }
+
+ private:
+  friend class Fading;
+
+  double beta_;
+  Eigen::VectorXcd satellite_response_;
+  Eigen::VectorXcd mean_;
+  Eigen::MatrixXcd root_;  ///< Of the scattered part's covariance.
+  detail::FadingPower power_;
+};
+
+}  // namespace leomimo
