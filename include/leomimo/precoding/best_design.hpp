@@ -1,0 +1,51 @@
+#pragma once
+
+#include <leomimo/precoding/detail/local_search.hpp>
+#include <leomimo/precoding/detail/minorizer.hpp>
+
+namespace leomimo {
+
+/// The best weighted sum rate that the library can find, converged to a stationarity below 1e-7 (see FastSolver).
+///
+/// It climbs from equal powers and from 20 steps of Algorithm 2, and searches the better top's neighbourhood by adding,
+/// dropping and swapping served users. The problem is not convex, so the optimum is local. The trace holds the first
+/// climb and then each improvement on it.
+inline Design<double> design(const Problem& problem) {
+  constexpr detail::Goal kRough{100, 1e-3};
+  constexpr detail::Goal kFine{500, 1e-7};
+  Design<double> result;
+  detail::Climber<double> climber;
+  detail::SumRate<double>& point = climber.point;
+  if (!climber.prepare(problem, kFine.tolerance)) {
+    detail::serve_nobody(problem, result);
+    return result;
+  }
+  point.start_equal();
+  climber.climb(kRough, result.summary);
+  std::vector<double> trace = result.summary.trace;
+  Eigen::VectorXd best = point.lambda;
+  const auto climb_and_compare = [&] {
+    climber.climb(kRough, result.summary);
+    if (point.value_bits() <= trace.back()) return;
+    trace.push_back(point.value_bits());
+    best = point.lambda;
+  };
+
+  detail::Minorizer minorizer;
+  point.start_equal();
+  point.evaluate();
+  for (int i = 0; i < 20; ++i) minorizer.step(point);
+  climb_and_compare();
+  if (climber.try_alone(trace.back())) climb_and_compare();
+
+  point.lambda = best;
+  point.evaluate();
+  detail::LocalSearch(climber).run(trace);
+  climber.climb(kFine, result.summary);
+  climber.finish(kFine, result);
+  result.summary.trace.insert(result.summary.trace.begin(), trace.begin(), trace.end() - 1);
+  result.summary.iterations = static_cast<int>(result.summary.trace.size()) - 1;
+  return result;
+}
+
+}  // namespace leomimo

@@ -1,0 +1,126 @@
+#pragma once
+
+#include <leomimo/precoding/baselines.hpp>
+#include <leomimo/precoding/solver.hpp>
+
+namespace leomimo {
+
+/// The paper's Algorithm 1, iterate for iterate: minorisation-maximisation of the ergodic sum rate from the ASLNR
+/// precoder. The trace holds the weighted ergodic sum rate, and the design has no lambda.
+/// The stationarity is the last step's change in sum rate, relative to the sum rate.
+///
+/// `refine` starts from the precoder, scaled to the total power. A beam that starts at exactly 0 stays there.
+template <class Scalar>
+class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
+ public:
+  /// When to stop.
+  struct Options {
+    int max_iterations = 20;  ///< The paper's.
+    double tolerance = 1e-6;  ///< The paper's epsilon, on the change in sum rate. 0 runs every iteration.
+  };
+
+  ErgodicMm() = default;
+
+  /// A solver with other options.
+  explicit ErgodicMm(const Options& options) : options_(detail::checked(options)) {}
+
+ private:
+  friend Solver<ErgodicMm, Scalar, Fading>;
+
+  void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
+    uplink_.prepare(problem);
+    detail::validate_fading(problem, fading);
+    if (uplink_.weights().maxCoeff() == 0) return detail::serve_nobody(problem, result);
+    bool moved = !warm || !start_from(problem, result.precoder);
+    if (moved) {
+      detail::load_equally(uplink_, 1);
+      detail::share_equally(uplink_, norms_, shares_);
+      downlink_.receive(uplink_, shares_, norms_);
+    }
+    detail::Progress progress(options_, objective(fading), result.summary);
+    while (progress.continues_changing()) {
+      if (!fit_minorizer(fading)) {
+        progress.stall();
+        break;
+      }
+      solve_multiplier();
+      downlink_.receive(uplink_, shares_, norms_);
+      progress.record(objective(fading));
+      moved = true;
+    }
+    if (moved) {
+      downlink_.finish(uplink_, shares_, &fading, result);
+    } else {
+      detail::write_rates(problem, downlink_.reception(), &fading, result);
+    }
+    const std::vector<double>& trace = result.summary.trace;
+    const bool measured = trace.size() > 1 && trace.back() > 0;
+    result.summary.stationarity = measured ? std::abs(1 - trace[trace.size() - 2] / trace.back()) : 1;
+    result.lambda.resize(0);
+  }
+
+  /// False if `precoder` is zero.
+  bool start_from(const Problem& problem, ComplexMatrix<Scalar>& precoder) {
+    detail::validate_precoder(problem, precoder);
+    const double power = precoder.template cast<std::complex<double>>().squaredNorm();
+    if (power < 1e-40) return false;
+    precoder *= static_cast<Scalar>(std::sqrt(problem.total_power_w / power));
+    downlink_.listen(problem, precoder);
+    return true;
+  }
+
+  double objective(const Fading& fading) {
+    return uplink_.weight_unit() * downlink_.reception().sum_rate(uplink_.weights(), fading);
+  }
+
+  /// The paper's a_k, and |b_k|^2 as the shares; the phase of b_k only turns beam k. False if nobody has any rate.
+  bool fit_minorizer(const Fading& fading) {
+    const detail::Reception& now = downlink_.reception();
+    a_.resize(uplink_.users());
+    b_squared_.resize(uplink_.users());
+    mu_ = 0;
+    for (Index k = 0; k < uplink_.users(); ++k) {
+      const detail::Reception::Moments mean = now.moments(k, fading);
+      const double weighted_signal = uplink_.weights()[k] * now.signal[k];
+      a_[k] = weighted_signal * uplink_.gains()[k] * mean.product;
+      b_squared_[k] = weighted_signal * uplink_.weights()[k] * uplink_.gains()[k] * mean.at_rest * mean.at_rest;
+      mu_ += weighted_signal * (mean.at_total - now.interference[k] * mean.product);  // Exact at a fixed point.
+    }
+    if (b_squared_.maxCoeff() < 1e-250) return false;
+    shares_ = b_squared_;
+    return true;
+  }
+
+  /// w_k = (sum of a_i g_i g_i^H + mu)^-1 g_k b_k is V^-1 g_k b_k / mu with s = a / mu. One over the root of its power
+  /// is concave and nearly linear in mu, so a few secant steps make the power 1. If the limit is slack, mu stays at a
+  /// floor and the precoder is scaled up.
+  void solve_multiplier() {
+    const double high = std::sqrt(shares_.sum());
+    const double low = 1e-10 * high;
+    const auto excess = [&](double mu) {
+      uplink_.update(a_ / mu);
+      uplink_.beam_norms(norms_);
+      return mu / std::sqrt(std::max(shares_.dot(norms_), 1e-300)) - 1;
+    };
+    double mu = std::clamp(mu_, low, high);
+    double miss = excess(mu);
+    double slope = (1 + miss) / mu / 2;
+    for (int i = 0; i < 40 && std::abs(miss) > (uplink_.in_float() ? 1e-5 : 1e-11); ++i) {
+      const double next = std::clamp(mu - miss / slope, low, high);
+      if (std::abs(next - mu) <= 1e-13 * mu) break;
+      const double next_miss = excess(next);
+      slope = (next_miss - miss) / (next - mu);
+      mu = next;
+      miss = next_miss;
+      if (!(slope > 0)) break;  // Only rounding is left.
+    }
+  }
+
+  Options options_;
+  detail::Uplink<Scalar> uplink_;
+  detail::Downlink<Scalar> downlink_;
+  Eigen::VectorXd a_, b_squared_, shares_, norms_;
+  double mu_ = 0;
+};
+
+}  // namespace leomimo

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <leomimo/precoding/detail/minorizer.hpp>
+#include <leomimo/precoding/solver.hpp>
+
+namespace leomimo {
+
+/// The paper's Algorithm 2, iterate for iterate: minorisation-maximisation over lambda from equal powers, then
+/// Theorem 3. The trace holds the weighted sum of r_k, and the stationarity is FastSolver's.
+///
+/// Its update multiplies lambda, so a user that `refine` starts at exactly 0 stays there.
+template <class Scalar>
+class LambdaMm : public Solver<LambdaMm<Scalar>, Scalar> {
+ public:
+  /// When to stop.
+  struct Options {
+    int max_iterations = 20;  ///< The paper's. About 70 come within 1e-4 of the limit.
+    double tolerance = 1e-6;  ///< The paper's epsilon, on the change in sum rate. 0 runs every iteration.
+  };
+
+  LambdaMm() = default;
+
+  /// A solver with other options.
+  explicit LambdaMm(const Options& options) : options_(detail::checked(options)) {}
+
+ private:
+  friend Solver<LambdaMm, Scalar>;
+
+  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
+    if (!point_.prepare(problem)) return detail::serve_nobody(problem, result);
+    if (warm) {
+      point_.start_from_design(result);
+    } else {
+      point_.lambda.setConstant(1 / detail::to_real(problem.users()));
+    }
+    point_.evaluate();
+    detail::Progress progress(options_, point_.value_bits(), result.summary);
+    while (progress.continues_changing()) {
+      minorizer_.step(point_);
+      progress.record(point_.value_bits());
+    }
+    point_.differentiate();
+    point_.finish(result);
+  }
+
+  Options options_;
+  detail::SumRate<Scalar> point_;
+  detail::Minorizer minorizer_;
+};
+
+}  // namespace leomimo

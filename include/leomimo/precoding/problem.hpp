@@ -1,0 +1,87 @@
+#pragma once
+
+#include <leomimo/array/upa.hpp>
+
+namespace leomimo {
+
+/// What the satellite knows about its K users.
+struct Problem {
+  Upa array;                    ///< The satellite's array.
+  Eigen::Matrix2Xd directions;  ///< A column (u, v) of direction cosines per user.
+  Eigen::VectorXd gains;        ///< beta / sigma^2 of each user, in 1/W, array gains included.
+  Eigen::VectorXd weights;      ///< Each user's weight in the sum rate. Empty means all 1.
+  double total_power_w = 0;     ///< The limit on the precoder's squared Frobenius norm.
+  Eigen::MatrixXcd steering;    ///< M x K responses, used as given. If not empty, replaces `array` and `directions`.
+
+  /// The number of users, K.
+  [[nodiscard]] Index users() const { return steering.size() > 0 ? steering.cols() : directions.cols(); }
+
+  /// The number of antennas, M.
+  [[nodiscard]] Index antennas() const { return steering.size() > 0 ? steering.rows() : array.size(); }
+
+  /// The weight of `user`.
+  [[nodiscard]] double weight(Index user) const { return weights.size() > 0 ? weights[user] : 1.0; }
+};
+
+/// Throws std::invalid_argument, naming the field and the user, unless solvers accept `problem`. They all call it.
+inline void validate(const Problem& problem) {
+  using detail::require;
+  const Index users = problem.users();
+  const bool planar = problem.steering.size() == 0;
+  require(users > 0, "the problem has no users: directions and steering are both empty");
+  detail::require_count(users, 1, limits::kUsers, "the number of users");
+  if (planar) {
+    detail::validate_array(problem.array);
+    detail::validate_directions(problem.directions);
+  }
+  detail::require_count(problem.antennas(), 1, limits::kAntennas, "the number of antennas");
+  detail::require_count(problem.antennas() * users, 1, limits::kEntries, "antennas times users");
+  detail::require_one_each(problem.gains, users, "gains");
+  if (problem.weights.size() > 0) detail::require_one_each(problem.weights, users, "weights");
+  require(problem.total_power_w >= 1e-30 && problem.total_power_w <= 1e30,
+          "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
+  for (Index k = 0; k < users; ++k) {
+    const double norm = planar ? 1 : problem.steering.col(k).squaredNorm();
+    const double peak = problem.total_power_w * problem.gains[k] * norm;
+    require(std::isfinite(norm), "steering must be finite, but the column of user ", k, " is not");
+    require(problem.weight(k) <= 1e100, "weights must be at most 1e100, but user ", k, " has ", problem.weight(k));
+    require(peak <= limits::kSignalToNoise, "total_power_w times gains is ", peak, " for user ", k,
+            ", above the limit of ", limits::kSignalToNoise);
+  }
+}
+
+namespace detail {
+
+/// The responses of the users from `first` on, as many as `out` has columns.
+inline void write_responses(const Problem& problem, Index first, Eigen::Ref<Eigen::MatrixXcd> out) {
+  for (Index j = 0; j < out.cols(); ++j) {
+    const Index k = first + j;
+    if (problem.steering.size() > 0) {
+      out.col(j) = problem.steering.col(k);
+    } else {
+      write_response(problem.array, problem.directions(0, k), problem.directions(1, k), out.col(j).data());
+    }
+  }
+}
+
+template <class Derived>
+void validate_precoder(const Problem& problem, const Eigen::MatrixBase<Derived>& precoder) {
+  require(precoder.rows() == problem.antennas() && precoder.cols() == problem.users(), "precoder is ", precoder.rows(),
+          " x ", precoder.cols(), " for ", problem.antennas(), " antennas and ", problem.users(), " users");
+  for (Index k = 0; k < precoder.cols(); ++k) {
+    require(precoder.col(k).template cast<std::complex<double>>().squaredNorm() <= 1e60,
+            "precoder must be finite, with at most 1e60 W a column, but the column of user ", k, " is not");
+  }
+}
+
+}  // namespace detail
+
+/// The M x K responses G of `problem`.
+inline Eigen::MatrixXcd steering_matrix(const Problem& problem) {
+  validate(problem);
+  Eigen::MatrixXcd responses(problem.antennas(), problem.users());
+  detail::write_responses(problem, 0, responses);
+  return responses;
+}
+
+}  // namespace leomimo
