@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <leomimo/core/errors.hpp>
+#include <string>
+#include <system_error>
+
+namespace leomimo::detail {
+
+/// The bytes of a file or a pipe of at most `limit` bytes.
+inline std::string read_bytes(const std::filesystem::path& path, Index limit) {
+  std::error_code unknown;
+  require(!std::filesystem::is_directory(path, unknown), path.string(), " is a folder, not a file");
+  std::ifstream in(path, std::ios::binary);
+  if (!in) fail("cannot open the file ", path.string(), ": ", std::generic_category().message(errno));
+  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+  bool fits = unknown || size <= to_size(limit);
+  std::string bytes;
+  if (fits && !unknown) bytes.reserve(size);
+  for (std::string block(1 << 16, '\0'); fits && in; fits = count(bytes) <= limit) {
+    in.read(block.data(), count(block));
+    bytes.append(block, 0, to_size(in.gcount()));
+  }
+  require(fits, path.string(), " is larger than the limit of ", limit >> 20, " MiB");
+  require(!in.bad(), "cannot read the file ", path.string());
+  return bytes;
+}
+
+/// `parse(bytes)`, with the file's name put before any error.
+template <class Parse>
+auto parse_file(const std::filesystem::path& path, Index limit, const Parse& parse) {
+  const std::string bytes = read_bytes(path, limit);
+  try {
+    return parse(bytes);
+  } catch (const std::invalid_argument& error) {
+    fail(path.string(), ": ", error.what());
+  }
+}
+
+}  // namespace leomimo::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <leomimo/core/errors.hpp>
+#include <leomimo/io/output_files.hpp>
+
+namespace leomimo {
+namespace detail {
+
+inline bool little_endian() {
+  const std::uint16_t one = 1;
+  unsigned char first = 0;
+  std::memcpy(&first, &one, 1);
+  return first == 1;
+}
+
+/// The header of NumPy's format 1.0 for a matrix of `Scalar`, padded to a multiple of 64 bytes.
+template <class Scalar>
+std::string npy_header(Index rows, Index cols, bool column_major) {
+  static_assert(std::is_floating_point_v<typename Eigen::NumTraits<Scalar>::Real>);
+  std::string fields =
+      text("{'descr': '", little_endian() ? '<' : '>', Eigen::NumTraits<Scalar>::IsComplex ? 'c' : 'f', sizeof(Scalar),
+           "', 'fortran_order': ", column_major ? "True" : "False", ", 'shape': (", rows, ", ", cols, "), }");
+  fields.resize(117, ' ');
+  return std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fields + '\n';
+}
+
+}  // namespace detail
+
+namespace io {
+
+/// Stages a real or complex `matrix` as a file that numpy.load reads.
+template <class Scalar>
+void add_npy(OutputFiles& files, const std::filesystem::path& path, const Matrix<Scalar>& matrix) {
+  files.add(path, {detail::npy_header<Scalar>(matrix.rows(), matrix.cols(), true),
+                   {reinterpret_cast<const char*>(matrix.data()), detail::to_size(matrix.size()) * sizeof(Scalar)}});
+}
+
+/// Writes `matrix` at once, atomically.
+template <class Scalar>
+void write_npy(const std::filesystem::path& path, const Matrix<Scalar>& matrix) {
+  OutputFiles files;
+  add_npy(files, path, matrix);
+  files.commit();
+}
+
+}  // namespace io
+}  // namespace leomimo

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <leomimo/io/csv.hpp>
+#include <optional>
+
+namespace leomimo::detail {
+
+/// Lower case, with typographic signs in ASCII: any minus as -, degrees as ^, minutes as ' and seconds as ".
+inline std::string plain_signs(std::string_view field) {
+  constexpr std::array<std::pair<std::string_view, char>, 15> kSigns{{{"\u2212", '-'},
+                                                                      {"\u2013", '-'},
+                                                                      {"\u2010", '-'},
+                                                                      {"\u2011", '-'},
+                                                                      {"\u00b0", '^'},
+                                                                      {"\u00ba", '^'},
+                                                                      {"\u02da", '^'},
+                                                                      {"\u2032", '\''},
+                                                                      {"\u2019", '\''},
+                                                                      {"\u2033", '"'},
+                                                                      {"\u201d", '"'},
+                                                                      {"''", '"'},
+                                                                      {"\u00a0", ' '},
+                                                                      {"\u202f", ' '},
+                                                                      {"^", '?'}}};
+  std::string out;
+  while (!field.empty()) {
+    char letter = field[0] >= 'A' && field[0] <= 'Z' ? static_cast<char>(field[0] - 'A' + 'a') : field[0];
+    std::size_t length = 1;
+    for (const auto& [sign, ascii] : kSigns) {
+      if (sign[0] != field[0] || !starts_with(field, sign)) continue;
+      letter = ascii;
+      length = sign.size();
+    }
+    out += letter;
+    field.remove_prefix(length);
+  }
+  return out;
+}
+
+/// A finite decimal number with a point or a comma, whatever the locale.
+inline std::optional<double> parse_decimal(std::string_view field) {
+  std::string digits(trimmed(field));
+  if (digits.find_first_not_of("0123456789+-.,e") != std::string::npos) return {};
+  std::replace(digits.begin(), digits.end(), ',', '.');
+  std::istringstream in(digits);
+  in.imbue(std::locale::classic());
+  double value = 0;
+  if (in >> value && in.eof() && std::isfinite(value)) return value;
+  return {};
+}
+
+/// Degrees, and then maybe minutes and seconds, each with its sign after it. Only the last part may have a fraction.
+inline std::optional<double> parse_sexagesimal(std::string_view rest) {
+  if (rest.find('^') == std::string_view::npos) return parse_decimal(rest);
+  double sum = 0;
+  double unit = 1;
+  for (const char sign : {'^', '\'', '"'}) {
+    const std::size_t end = std::min(rest.find(sign), rest.size());
+    const std::optional<double> part = parse_decimal(rest.substr(0, end));
+    if (!part || std::signbit(*part) || (unit < 1 && *part >= 60)) return {};
+    sum += *part * unit;
+    rest = trimmed(rest.substr(std::min(end + 1, rest.size())));
+    if (rest.empty()) return sum;
+    if (*part != std::floor(*part)) return {};
+    unit /= 60;
+  }
+  return {};
+}
+
+/// An angle in degrees, as -3.7, 3,7 W, W 3.7 or with degrees, minutes and seconds. `hemispheres` is "ns" or "ew".
+/// Both a sign and a hemisphere are ambiguous, and give nothing.
+inline std::optional<double> parse_angle(std::string_view field, std::string_view hemispheres) {
+  const std::string plain = plain_signs(field);
+  std::string_view rest = trimmed(plain);
+  if (rest.empty()) return {};
+  bool negative = false;
+  if (hemispheres.find(rest.back()) != std::string_view::npos) {
+    negative = rest.back() == hemispheres[1];
+    rest.remove_suffix(1);
+  } else if (hemispheres.find(rest.front()) != std::string_view::npos || rest.front() == '-' || rest.front() == '+') {
+    negative = rest.front() == hemispheres[1] || rest.front() == '-';
+    rest.remove_prefix(1);
+  }
+  rest = trimmed(rest);
+  const std::optional<double> size = rest.find_first_of("+-") == 0 ? std::nullopt : parse_sexagesimal(rest);
+  if (!size) return {};
+  return negative ? -*size : *size;
+}
+
+/// The point or comma of a number like 1,234 or 12.345, where it may separate thousands; otherwise 0.
+inline char possible_thousands_mark(std::string_view field) {
+  if (field.find_first_of("+-") == 0) field.remove_prefix(1);
+  const std::size_t at = field.find_first_of(".,");
+  const bool grouped = at >= 1 && at <= 3 && field.size() == at + 4 && field[0] != '0';
+  return grouped && field.find('e') == std::string_view::npos ? field[at] : '\0';
+}
+
+}  // namespace leomimo::detail
