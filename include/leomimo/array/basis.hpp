@@ -107,6 +107,18 @@ class Basis {
     if (antennas_ % 2 == 1) out[antennas_ / 2] = std::complex<Out>(factor * static_cast<double>(beam[antennas_ - 1]));
   }
 
+  /// The inverse of write_beam. A folded basis reads the first half, which says everything about its own beams.
+  template <class In>
+  void read_beam(const std::complex<In>* in, Index user, T* beam) const {
+    const std::complex<double> factor = parts_ == 2 ? 1 : std::sqrt(2.0) * std::conj(phases_[user]);
+    for (Index row = 0; row < columns_.rows(); row += 2) {
+      const std::complex<double> entry = rotate(factor, std::complex<double>(in[row / 2]));
+      const bool middle = row + 1 == columns_.rows();
+      beam[row] = static_cast<T>(middle ? entry.real() * std::sqrt(0.5) : entry.real());
+      if (!middle) beam[row + 1] = static_cast<T>(entry.imag());
+    }
+  }
+
  private:
   void start(Index antennas, Index users, Index parts) {
     antennas_ = antennas;
@@ -150,5 +162,17 @@ class Basis {
   Eigen::VectorXcd phases_;  ///< From centred responses to the paper's.
   Eigen::VectorXd norms_;
 };
+
+/// out_ij = Re(a_ij conj(b_ij)) per pair of users, for matrices with `parts` rows and columns to a user.
+template <class T>
+void real_products(const Padded<T>& a, const Padded<T>& b, Index parts, Padded<T>& out) {
+  if (parts == 1) return kernels<T>().hadamard(a, b, out);
+  out.resize(a.rows() / 2, a.cols() / 2);
+  for (Index j = 0; j < out.cols(); ++j) {
+    for (Index i = 0; i < out.rows(); ++i) {
+      out(i, j) = a(2 * i, 2 * j) * b(2 * i, 2 * j) + a(2 * i + 1, 2 * j) * b(2 * i + 1, 2 * j);
+    }
+  }
+}
 
 }  // namespace leomimo::detail

@@ -23,6 +23,13 @@ inline std::array<std::uint64_t, 2> philox(std::uint64_t key, std::uint64_t low,
   return {x[0] | x[1] << 32, x[2] | x[3] << 32};
 }
 
+/// The 64-bit FNV-1a hash.
+inline std::uint64_t fnv1a(std::string_view bytes) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+  return hash;
+}
+
 /// ln x = e ln 2 + 2 atanh((m - 1) / (m + 1)) for x = m 2^e. Unlike std::log, it uses only operations that IEEE 754
 /// rounds one way, and leaves the compiler nothing to contract, so its bits are the same everywhere.
 inline double portable_log(double x) {
@@ -50,9 +57,7 @@ class Random {
 
   /// An independent stream for item `index` of `what`. It does not depend on what this stream has drawn.
   [[nodiscard]] Random stream(std::string_view what, Index index = 0) const {
-    std::uint64_t name = 0xcbf29ce484222325;  // FNV-1a
-    for (const char letter : what) name = (name ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
-    return Random(detail::philox(key_, static_cast<std::uint64_t>(index), name | 1)[0]);
+    return Random(detail::philox(key_, static_cast<std::uint64_t>(index), detail::fnv1a(what) | 1)[0]);
   }
 
   /// 64 random bits.

@@ -38,11 +38,7 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
       downlink_.receive(uplink_, shares_, norms_);
     }
     detail::Progress progress(options_, objective(fading), result.summary);
-    while (progress.continues_changing()) {
-      if (!fit_minorizer(fading)) {
-        progress.stall();
-        break;
-      }
+    while (progress.continues_changing() && progress.advance(fit_minorizer(fading))) {
       solve_multiplier();
       downlink_.receive(uplink_, shares_, norms_);
       progress.record(objective(fading));

@@ -71,10 +71,13 @@ class Progress {
     ++summary_.iterations;
   }
 
-  /// No step can gain. A tolerance of 0 asks for every step, and those left would all stand still.
-  void stall() {
+  /// Passes on whether a step `gained`. If not, the solver has stalled; a tolerance of 0 asks for every step, and those
+  /// left would all stand still.
+  bool advance(bool gained) {
+    if (gained) return true;
     summary_.status = Status::stalled;
     while (tolerance_ == 0 && summary_.iterations < max_iterations_) record(summary_.trace.back());
+    return false;
   }
 
  private:

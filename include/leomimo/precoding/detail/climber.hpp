@@ -37,8 +37,7 @@ class Climber {
     Progress progress(options, point.value_bits(), summary);
     for (point.differentiate(); progress.continues(point.stationarity); point.differentiate()) {
       const bool curved = options.tolerance < kTight && summary.iterations >= 3 && newton_applies();
-      if (!(curved && newton_step()) && !fill_step()) {
-        progress.stall();
+      if (!progress.advance((curved && newton_step()) || fill_step())) {
         point.differentiate();
         break;
       }

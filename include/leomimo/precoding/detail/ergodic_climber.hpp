@@ -42,8 +42,7 @@ class ErgodicClimber {
     for (linearize(point, fading); progress.continues(point.stationarity + mismatch_); linearize(point, fading)) {
       target_snr_ = filling_.propose(point).cwiseProduct(point.gains);
       target_weights_ = point.weights;
-      if (!step(point, fading, value)) {
-        progress.stall();
+      if (!progress.advance(step(point, fading, value))) {
         evaluate(point, fading, snr_, weights_);
         linearize(point, fading);
         break;

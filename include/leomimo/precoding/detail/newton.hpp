@@ -4,17 +4,6 @@
 
 namespace leomimo::detail {
 
-/// out_ij = Re(a_ij conj(b_ij)) per pair of users, for matrices with `parts` rows and columns to a user.
-inline void real_products(const Padded<double>& a, const Padded<double>& b, Index parts, Padded<double>& out) {
-  if (parts == 1) return kernels<double>().hadamard(a, b, out);
-  out.resize(a.rows() / 2, a.cols() / 2);
-  for (Index j = 0; j < out.cols(); ++j) {
-    for (Index i = 0; i < out.rows(); ++i) {
-      out(i, j) = a(2 * i, 2 * j) * b(2 * i, 2 * j) + a(2 * i + 1, 2 * j) * b(2 * i + 1, 2 * j);
-    }
-  }
-}
-
 /// Damped Newton steps over the served users, keeping lambda on the simplex.
 ///
 /// In the variables y_k = t_k sqrt(w_k) ds_k, with C the uplink's correlations, Q = |C|^2 and c = w SINR, the Hessian

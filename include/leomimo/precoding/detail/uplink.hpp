@@ -29,10 +29,10 @@ class UplinkIn {
   bool update(const Eigen::VectorXd& snr, UplinkState& state) {
     state.start(snr);
     const Index served = count(state.served);
-    on_user_side_ = served <= 2 * basis_.antennas();
+    on_user_side_ = served <= user_side_limit_;
     if (factor(state)) return true;
     if (sizeof(T) == 4) return false;
-    on_user_side_ = on_user_side_ || served <= 2048;
+    on_user_side_ = on_user_side_ || served <= kAffordable;
     for (double cap = 1e300;; cap = std::min(cap / 100, 1e11 / to_real(served))) {
       state.snr = snr.cwiseMin(cap);
       state.start(state.snr);
@@ -40,6 +40,9 @@ class UplinkIn {
       if (cap < 1) fail("the virtual uplink powers are not finite");
     }
   }
+
+  /// Stays on the user side, which alone has correlations, for as many users as is affordable.
+  void prefer_user_side() { user_side_limit_ = std::max(user_side_limit_, kAffordable); }
 
   bool probe(UplinkState& state) {
     if (!std::exchange(state.probed, true)) user_side_.probe(state);
@@ -68,12 +71,14 @@ class UplinkIn {
   Basis<T>& basis() { return basis_; }
 
  private:
+  static constexpr Index kAffordable = 2048;
   static constexpr double kTrusted = sizeof(T) == 4 ? 1e3 : 1e12;
 
   [[nodiscard]] bool wide() const { return basis_.users() > 2 * basis_.antennas(); }
 
   void reserve() {
-    user_side_.reserve(basis_, std::min(basis_.users(), 2 * basis_.antennas()));
+    user_side_limit_ = 2 * basis_.antennas();
+    user_side_.reserve(basis_, std::min(basis_.users(), user_side_limit_));
     if (wide()) antenna_side_.reserve(basis_);
     scales_.resize(basis_.users());
     norms_.reserve(basis_.users(), 1);
@@ -87,6 +92,7 @@ class UplinkIn {
   Basis<T> basis_;
   UserSide<T> user_side_;
   AntennaSide<T> antenna_side_;
+  Index user_side_limit_ = 0;
   bool on_user_side_ = true;
   Eigen::VectorXd scales_;
   Padded<T> norms_;

@@ -1,0 +1,33 @@
+"""Write tensors in the safetensors format, which Debian does not package."""
+
+import json
+import os
+import struct
+from collections.abc import Mapping
+from pathlib import Path
+
+import torch
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Write all of `content` or nothing."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        temporary.write_bytes(content)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def save(path: Path, tensors: Mapping[str, torch.Tensor], metadata: Mapping[str, str]) -> None:
+    """Save `tensors` as little-endian float32, with leomimo's format version in the metadata."""
+    header: dict[str, object] = {"__metadata__": {"leomimo_format": "1", **metadata}}
+    data = b""
+    for name, tensor in tensors.items():
+        raw = tensor.detach().numpy().astype("<f4").tobytes()
+        header[name] = {"dtype": "F32", "shape": list(tensor.shape), "data_offsets": [len(data), len(data) + len(raw)]}
+        data += raw
+    text = json.dumps(header).encode()
+    text += b" " * (-len(text) % 8)
+    replace_file(path, struct.pack("<Q", len(text)) + text + data)
