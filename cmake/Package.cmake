@@ -1,0 +1,33 @@
+# Installation, the CMake package, the pkg-config file, and CPack's .deb and tarball.
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_DATADIR}/cmake/leomimo")
+
+install(DIRECTORY include/leomimo TYPE INCLUDE)
+install(TARGETS leomimo EXPORT leomimoTargets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(EXPORT leomimoTargets NAMESPACE leomimo:: DESTINATION "${package_dir}")
+write_basic_package_version_file(leomimoConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+install(FILES cmake/leomimoConfig.cmake "${PROJECT_BINARY_DIR}/leomimoConfigVersion.cmake" DESTINATION "${package_dir}")
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY examples/data/ DESTINATION "${CMAKE_INSTALL_DATADIR}/leomimo")
+
+file(RELATIVE_PATH pkgconfig_to_include "${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/leomimo.pc.in leomimo.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/leomimo.pc" DESTINATION "${CMAKE_INSTALL_DATADIR}/pkgconfig")
+
+set(CPACK_GENERATOR TGZ)
+find_program(LEOMIMO_DPKG_SHLIBDEPS dpkg-shlibdeps)
+if(LEOMIMO_DPKG_SHLIBDEPS)
+  list(APPEND CPACK_GENERATOR DEB)
+endif()
+set(CPACK_PACKAGE_CONTACT "The leomimo authors")
+set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev (>= 3.4)")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "nlohmann-json3-dev")
+include(CPack)

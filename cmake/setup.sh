@@ -1,0 +1,38 @@
+# Sourced by the project's scripts. It moves to the top of the checkout.
+# shellcheck shell=bash
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+jobs=$(getconf _NPROCESSORS_ONLN)
+python=python3
+if command -v apt-get >/dev/null; then python=/usr/bin/python3; fi  # The one that sees the packages below.
+
+# Installs those of the named Debian or Ubuntu packages that are missing. Elsewhere it leaves dependencies to CMake.
+need() {
+  command -v apt-get >/dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing missing packages: ${missing[*]}"
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  for package in "${!missing[@]}"; do
+    # Some releases lack these; CMake then fetches Catch2, and the tests that need PyTorch are reported as skipped.
+    [[ ${missing[package]} =~ ^(catch2|python3-torch)$ ]] || continue
+    if ! apt-get install -s "${missing[package]}" >/dev/null 2>&1; then
+      echo "This release has no ${missing[package]}; going on without it."
+      unset 'missing[package]'
+    fi
+  done
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need g++ make cmake libeigen3-dev libcli11-dev nlohmann-json3-dev
+
+# Builds the named targets in build/, without the tests unless that folder has them already.
+build() {
+  [[ -f build/CMakeCache.txt ]] || cmake --preset default -DLEOMIMO_TESTS=OFF --log-level=WARNING >/dev/null
+  cmake --build build -j "$jobs" --target "$@"
+}

@@ -1,0 +1,20 @@
+leomimo_find_cli11()
+leomimo_find_json()
+
+add_executable(leomimo_cli cli/main.cpp cli/budget.cpp cli/cluster.cpp cli/dataset.cpp cli/design.cpp cli/jobs.cpp
+                           cli/methods.cpp cli/pass.cpp cli/sweep.cpp)
+target_link_libraries(leomimo_cli PRIVATE leomimo::leomimo CLI11::CLI11 nlohmann_json::nlohmann_json)
+# The commands share the solvers' templates, so one translation unit builds them in a third of the time.
+set_target_properties(leomimo_cli PROPERTIES OUTPUT_NAME leomimo UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+install(TARGETS leomimo_cli)
+
+if(LEOMIMO_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(LEOMIMO_MPI AND MPI_CXX_FOUND)
+  target_link_libraries(leomimo_cli PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(leomimo_cli PRIVATE LEOMIMO_HAS_MPI)
+  set(LEOMIMO_MPIEXEC "${MPIEXEC_EXECUTABLE}" PARENT_SCOPE)
+endif()
