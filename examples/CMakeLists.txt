@@ -18,3 +18,8 @@ if(LEOMIMO_MPI AND MPI_CXX_FOUND)
   target_compile_definitions(leomimo_cli PRIVATE LEOMIMO_HAS_MPI)
   set(LEOMIMO_MPIEXEC "${MPIEXEC_EXECUTABLE}" PARENT_SCOPE)
 endif()
+
+foreach(example ergodic_design ntn_link)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE leomimo::leomimo)
+endforeach()

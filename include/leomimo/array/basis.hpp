@@ -42,6 +42,11 @@ class Basis {
     }
   }
 
+  void reserve_complex(Index antennas, Index users) {
+    norms_.resize(users);
+    for (Padded<T>* matrix : {&columns_, &rows_}) matrix->reserve(2 * antennas, 2 * users);
+  }
+
   /// The basis of diag(row_scale) F. It serves to solve with, not to write a precoder.
   void assign(const Basis& other, const Vector<T>& row_scale) {
     start(other.antennas_, other.users_, other.parts_);

@@ -28,7 +28,7 @@ class SharedInference {
       if (i > 0) exchange_messages();
       kernels<T>().multiply(features_, as_is(layers_[i]), update_);
       kernels<T>().activate(zeros_, 0, update_);
-      state_.view() += update_.view();
+      for (Index j = 0; j < width_; ++j) column(state_, j) += column(update_, j);
       read_out(readouts_[i]);
     }
     return powers_;
@@ -70,7 +70,7 @@ class SharedInference {
       column(features_, 3 + i) = (1 + column(heard_, 0)).log();
     }
     column(features_, 5).setOnes();
-    features_.view() = features_.view().cwiseMax(-8).cwiseMin(8);
+    for (Index j = 0; j < 5; ++j) column(features_, j) = column(features_, j).max(-8).min(8);
   }
 
   void exchange_messages() {

@@ -14,7 +14,7 @@ class AntennaSide {
     const Index rows = basis.columns().rows();
     const Index all = basis.columns().cols();
     for (Padded<T>* matrix : {&covariance_, &inverse_}) matrix->reserve(rows, rows);
-    for (Padded<T>* matrix : {&weighted_, &filters_, &product_}) matrix->reserve(all, rows);
+    for (Padded<T>* matrix : {&weighted_, &filters_, &product_, &beams_}) matrix->reserve(all, rows);
     scratch_.reserve(all, 16);
     factors_.resize(all);
     columns_.reserve(to_size(all));
@@ -50,9 +50,9 @@ class AntennaSide {
   const Padded<T>& beams(const Basis<T>& basis, const UplinkState& state, Eigen::VectorXd& scales) {
     list_columns(state.served, basis.parts(), false, columns_);
     kernels<T>().select(basis.columns(), {count(columns_), columns_.data()}, weighted_);
-    kernels<T>().multiply(inverse_, as_is(weighted_), product_);
-    scales.setOnes();
-    return product_;
+    kernels<T>().multiply(inverse_, as_is(weighted_), beams_);
+ scales.setOnes();
+ return beams_;
   }
 
  private:
@@ -73,7 +73,7 @@ class AntennaSide {
   std::vector<Index> columns_;
   Eigen::VectorXd factors_;
   Padded<T> filters_;  ///< (V^-1 G)^T.
-  Padded<T> weighted_, covariance_, inverse_, product_, scratch_;
+  Padded<T> weighted_, covariance_, inverse_, product_, beams_, scratch_;
 };
 
 }  // namespace leomimo::detail

@@ -53,6 +53,7 @@ class Downlink {
     const Problem& problem = uplink.problem();
     const UplinkState& state = uplink.state();
     design.precoder.resize(problem.antennas(), problem.users());
+ listener_.reserve(problem);
     for (const Index k : state.idle) design.precoder.col(k).setZero();
     uplink.visit([&](auto& in) {
       const auto& beams = in.form_beams(state, norms_);
@@ -66,7 +67,7 @@ class Downlink {
     // Where rounding could part the formulas from the precoder as stored, the precoder itself is scored.
     const double amplitude = std::sqrt(1 + uplink.gains().maxCoeff());
     const bool rounded_to_float = sizeof(Scalar) == 4 && amplitude > 1e3;
-    if (rounded_to_float || (!uplink.in_float() && state.condition * amplitude > 1e6)) {
+    if (rounded_to_float || (uplink.in_float() ? state.condition > 60 : state.condition * amplitude > 1e6)) {
       listener_.listen(problem, design.precoder, reception_);
     }
     write_rates(problem, reception_, fading, design);

@@ -68,11 +68,20 @@ inline void validate_fading(const Problem& problem, const Fading& fading) {
 /// Finds the Reception of any precoder from G^H W itself, in double, a few users at a time.
 class Listener {
  public:
+  /// After this, listening to `problem` allocates nothing.
+  void reserve(const Problem& problem) {
+    responses_.resize(problem.antennas(), std::min<Index>(problem.users(), 36));
+    basis_.reserve_complex(responses_.rows(), responses_.cols());
+    beams_.reserve(2 * problem.antennas(), problem.users());
+    heard_.reserve(2 * responses_.cols(), problem.users());
+    owners_.reserve(to_size(problem.users()));
+  }
+
   template <class Derived>
   void listen(const Problem& problem, const Eigen::MatrixBase<Derived>& precoder, Reception& out) {
     const Index users = problem.users();
-    beams_.resize(2 * problem.antennas(), users);
-    owners_.reserve(to_size(users));
+    reserve(problem);
+ beams_.resize(2 * problem.antennas(), users);
     owners_.clear();
     for (Index k = 0; k < users; ++k) {
       Eigen::Map<Eigen::VectorXcd> beam(reinterpret_cast<std::complex<double>*>(beams_.col(count(owners_))),
@@ -87,8 +96,7 @@ class Listener {
  private:
   void hear(const Problem& problem, Reception& out) {
     const Index users = problem.users();
-    responses_.resize(problem.antennas(), std::min<Index>(users, 36));
-    heard_.reserve(2 * responses_.cols(), users);
+    
     out.resize(users);
     for (Index next = 0; next < users; next += responses_.cols()) {
       const Index first = std::min(next, users - responses_.cols());

@@ -1,0 +1,101 @@
+#include <Eigen/Cholesky>
+
+#include "support/catch.hpp"
+
+namespace {
+
+using detail::Padded;
+
+/// Gaussian entries, with NaN in the padding to show any kernel that lets it in.
+template <class T>
+Padded<T> poisoned(const MatrixXd& entries) {
+  Padded<T> out;
+  out.assign(MatrixXd::Constant(detail::round_up(entries.rows(), 16), detail::round_up(entries.cols(), 16), NAN));
+  out.assign(entries);
+  return out;
+}
+
+template <class T>
+void for_each_level_and_size(const std::function<void(const detail::Kernels<T>&, Index, double)>& check) {
+  for (const std::string level : detail::kKernelLevels) {
+    const detail::Kernels<T>* kernels = detail::find_kernels<T>(level);
+    if (kernels == nullptr) continue;
+    for (const Index n : {1, 2, 3, 7, 8, 9, 15, 16, 17, 24, 31, 33, 47, 64, 65, 100, 137}) {
+      CAPTURE(level, n);
+      check(*kernels, n, 200 * std::numeric_limits<T>::epsilon() * std::sqrt(n));
+    }
+  }
+}
+
+}  // namespace
+
+TEMPLATE_TEST_CASE("every level inverts as Eigen's Cholesky does", "[kernels]", float, double) {
+  for_each_level_and_size<TestType>([](const detail::Kernels<TestType>& run, Index n, double margin) {
+    const MatrixXd root = gaussian(n, n, Random(1)).real();
+    const MatrixXd a = root * root.transpose() / n;
+    const MatrixXd identity = MatrixXd::Identity(n, n);
+    Padded<TestType> out = poisoned<TestType>(a);
+    Padded<TestType> scratch = out;
+    REQUIRE(run.invert(poisoned<TestType>(a), 0.5, out, scratch));
+    CHECK(distance(out.view(), MatrixXd(MatrixXd(a + 0.5 * identity).llt().solve(identity))) < margin);
+    MatrixXd indefinite = a;
+    indefinite(n - 1, n - 1) = -1;
+    CHECK_FALSE(run.invert(poisoned<TestType>(indefinite), 0.5, out, scratch));
+  });
+}
+
+TEMPLATE_TEST_CASE("every level multiplies as Eigen does", "[kernels]", float, double) {
+  for_each_level_and_size<TestType>([](const detail::Kernels<TestType>& run, Index n, double margin) {
+    const MatrixXd a = gaussian(n, 2 * n + 1, Random(1)).real();
+    const MatrixXd b = gaussian(2 * n + 1, n + 5, Random(2)).real();
+    Padded<TestType> out;
+    run.multiply(poisoned<TestType>(a), as_is(poisoned<TestType>(b)), out);
+    CHECK(distance(out.view(), MatrixXd(a * b)) < margin);
+    run.multiply(poisoned<TestType>(a), transposed(poisoned<TestType>(b.transpose())), out);
+    CHECK(distance(out.view(), MatrixXd(a * b)) < margin);
+  });
+}
+
+TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[kernels]", float, double) {
+  using T = TestType;
+  for_each_level_and_size<T>([](const detail::Kernels<T>& run, Index n, double margin) {
+    const Padded<T> a = poisoned<T>(gaussian(2 * n, n + 2, Random(1)).real());
+    const Padded<T> b = poisoned<T>(gaussian(2 * n, n + 2, Random(2)).real());
+    const Padded<T> odd = poisoned<T>(gaussian(n, n + 2, Random(3)).real());
+    const Padded<T> six = poisoned<T>(gaussian(6, n + 2, Random(4)).real());
+    const VectorXd factors = gaussian(n + 2, 1, Random(5)).real();
+    const Vector<T> weights = factors.cast<T>();
+    std::vector<Index> columns;
+    for (Index j = n; j >= 0; j -= 2) columns.push_back(j);
+    const detail::Selection chosen{count(columns), columns.data(), factors.data()};
+    const auto agree = [&](const std::function<void(const detail::Kernels<T>&, Padded<T>&)>& call) {
+      Padded<T> fast = odd;
+      Padded<T> plain = odd;
+      call(run, fast);
+      call(detail::plain::kTable<T>, plain);
+      return distance(fast.view(), plain.view()) < margin;
+    };
+    CHECK(agree([&](auto& k, auto& out) { k.select(odd, chosen, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.select_transposed(odd, chosen, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.combine(odd, chosen, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.hadamard(a, b, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.row_dots(a, b, weights.data(), out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.row_dots(odd, odd, nullptr, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.column_norms(odd, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.kronecker(six, a, 3 * n, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.activate(b, 0, out); }));
+    CHECK(agree([&](auto& k, auto& out) {
+      out.assign(MatrixXd::Zero(2 * n, 1));
+      k.unfold(odd.col(0), n, {0.5, -2}, reinterpret_cast<std::complex<T>*>(out.col(0)));
+    }));
+  });
+}
+
+TEST_CASE("a 64-bit ARM or an x86 with AVX2 has vector kernels", "[kernels]") {
+#if defined(__aarch64__)
+  CHECK(detail::find_kernels<float>("neon") != nullptr);
+#elif defined(__x86_64__)
+  CHECK((detail::find_kernels<float>("avx2") != nullptr) == (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")));
+#endif
+  CHECK(detail::find_kernels<float>(kernel_level()) == &detail::kernels<float>());
+}

@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+enable_testing()
+
+if(REPOSITORY)
+  # The parent's own Eigen target, with a mark that main.cpp looks for.
+  find_path(EIGEN_HEADERS Eigen/Core PATH_SUFFIXES eigen3 REQUIRED)
+  add_library(own_eigen INTERFACE)
+  target_include_directories(own_eigen SYSTEM INTERFACE "${EIGEN_HEADERS}")
+  target_compile_definitions(own_eigen INTERFACE PARENTS_EIGEN)
+  add_library(Eigen3::Eigen ALIAS own_eigen)
+  add_compile_definitions(EXPECT_PARENTS_EIGEN)
+
+  include(FetchContent)
+  FetchContent_Declare(leomimo GIT_REPOSITORY "${REPOSITORY}" GIT_TAG snapshot)
+  FetchContent_MakeAvailable(leomimo)
+else()
+  find_package(leomimo 0.1 REQUIRED)
+endif()
+
+get_target_property(forced leomimo::leomimo INTERFACE_COMPILE_OPTIONS)
+if(forced OR CMAKE_BUILD_TYPE)
+  message(FATAL_ERROR "leomimo forced flags or a build type on its parent")
+endif()
+add_executable(consumer main.cpp other.cpp)
+target_link_libraries(consumer PRIVATE leomimo::leomimo)

@@ -1,0 +1,98 @@
+#include "drivers.hpp"
+
+namespace {
+
+/// Even, crowded, weighted, wide, odd-sized and non-planar.
+std::vector<Problem> contract_problems() {
+  std::vector<Problem> problems{frankfurt(), paper_problems(1)[2], problem_in(read_json("cases/weighted")),
+                                random_problem(14, {3, 3, 1, 1}, 30, Random(1)), random_problem(45, {3, 3, 1, 0.6}, 30, Random(2))};
+  for (const Index users : {7, 30}) {
+    Problem& measured = problems.emplace_back(random_problem(users, {}, 5, Random(3)));
+    measured.steering = gaussian(11, users, Random(4));
+  }
+  return problems;
+}
+
+}  // namespace
+
+TEST_CASE("every solver spends the power, reports its own precoder's rates, and never lets its objective fall", "[contract]") {
+  for (const Driver& driver : all_drivers()) {
+    for (const Problem& problem : contract_problems()) {
+      CAPTURE(driver.name, problem.users(), problem.antennas());
+      for (const bool warm : {false, true}) {
+        const Design<double> result = driver.solve(problem, warm);
+        check_design(driver, problem, result);
+        CHECK(result.precoder.squaredNorm() > problem.total_power_w * (driver.per_antenna ? 0.9 : 1 - 1e-5));
+        const std::vector<double>& trace = result.summary.trace;
+        REQUIRE(count(trace) == result.summary.iterations + 1);
+        for (std::size_t i = 1; i < trace.size(); ++i) CHECK(trace[i] >= trace[i - 1] * (1 - (driver.single ? 1e-5 : 1e-11)));
+      }
+    }
+  }
+}
+
+TEST_CASE("reordering distinct users reorders the result", "[contract]") {
+  for (const Driver& driver : all_drivers()) {
+    for (const Problem& problem : contract_problems()) {
+      CAPTURE(driver.name, problem.users(), problem.antennas());
+      const Problem reversed{problem.array, problem.directions.rowwise().reverse(), problem.gains.reverse(),
+                             problem.weights.reverse(), problem.total_power_w, problem.steering.rowwise().reverse()};
+      const Design<double> forward = driver.solve(problem);
+      const Design<double> backward = driver.solve(reversed);
+      CHECK(distance(forward.rates, backward.rates.reverse()) < (driver.single ? 2e-3 : 1e-5));
+      CHECK(distance(forward.precoder, backward.precoder.rowwise().reverse()) < (driver.single ? 2e-3 : 1e-5));
+    }
+  }
+}
+
+TEST_CASE("one user without fading gets log2(1 + P gain)", "[contract]") {
+  for (Driver driver : all_drivers()) {
+    CAPTURE(driver.name);
+    driver.fading = {1};
+    const Problem problem = random_problem(1, {5, 3, 1, 1}, 70, Random(1));
+    CHECK_NEAR(driver.solve(problem).rates[0], std::log2(1 + 70 * problem.gains[0]), driver.single ? 1e-5 : 1e-12);
+  }
+}
+
+TEST_CASE("a planar array's steering matrix gives the array's own design, and solve starts cold", "[contract]") {
+  for (const Driver& driver : all_drivers()) {
+    for (const Index users : {9, 40}) {
+      CAPTURE(driver.name, users);
+      const Problem planar = random_problem(users, {5, 3, 1, 1}, 20, Random(1));
+      Problem given = planar;
+      given.steering = 3 * literal_steering(planar);
+      given.gains /= 9;
+      const Design<double> first = driver.solve(planar);
+      CHECK(distance(driver.solve(given).precoder, first.precoder) < (driver.single ? 2e-3 : 1e-6));
+      CHECK(driver.solve(planar).precoder == first.precoder);
+    }
+  }
+}
+
+TEST_CASE("every solver names the field and the user of a bad problem", "[contract]") {
+  const std::vector<std::pair<std::string, std::function<void(Problem&)>>> faults{
+      {"gains must be finite and not negative, but user 2", [](Problem& p) { p.gains[2] = NAN; }},
+      {"user 1 has -1", [](Problem& p) { p.gains[1] = -1; }},
+      {"directions must lie in the unit disc, but user 3", [](Problem& p) { p.directions(0, 3) = 1.2; }},
+      {"but user 0 has (nan", [](Problem& p) { p.directions(0, 0) = NAN; }},
+      {"gains has 3 entries for 4 users", [](Problem& p) { p.gains.conservativeResize(3); }},
+      {"weights has 5 entries", [](Problem& p) { p.weights.setOnes(5); }},
+      {"weights must be finite and not negative, but user 0", [](Problem& p) { p.weights.setConstant(4, -2); }},
+      {"no users", [](Problem& p) { p.directions.resize(2, 0); }},
+      {"total_power_w", [](Problem& p) { p.total_power_w = 0; }},
+      {"array.ny", [](Problem& p) { p.array.ny = 0; }},
+      {"array.dx", [](Problem& p) { p.array.dx = NAN; }},
+      {"column of user 0", [](Problem& p) { p.steering.setConstant(6, 4, NAN); }},
+      {"above the limit of 65536", [](Problem& p) { p.array = {300, 300, 1, 1}; }}};
+  for (const Driver& driver : all_drivers()) {
+    for (const auto& fault : faults) {
+      CAPTURE(driver.name);
+      Problem problem = random_problem(4, {3, 2, 1, 1}, 1, Random(1));
+      fault.second(problem);
+      CHECK_REFUSED(fault.first, driver.solve(problem));
+    }
+  }
+  CHECK_REFUSED("above the limit of 20000", design({{}, Eigen::Matrix2Xd::Zero(2, 20'001), VectorXd::Ones(20'001), {}, 1, {}}));
+  CHECK_REFUSED("tolerance", FastSolver<float>({5, -1}));
+  CHECK_REFUSED("max_iterations", LambdaMm<float>({-1, 0}));
+}

@@ -1,0 +1,100 @@
+#include "support/cases.hpp"
+
+TEST_CASE("FastSolver matches 20 steps of Algorithm 2 on even drops and on cities", "[precoding]") {
+  for (const std::vector<Problem>& problems : {paper_problems(10), city_problems()}) {
+    const VectorXd percent = percent_of_algorithm2(problems, sum_rate_by(FastSolver<float>()));
+    CHECK(percent.mean() >= 99.95);
+    CHECK(percent.minCoeff() >= 99);
+  }
+}
+
+TEST_CASE("design converges, and never loses to Algorithm 2", "[precoding]") {
+  const auto best = [](const Problem& problem) {
+    const Summary summary = design(problem).summary;
+    CHECK((summary.status == Status::converged && summary.stationarity < 1e-6));
+    return summary.sum_rate;
+  };
+  std::vector<Problem> small;
+  for (int i = 0; i < 150; ++i) small.push_back(random_problem(2 + i % 23, {3, 2 + i % 3, 1, 1}, from_db(i % 41 - 5), Random(1).stream("small", i)));
+  CHECK(percent_of_algorithm2(small, best).minCoeff() >= 100 - 1e-9);
+  CHECK(percent_of_algorithm2(city_problems(5), best).minCoeff() >= 100);
+  CHECK(percent_of_algorithm2(paper_problems(3), best).mean() >= 100.1);
+  CHECK(best(frankfurt()) >= 203.4);
+}
+
+TEST_CASE("the reported stationarity is that of the literal objective's finite differences", "[precoding]") {
+  for (const Index users : {8, 40}) {
+    Problem problem = random_problem(users, {3, 3, 1, 1}, 30, Random(1));
+    problem.weights = VectorXd::LinSpaced(users, 0.5, 2);
+    const Design<double> result = FastSolver<double>({1, 0}).solve(problem);
+    VectorXd slope(users);
+    for (Index k = 0; k < users; ++k) {
+      const VectorXd step = 1e-5 * VectorXd::Unit(users, k);
+      slope[k] = problem.weights.dot(literal_uplink_rates(problem, result.lambda + step) - literal_uplink_rates(problem, result.lambda - step));
+    }
+    CHECK_NEAR(result.summary.stationarity, slope.maxCoeff() * 30 / slope.dot(result.lambda) - 1, 1e-6);
+  }
+}
+
+TEST_CASE("orthogonal users get classical water-filling, with an exact zero", "[precoding]") {
+  const Problem problem{{}, {}, vector_of({1, 0.5, 0.1}), {}, 5, MatrixXcd::Identity(3, 3)};
+  for (const Design<double>& result : {design(problem), FastSolver<double>({50, 1e-10}).solve(problem)}) {
+    CHECK(distance(result.user_powers_w(), vector_of({3, 2, 0})) < 1e-6);
+    CHECK((result.lambda[2] == 0 && result.rates[2] == 0));
+  }
+}
+
+TEST_CASE("design leaves the saddle of identical users", "[precoding]") {
+  Problem problem{{}, {}, VectorXd::Ones(4), {}, 200, MatrixXcd(2, 4)};
+  problem.steering << 1, 1, 0, 0, 0, 0, 1, 1;
+  CHECK(LambdaMm<double>().solve(problem).summary.sum_rate < 4);
+  CHECK_NEAR(design(problem).summary.sum_rate, 2 * std::log2(101), 1e-9);
+}
+
+TEST_CASE("a warm start revives a user, and takes no step when there is nothing to gain", "[precoding]") {
+  Problem problem = frankfurt();
+  FastSolver<float> solver;
+  Design<float> result = solver.solve(problem);
+  solver.refine(problem, result);
+  CHECK(result.summary.iterations == 0);
+  Index idle = 0;
+  REQUIRE(result.lambda.minCoeff(&idle) == 0);
+  problem.weights[idle] = 10;
+  solver.refine(problem, result);
+  CHECK(result.rates[idle] > 1);
+  CHECK(FastSolver<float>({70, 0}).solve(problem).summary.iterations == 70);
+}
+
+TEST_CASE("given a Fading, FastSolver matches Algorithm 1", "[precoding]") {
+  const Fading fading = Fading::from_samples(gaussian(300, 100, Random(1)).cwiseAbs2()).compressed(8);
+  for (const std::vector<Problem>& problems : {paper_problems(1), city_problems(2)}) {
+    double percent = 0;
+    for (const Problem& problem : problems) {
+      percent += 100 * FastSolver<float>().solve(problem, fading).summary.sum_rate /
+                 ErgodicMm<double>().solve(problem, fading).summary.sum_rate / to_real(count(problems));
+    }
+    CHECK(percent > 99.9);
+  }
+  const nlohmann::json known = read_json("cases/small");
+  const Fading samples = Fading::from_samples(matrix_in(known["fading"]));
+  CHECK_NEAR(FastSolver<double>({200, 1e-6}).solve(problem_in(known), samples).summary.sum_rate,
+             ErgodicMm<double>({3000, 1e-13}).solve(problem_in(known), samples).summary.sum_rate, 1e-5);
+}
+
+TEST_CASE("ten thousand users on a small array, and a huge array with few, both work", "[precoding]") {
+  for (const Problem& problem : {random_problem(10'000, {4, 4, 1, 1}, 100, Random(1)), random_problem(20, {128, 128, 1, 1}, 100, Random(1))}) {
+    const Design<float> result = FastSolver<float>().solve(problem);
+    CHECK(distance(result.rates, bound_rates(problem, result.precoder)) < 1e-4);
+    CHECK(result.summary.sum_rate > 30);
+  }
+}
+
+TEST_CASE("a batch gives each problem's own design on any number of threads", "[threads]") {
+  std::vector<Problem> problems = paper_problems(5, 20, 6);
+  for (const int threads : {1, 2, 0}) {
+    const std::vector<Design<float>> results = solve_batch(FastSolver<float>(), problems, threads);
+    for (std::size_t i = 0; i < problems.size(); ++i) CHECK(results[i].precoder == FastSolver<float>().solve(problems[i]).precoder);
+  }
+  problems[7].gains[3] = problems[12].gains[0] = -1;
+  CHECK_REFUSED("problem 7: gains", solve_batch(FastSolver<float>(), problems, 2));
+}

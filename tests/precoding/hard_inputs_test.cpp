@@ -1,0 +1,70 @@
+#include "drivers.hpp"
+
+namespace {
+
+/// Mixes one user, one antenna, K = 10 M, identical and aliased users, zeros, and extremes of power and gain.
+Problem hard_problem(Random random) {
+  const Upa array = std::array<Upa, 5>{Upa{1, 1, 1, 1}, {2, 2, 1, 1}, {3, 1, 1, 1}, {4, 3, 1, 1}, {6, 6, 1, 1}}[to_size(random.below(5))];
+  const Index users = std::array<Index, 5>{1, 2, 5, array.size() + 1, std::min<Index>(10 * array.size(), 120)}[to_size(random.below(5))];
+  Problem problem = random_problem(users, array, std::pow(10, random.below(18) - 9), random.stream("base"));
+  const Index shape = random.below(6);
+  const double spread_db = random.below(3) == 0 ? 60 : 0;
+  const bool zeros = random.below(4) == 0;
+  if (random.below(2) == 0) problem.weights.setOnes(users);
+  for (Index k = 0; k < users; ++k) {
+    if (shape == 0) problem.directions.col(k) = problem.directions.col(0);
+    if (shape == 1) problem.directions.col(k) = problem.directions.col(k / 2);
+    if (shape == 2) problem.directions.col(k) = Eigen::Vector2d(k % 2 == 0 ? 0.5 : -0.5, 0);
+    if (shape == 3) problem.directions.col(k) *= 1e-5;
+    if (shape <= 2) problem.gains[k] = 2;
+    problem.gains[k] *= zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-spread_db, spread_db));
+    if (problem.weights.size() > 0) problem.weights[k] = zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-10, 10));
+  }
+  if (random.below(4) == 0) problem.steering = literal_steering(problem);
+  return problem;
+}
+
+double best_user_alone(const Problem& problem, const std::vector<double>& fading) {
+  VectorXd rates = VectorXd::Zero(problem.users());
+  for (const double x : fading) rates.array() += (x * problem.total_power_w * problem.gains.array()).log1p() / std::log(2);
+  return rates.cwiseProduct(weights_of(problem)).maxCoeff() / to_real(count(fading));
+}
+
+}  // namespace
+
+TEST_CASE("on hard inputs every design is finite, within its limits and truthfully reported", "[hard]") {
+  const char* const asked = std::getenv("LEOMIMO_HARD_CASES");
+  const std::vector<Driver> drivers = all_drivers();
+  for (int seed = 0; seed < (asked != nullptr ? std::stoi(asked) : 300); ++seed) {
+    const Problem problem = hard_problem(Random(7).stream("hard", seed));
+    const double peak = problem.total_power_w * problem.gains.maxCoeff();
+    for (const Driver& driver : drivers) {
+      CAPTURE(seed, driver.name, problem.users(), problem.antennas(), peak);
+      if (driver.needs_gains && problem.gains.minCoeff() == 0) {
+        CHECK_REFUSED("zero gain", driver.solve(problem));
+        continue;
+      }
+      const Design<double> result = driver.solve(problem);
+      check_design(driver, problem, result, 1e-14 * std::sqrt(peak));
+      if (driver.beats_best_user) CHECK(result.summary.sum_rate >= best_user_alone(problem, driver.fading) * (1 - 1e-5));
+    }
+  }
+}
+
+TEST_CASE("float keeps double's sum rate at extremes", "[hard]") {
+  for (int seed = 0; seed < 300; ++seed) {
+    const Problem problem = hard_problem(Random(8).stream("hard", seed));
+    CAPTURE(seed, problem.users(), problem.antennas(), problem.total_power_w * problem.gains.maxCoeff());
+    CHECK(FastSolver<float>().solve(problem).summary.sum_rate >= 0.99 * FastSolver<double>().solve(problem).summary.sum_rate);
+  }
+}
+
+TEST_CASE("with no gain anywhere the precoder is zero and the status says why", "[hard]") {
+  Problem problem = random_problem(3, {2, 2, 1, 1}, 1, Random(1));
+  problem.gains.setZero();
+  for (const Driver& driver : all_drivers()) {
+    if (driver.needs_gains) continue;
+    const Design<double> result = driver.solve(problem);
+    CHECK((result.summary.status == Status::nobody_to_serve && result.precoder.norm() == 0));
+  }
+}

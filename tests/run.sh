@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Builds everything and runs the tests. Arguments go on to CMake.
+set -euo pipefail
+source "$(dirname "$0")/../cmake/setup.sh"
+
+need catch2 python3-numpy python3-torch libopenmpi-dev openmpi-bin git pkg-config dpkg-dev file
+cmake --preset default --log-level=WARNING "$@"
+build all
+ctest --preset default -j "$jobs"

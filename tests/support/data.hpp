@@ -1,0 +1,74 @@
+#pragma once
+
+// The files in tests/data and examples/data.
+
+#include <leomimo/io/users.hpp>
+#include <leomimo/simulation/snapshot.hpp>
+#include <map>
+
+inline std::string source_path(const std::string& relative) { return LEOMIMO_SOURCE_DIR "/" + relative; }
+
+inline std::string file_bytes(const std::string& relative) { return leomimo::detail::read_bytes(source_path(relative), 1 << 24); }
+
+struct Row {
+  std::map<std::string, std::string> cells;
+
+  [[nodiscard]] const std::string& text(const std::string& key) const { return cells.at(key); }
+  double operator[](const std::string& key) const { return text(key).empty() ? 0 : std::stod(text(key)); }
+};
+
+inline std::vector<Row> read_rows(const std::string& relative) {
+  const std::string text = leomimo::detail::decode_text(file_bytes(relative));
+  leomimo::detail::CsvReader reader(text, ',');
+  std::vector<std::string> header;
+  reader.next(header);
+  std::vector<Row> rows;
+  for (std::vector<std::string> fields; reader.next(fields);) {
+    Row& row = rows.emplace_back();
+    for (std::size_t i = 0; i < header.size(); ++i) row.cells[header[i]] = fields.at(i);
+  }
+  return rows;
+}
+
+inline leomimo::Geodetic above(double latitude_deg, double longitude_deg, double height_m = 1000e3) {
+  return {leomimo::radians(latitude_deg), leomimo::radians(longitude_deg), height_m};
+}
+
+inline std::vector<leomimo::User> frankfurt_users() {
+  return leomimo::io::read_users(source_path("examples/data/cities_frankfurt.csv"));
+}
+
+inline leomimo::Problem frankfurt() { return observe({}, leomimo::Satellite(above(50.11, 8.68)), frankfurt_users()).problem; }
+
+/// Each problem at 10, 15, 20 and 25 dBW.
+inline std::vector<leomimo::Problem> at_paper_powers(const std::vector<leomimo::Problem>& problems) {
+  std::vector<leomimo::Problem> all;
+  for (const leomimo::Problem& problem : problems) {
+    for (const double power_dbw : {10, 15, 20, 25}) all.emplace_back(problem).total_power_w = leomimo::from_db(power_dbw);
+  }
+  return all;
+}
+
+/// Frankfurt and the first `regions` - 1 of the 16 other satellites over large cities, at four powers.
+inline std::vector<leomimo::Problem> city_problems(std::size_t regions = 17) {
+  std::vector<leomimo::Problem> problems{frankfurt()};
+  std::vector<leomimo::User> users;
+  for (const Row& row : read_rows("examples/data/cities_world.csv")) {
+    users.push_back({row.text("name"), above(row["latitude"], row["longitude"], 0), 1, {}});
+    if (users.size() < 100 || problems.size() == regions) continue;
+    problems.push_back(observe({}, leomimo::Satellite(above(row["satellite_latitude"], row["satellite_longitude"])), users).problem);
+    users.clear();
+  }
+  return at_paper_powers(problems);
+}
+
+/// The paper's drops, with their spacing scaled to the array, at four powers.
+inline std::vector<leomimo::Problem> paper_problems(int drops, leomimo::Index users = 100, leomimo::Index side = 12) {
+  leomimo::Scenario scenario = leomimo::paper_scenario();
+  scenario.users = users;
+  scenario.array = {side, side, 1, 1};
+  scenario.min_distance = 0.037 * 12 / static_cast<double>(side);
+  std::vector<leomimo::Problem> problems;
+  for (int i = 0; i < drops; ++i) problems.push_back(draw_drop(scenario, leomimo::Random(2026).stream("drop", i)).problem);
+  return at_paper_powers(problems);
+}
