@@ -23,3 +23,6 @@ foreach(example ergodic_design ntn_link)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE leomimo::leomimo)
 endforeach()
+
+add_executable(figure_data EXCLUDE_FROM_ALL figures/figure_data.cpp)
+target_link_libraries(figure_data PRIVATE leomimo::leomimo)

@@ -12,7 +12,8 @@ void run_budget(const BudgetSettings& settings) {
   ntn::Model model;
   model.frequency_hz = 1e9 * settings.frequency_ghz;
   const double range_m = slant_range_m(elevation_rad, altitude_m, kTr38811Earth.radius_m);
-  const ntn::PathLoss loss = ntn::path_loss(model, {elevation_rad, 0, range_m, radians(settings.latitude_deg)}, ntn::State::los);
+  const ntn::PathLoss loss =
+      ntn::path_loss(model, {elevation_rad, 0, range_m, radians(settings.latitude_deg)}, ntn::State::los);
   const auto print = [](const char* key, double value) { std::printf("%s %.6f\n", key, value); };
   print("range_km", range_m / 1e3);
   print("delay_ms", 1e3 * range_m / kSpeedOfLightMps);

@@ -40,7 +40,8 @@ void Cluster::share(std::vector<char>& flags) const {
 }
 
 void Cluster::send(const Finished& finished) const {
-  const std::string message = finished.bytes + std::string(reinterpret_cast<const char*>(&finished.item), sizeof(Index));
+  const std::string message =
+      finished.bytes + std::string(reinterpret_cast<const char*>(&finished.item), sizeof(Index));
   if (size_ > 1) MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, 0, MPI_COMM_WORLD);
 }
 

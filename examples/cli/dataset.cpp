@@ -40,8 +40,9 @@ void run_dataset(const Scenario& scenario, const DatasetSettings& settings) {
   detail::require_count(users, 1, limits::kUsers, "--users");
   detail::require_count(settings.samples, 1, limits::kEntries / users, "--samples");
   const std::filesystem::path folder = settings.batch.out;
-  const std::string manifest = detail::text(R"({"format": )", kFormat, R"(, "samples": )", settings.samples,
-                                            R"(, "iterations": )", settings.iterations, ", ", describe(scenario, settings.batch), '}');
+  const std::string manifest =
+      detail::text(R"({"format": )", kFormat, R"(, "samples": )", settings.samples, R"(, "iterations": )",
+                   settings.iterations, ", ", describe(scenario, settings.batch), '}');
   const auto write = [&](const std::vector<std::string>& blocks) {
     const std::string input_header = detail::npy_header<float>(settings.samples, 3 * users + 1, false);
     const std::string target_header = detail::npy_header<float>(settings.samples, users, false);

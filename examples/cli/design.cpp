@@ -35,8 +35,8 @@ Design<double> solve_objective(const DesignSettings& settings, const NamedMethod
                                               Eigen::VectorXd::Constant(problem.users(), *settings.target_bps_hz));
   }
   if (settings.antenna_limit_w) {
-    return solve_with<PerAntennaSolver<double>>(settings, problem,
-                                                Eigen::VectorXd::Constant(problem.antennas(), *settings.antenna_limit_w));
+    return solve_with<PerAntennaSolver<double>>(
+        settings, problem, Eigen::VectorXd::Constant(problem.antennas(), *settings.antenna_limit_w));
   }
   return method.design(problem, fading);
 }
@@ -51,8 +51,8 @@ void write_design(const Scenario& scenario, const std::vector<User>& users, cons
     const Look& look = snapshot.looks[detail::to_size(k)];
     const bool covered = column < result.rates.size() && snapshot.covered[detail::to_size(column)] == k;
     const double gain = covered ? snapshot.problem.gains[column]
-                                : scenario.link.gain(scenario.link.clear_sky_loss_db(look.range_m), scenario.array.size(),
-                                                     scenario.terminal.size());
+                                : scenario.link.gain(scenario.link.clear_sky_loss_db(look.range_m),
+                                                     scenario.array.size(), scenario.terminal.size());
     if (covered) precoder.col(k) = result.precoder.col(column);
     table += detail::csv_text(user.name) +
              cells({look.u, look.v, degrees(look.elevation_rad), look.range_m / 1e3, user.gain_db.value_or(to_db(gain)),
@@ -88,17 +88,21 @@ void run_design(const Scenario& scenario, const DesignSettings& settings) {
   const auto start = std::chrono::steady_clock::now();
   const Design<double> result = solve_objective(settings, method, problem, fading);
   const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-  detail::require(result.summary.status != Status::infeasible, "the rate target cannot be met: at the total power each user gets ",
-                  result.rates.minCoeff(), " bit/s/Hz");
+  detail::require(result.summary.status != Status::infeasible,
+                  "the rate target cannot be met: at the total power each user gets ", result.rates.minCoeff(),
+                  " bit/s/Hz");
   const Design<double> baseline = aslnr(problem);
-  const Eigen::VectorXd baseline_rates = method.needs_fading ? ergodic_rates(problem, fading, baseline.precoder) : baseline.rates;
+  const Eigen::VectorXd baseline_rates =
+      method.needs_fading ? ergodic_rates(problem, fading, baseline.precoder) : baseline.rates;
   write_design(scenario, users, snapshot, result, settings.out);
 
-  const std::string label = settings.objective != "sum-rate" ? settings.objective : settings.antenna_limit_w ? "per-antenna" : settings.method;
-  std::printf("users       %zu in the file, %zu covered, %zu outside the coverage\n", users.size(), snapshot.covered.size(),
-              users.size() - snapshot.covered.size());
-  std::printf("served      %td at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n", (result.rates.array() >= 1e-3).count(),
-              result.rates.minCoeff());
+  const std::string label = settings.objective != "sum-rate" ? settings.objective
+                            : settings.antenna_limit_w       ? "per-antenna"
+                                                             : settings.method;
+  std::printf("users       %zu in the file, %zu covered, %zu outside the coverage\n", users.size(),
+              snapshot.covered.size(), users.size() - snapshot.covered.size());
+  std::printf("served      %td at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
+              (result.rates.array() >= 1e-3).count(), result.rates.minCoeff());
   std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for ASLNR\n", result.summary.sum_rate,
               method.needs_fading ? "ergodic" : "upper bound", problem.weights.dot(baseline_rates));
   std::printf("power       %.4g W, and at most %.4g W on one antenna\n", result.precoder.squaredNorm(),

@@ -16,27 +16,32 @@ inline std::vector<double> split_numbers(const std::string& flag, const std::str
   detail::CsvReader(value, separator).next(fields);
   std::vector<double> numbers;
   for (const std::string& field : fields) {
-    if (const std::optional<double> number = detail::parse_decimal(detail::plain_signs(field))) numbers.push_back(*number);
+    if (const std::optional<double> number = detail::parse_decimal(detail::plain_signs(field)))
+      numbers.push_back(*number);
   }
-  detail::require(numbers.size() == fields.size() && numbers.size() >= least && numbers.size() <= most, flag, " must be ",
-                  form, ", but is \"", value, '"');
+  detail::require(numbers.size() == fields.size() && numbers.size() >= least && numbers.size() <= most, flag,
+                  " must be ", form, ", but is \"", value, '"');
   return numbers;
 }
 
-inline CLI::Option* add_numbers(CLI::App& app, const std::string& flag, const std::string& form, char separator, std::size_t least,
-                                std::size_t most, const std::function<void(const std::vector<double>&)>& set, const std::string& help) {
+inline CLI::Option* add_numbers(CLI::App& app, const std::string& flag, const std::string& form, char separator,
+                                std::size_t least, std::size_t most,
+                                const std::function<void(const std::vector<double>&)>& set, const std::string& help) {
   const auto parse = [=](const std::string& value) { set(split_numbers(flag, value, separator, least, most, form)); };
   return app.add_option_function<std::string>(flag, parse, help)->type_name(form);
 }
 
 /// A flag in units of `unit` for a `target` in SI units.
-inline CLI::Option* add_real(CLI::App& app, const std::string& flag, double& target, double unit, const std::string& help) {
+inline CLI::Option* add_real(CLI::App& app, const std::string& flag, double& target, double unit,
+                             const std::string& help) {
   const auto set = [&target, unit](const std::vector<double>& value) { target = value[0] * unit; };
   return add_numbers(app, flag, "NUMBER", ',', 1, 1, set, help)->default_str(detail::text(target / unit));
 }
 
-inline CLI::Option* add_optional(CLI::App& app, const std::string& flag, std::optional<double>& target, const std::string& help) {
-  return add_numbers(app, flag, "NUMBER", ',', 1, 1, [&target](const std::vector<double>& value) { target = value[0]; }, help);
+inline CLI::Option* add_optional(CLI::App& app, const std::string& flag, std::optional<double>& target,
+                                 const std::string& help) {
+  return add_numbers(
+      app, flag, "NUMBER", ',', 1, 1, [&target](const std::vector<double>& value) { target = value[0]; }, help);
 }
 
 /// Decimal digits only: CLI11 would read 010 as octal and let -1 wrap around.
@@ -56,13 +61,16 @@ void add_whole(CLI::App& app, const std::string& flag, Integer& target, const st
 }
 
 template <class Value, std::size_t kSize>
-void add_choice(CLI::App& app, const std::string& flag, const Names<Value, kSize>& names, Value& target, const std::string& help) {
+void add_choice(CLI::App& app, const std::string& flag, const Names<Value, kSize>& names, Value& target,
+                const std::string& help) {
   std::vector<std::string> allowed;
   for (const auto& entry : names) allowed.emplace_back(entry.first);
   const auto set = [&names, &target](const std::string& chosen) {
     for (const auto& [name, value] : names) target = chosen == name ? value : target;
   };
-  app.add_option_function<std::string>(flag, set, help)->check(CLI::IsMember(allowed))->default_str(name_of(names, target));
+  app.add_option_function<std::string>(flag, set, help)
+      ->check(CLI::IsMember(allowed))
+      ->default_str(name_of(names, target));
 }
 
 inline void add_array(CLI::App& app, const std::string& prefix, Upa& array, const std::string& whose) {
@@ -110,13 +118,15 @@ inline void settle_propagation(const CLI::App& app, Scenario& scenario) {
 }
 
 inline CLI::Option* add_site_flags(CLI::App& app, Scenario& scenario, Site& site) {
-  app.add_option("users", site.users_file, "CSV with latitude and longitude, and maybe name, weight and gain_db")->required();
+  app.add_option("users", site.users_file, "CSV with latitude and longitude, and maybe name, weight and gain_db")
+      ->required();
   const auto set_satellite = [&site](const std::vector<double>& value) {
     detail::require(std::abs(value[0]) <= 90, "--satellite: the latitude must be from -90 to 90, but is ", value[0]);
     detail::require(value[2] > 0, "--satellite: the height must be positive, but is ", value[2]);
     site.satellite = value;
   };
-  CLI::Option* satellite = add_numbers(app, "--satellite", "LAT,LON,KM", ',', 3, 3, set_satellite, "Latitude and longitude in degrees, and height");
+  CLI::Option* satellite = add_numbers(app, "--satellite", "LAT,LON,KM", ',', 3, 3, set_satellite,
+                                       "Latitude and longitude in degrees, and height");
   add_real(app, "--heading-deg", site.heading_deg, 1, "Of the satellite and its array's x axis, clockwise from north");
   const auto set_power = [&scenario](const std::vector<double>& value) { scenario.total_power_w = from_db(value[0]); };
   add_numbers(app, "--power-dbw", "NUMBER", ',', 1, 1, set_power, "Total transmit power")->default_str("25");
@@ -126,7 +136,8 @@ inline CLI::Option* add_site_flags(CLI::App& app, Scenario& scenario, Site& site
 
 inline void add_batch_flags(CLI::App& app, Scenario& scenario, Batch& batch) {
   const auto set_powers = [&batch](const std::vector<double>& value) { batch.powers_dbw = value; };
-  add_numbers(app, "--power-dbw", "P[,P...]", ',', 1, 1000, set_powers, "Total transmit powers")->default_str("10,15,20,25");
+  add_numbers(app, "--power-dbw", "P[,P...]", ',', 1, 1000, set_powers, "Total transmit powers")
+      ->default_str("10,15,20,25");
   add_whole(app, "--seed", batch.seed, "Of every draw");
   add_whole(app, "--threads", batch.threads, "0 means one per core, or under mpirun one per process");
   app.add_option("--out", batch.out, "Where to write; the same command resumes a killed run")->capture_default_str();
@@ -139,8 +150,11 @@ inline void add_batch_flags(CLI::App& app, Scenario& scenario, Batch& batch) {
 }
 
 inline void add_method_flags(CLI::App& app, MethodSettings& methods) {
-  const auto set = [&methods](const std::string& value) { methods.iterations = parse_whole<int>("--iterations", value); };
-  app.add_option_function<std::string>("--iterations", set, "The most steps for any iterative method but best")->type_name("N");
+  const auto set = [&methods](const std::string& value) {
+    methods.iterations = parse_whole<int>("--iterations", value);
+  };
+  app.add_option_function<std::string>("--iterations", set, "The most steps for any iterative method but best")
+      ->type_name("N");
   add_whole(app, "--samples", methods.samples, "Of fading, for each user");
   app.add_option("--mlp", methods.mlp_file, "Safetensors weights for the method mlp");
   app.add_option("--network", methods.network_file, "Safetensors weights that replace those built into learned");

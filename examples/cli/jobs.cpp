@@ -59,7 +59,8 @@ void run_job(const Job& job) {
   const Cluster cluster;
   const bool first = cluster.rank() == 0;
   std::vector<std::string> results(detail::to_size(job.items));
-  const std::unique_ptr<Journal> journal = first ? std::make_unique<Journal>(job.journal, job.description, results) : nullptr;
+  const std::unique_ptr<Journal> journal =
+      first ? std::make_unique<Journal>(job.journal, job.description, results) : nullptr;
   std::vector<char> held(results.size());
   for (std::size_t i = 0; i < held.size(); ++i) held[i] = results[i].empty() ? 0 : 1;
   cluster.share(held);
@@ -68,7 +69,8 @@ void run_job(const Job& job) {
   for (Index i = 0; i < job.items; ++i) {
     if (held[detail::to_size(i)] == 0 && missing++ % cluster.size() == cluster.rank()) own.push_back(i);
   }
-  if (first && missing < job.items) std::fprintf(stderr, "resuming: %td of %td are done\n", job.items - missing, job.items);
+  if (first && missing < job.items)
+    std::fprintf(stderr, "resuming: %td of %td are done\n", job.items - missing, job.items);
 
   Index awaited = first ? missing : detail::count(own);
   Workers workers(job, own, job.threads == 0 && cluster.size() > 1 ? 1 : job.threads);

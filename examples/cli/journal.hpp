@@ -30,8 +30,9 @@ class Journal {
     detail::require(locked, "another run is using ", path_.string());
     const std::string head = "leomimo journal 1\n" + description + '\n';
     const std::string found = take(head.size());
-    detail::require(head.compare(0, found.size(), found) == 0, path_.string(),
-                    " holds an unfinished run with other settings: repeat that command to finish it, or delete the file");
+    detail::require(
+        head.compare(0, found.size(), found) == 0, path_.string(),
+        " holds an unfinished run with other settings: repeat that command to finish it, or delete the file");
     const std::size_t kept = found == head ? load(head.size(), results) : 0;
     check(ftruncate(file_.descriptor, static_cast<off_t>(kept)) == 0);
     has_records_ = kept > head.size();

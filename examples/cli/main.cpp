@@ -88,11 +88,13 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", LEOMIMO_VERSION);
   app.require_subcommand(1);
   app.get_formatter()->column_width(40);
-  add_design(*app.add_subcommand("design", "Design the precoder for the users in a file"), values.places, values.design);
+  add_design(*app.add_subcommand("design", "Design the precoder for the users in a file"), values.places,
+             values.design);
   add_budget(*app.add_subcommand("budget", "Print a link budget by 3GPP TR 38.811"), values.budget);
   add_sweep(*app.add_subcommand("sweep", "Compare methods over random drops and powers"), values.drops, values.sweep);
   add_dataset(*app.add_subcommand("dataset", "Write training data for the paper's MLP"), values.drops, values.dataset);
-  add_pass(*app.add_subcommand("pass", "Follow a moving satellite over the users in a file"), values.places, values.pass);
+  add_pass(*app.add_subcommand("pass", "Follow a moving satellite over the users in a file"), values.places,
+           values.pass);
   CLI11_PARSE(app, argc, argv);
   if (std::fflush(stdout) != 0) throw std::system_error(errno, std::generic_category(), "cannot write standard output");
   return 0;

@@ -13,7 +13,8 @@ NamedMethod on_bound(const AnySolver& solver) {
 
 template <class AnySolver>
 NamedMethod on_fading(const AnySolver& solver) {
-  return {true, [solver](const Problem& problem, const Fading& fading) { return AnySolver(solver).solve(problem, fading); }};
+  return {true,
+          [solver](const Problem& problem, const Fading& fading) { return AnySolver(solver).solve(problem, fading); }};
 }
 
 NamedMethod closed_form(Design<double> (*method)(const Problem&)) {

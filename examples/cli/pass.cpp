@@ -9,7 +9,8 @@ namespace leomimo::cli {
 namespace {
 
 std::vector<SatelliteState> states_of(const PassSettings& settings) {
-  detail::require(settings.site.satellite.empty() != settings.states_file.empty(), "give either --satellite or --states");
+  detail::require(settings.site.satellite.empty() != settings.states_file.empty(),
+                  "give either --satellite or --states");
   if (!settings.states_file.empty()) return io::read_states(settings.states_file);
   detail::require_positive(settings.step_s, "--step-s");
   detail::require_non_negative(settings.duration_s, "--duration-s");
@@ -53,8 +54,8 @@ void run_pass(const Scenario& scenario, const PassSettings& settings) {
   }
   const std::filesystem::path out = output_file(settings.out, "pass.csv");
   write_text(out, table);
-  std::printf("%zu instants, %td with nobody in view; the sum rate peaks at %.2f bit/s/Hz\nwrote %s\n", states.size(), empty,
-              peak, out.c_str());
+  std::printf("%zu instants, %td with nobody in view; the sum rate peaks at %.2f bit/s/Hz\nwrote %s\n", states.size(),
+              empty, peak, out.c_str());
 }
 
 }  // namespace leomimo::cli

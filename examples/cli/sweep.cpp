@@ -13,7 +13,9 @@ Method scored(const std::string& name, const SweepSettings& settings) {
   if (name == "perfect-csi") {
     const LambdaMm<double> solver(options_for<LambdaMm<double>>(settings.methods));
     const Index samples = std::min(settings.csi_samples, settings.methods.samples);
-    return [=](const Trial& trial) { return perfect_csi_rates(trial.problem, trial.test.nodes().topRows(samples), solver); };
+    return [=](const Trial& trial) {
+      return perfect_csi_rates(trial.problem, trial.test.nodes().topRows(samples), solver);
+    };
   }
   return [method = find_method(name, settings.methods)](const Trial& trial) {
     return ergodic_rates(trial.problem, trial.test, method.design(trial.problem, trial.fit).precoder);
@@ -22,8 +24,9 @@ Method scored(const std::string& name, const SweepSettings& settings) {
 
 std::string describe_sweep(const Scenario& scenario, const SweepSettings& settings) {
   const MethodSettings& methods = settings.methods;
-  std::string line = detail::text("sweep ", describe(scenario, settings.batch), " drops ", settings.drops, " samples ",
-                                  methods.samples, ' ', settings.csi_samples, " iterations ", methods.iterations.value_or(-1));
+  std::string line =
+      detail::text("sweep ", describe(scenario, settings.batch), " drops ", settings.drops, " samples ",
+                   methods.samples, ' ', settings.csi_samples, " iterations ", methods.iterations.value_or(-1));
   for (const std::string& name : settings.names) line += ' ' + name;
   for (const std::string& file : {methods.mlp_file, methods.network_file}) {
     line += detail::text(' ', file.empty() ? 0 : detail::fnv1a(detail::read_bytes(file, limits::kWeightFileBytes)));
@@ -36,7 +39,8 @@ std::string sweep_table(const SweepSettings& settings, const std::vector<std::st
   const Index columns = detail::count(settings.batch.powers_dbw) * detail::count(settings.names);
   Eigen::MatrixXd values(2 * columns, settings.drops);
   for (Index i = 0; i < settings.drops; ++i) {
-    drops[detail::to_size(i)].copy(reinterpret_cast<char*>(values.col(i).data()), detail::to_size(values.rows()) * sizeof(double));
+    drops[detail::to_size(i)].copy(reinterpret_cast<char*>(values.col(i).data()),
+                                   detail::to_size(values.rows()) * sizeof(double));
   }
   std::string table = "method,power_dbw,sum_rate_bps_hz,ci95_low,ci95_high,users_served,drops,seed,version,format\n";
   Index row = 0;
@@ -49,7 +53,8 @@ std::string sweep_table(const SweepSettings& settings, const std::vector<std::st
       } else {
         table += ",,";
       }
-      table += cells({values.row(row + 1).mean()}) + detail::text(',', settings.drops, ',', settings.batch.seed, ',', LEOMIMO_VERSION) + row_end();
+      table += cells({values.row(row + 1).mean()}) +
+               detail::text(',', settings.drops, ',', settings.batch.seed, ',', LEOMIMO_VERSION) + row_end();
       row += 2;
     }
   }

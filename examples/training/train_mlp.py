@@ -55,7 +55,8 @@ def train(network: nn.Sequential, inputs: Tensor, targets: Tensor, epochs: int) 
     held = max(len(inputs) // 10, 1)
     optimizer = torch.optim.Adam(network.parameters(), lr=1e-3)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, epochs)
-    best, least = copy.deepcopy(network.state_dict()), math.inf
+    best: dict[str, Tensor] = copy.deepcopy(network.state_dict())
+    least = math.inf
     print(f"equal lambda: held-out MSE {(targets[:held] - 1).square().mean():.4f}")
     for epoch in range(epochs):
         for rows in (held + torch.randperm(len(inputs) - held)).split(128):

@@ -6,13 +6,14 @@ TEST_CASE("responses are the paper's", "[array]") {
 }
 
 TEST_CASE("the Gram matrix is G^H G about the array's centre, aliased and identical users included", "[array]") {
-  for (const Upa array : {Upa{1, 1, 1, 1}, {1, 7, 1, 0.5}, {4, 3, 1, 1}, {5, 5, 0.7, 2}, {12, 12, 1, 1}, {40, 2, 1, 1}}) {
+  for (const Upa array :
+       {Upa{1, 1, 1, 1}, {1, 7, 1, 0.5}, {4, 3, 1, 1}, {5, 5, 0.7, 2}, {12, 12, 1, 1}, {40, 2, 1, 1}}) {
     Problem problem = random_problem(19, array, 1, Random(1));
     problem.directions.leftCols(4) << 0.5, -0.5, 0, 0, 0, 0, 0.2, 0.2;
     MatrixXcd g = literal_steering(problem);
     for (Index k = 0; k < g.cols(); ++k) {
       g.col(k) *= std::polar(1.0, kPi * (to_real(array.nx - 1) * array.dx * problem.directions(0, k) +
-                                        to_real(array.ny - 1) * array.dy * problem.directions(1, k)));
+                                         to_real(array.ny - 1) * array.dy * problem.directions(1, k)));
     }
     const MatrixXd gram = gram_matrix(array, problem.directions);
     CHECK(distance(gram, MatrixXcd(g.adjoint() * g)) < 1e-13);

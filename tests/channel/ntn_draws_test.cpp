@@ -9,8 +9,8 @@ MatrixXd in_table_units(const std::vector<ntn::LargeScale>& links) {
     const ntn::LargeScale& link = links[to_size(i)];
     const ntn::Angles& spreads = link.uncapped_spreads;
     x.row(i) << link.shadow_db, link.k_factor > 0 ? to_db(link.k_factor) : 0, std::log10(link.delay_spread_s),
-        std::log10(degrees(spreads.aod_rad)), std::log10(degrees(spreads.aoa_rad)), std::log10(degrees(spreads.zod_rad)),
-        std::log10(degrees(spreads.zoa_rad));
+        std::log10(degrees(spreads.aod_rad)), std::log10(degrees(spreads.aoa_rad)),
+        std::log10(degrees(spreads.zod_rad)), std::log10(degrees(spreads.zoa_rad));
   }
   return x;
 }
@@ -19,18 +19,21 @@ ntn::Link urban_link(ntn::State state, ntn::Platform platform, Index index) {
   const ntn::Model model{ntn::Environment::urban, 2e9, state, platform};
   const std::vector<ntn::Terminal> terminals = terminals_at(50, 1);
   const Random random = Random(1).stream("link", index);
-  return {2e9, 900e3, 0, ntn::draw_rays(model, terminals[0], ntn::draw_large_scale(model, terminals, random)[0], random)};
+  return {2e9, 900e3, 0,
+          ntn::draw_rays(model, terminals[0], ntn::draw_large_scale(model, terminals, random)[0], random)};
 }
 
 }  // namespace
 
-TEST_CASE("in all 144 rows, draws have the tables' means, deviations and correlations to 5.5 standard errors", "[ntn]") {
+TEST_CASE("in all 144 rows, draws have the tables' means, deviations and correlations to 5.5 standard errors",
+          "[ntn]") {
   constexpr Index kDraws = 2000;
   const double error = 5.5 / std::sqrt(kDraws);
   const std::vector<Row> rows = ntn_rows("lsp");
   const std::vector<Row> correlations = ntn_rows("cross_correlation");
   const std::vector<Row> shadows = ntn_rows("shadow_clutter");
-  const std::array<std::string, 6> columns{"K_dB", "lgDS_log10s", "lgASD_log10deg", "lgASA_log10deg", "lgZSD_log10deg", "lgZSA_log10deg"};
+  const std::array<std::string, 6> columns{"K_dB",           "lgDS_log10s",    "lgASD_log10deg",
+                                           "lgASA_log10deg", "lgZSD_log10deg", "lgZSA_log10deg"};
   for (std::size_t r = 0; r < rows.size(); ++r) {
     CAPTURE(r);
     const Row& row = rows[r];
@@ -64,13 +67,15 @@ TEST_CASE("states follow the LOS probability, spreads are capped, and shadowing 
   CHECK_NEAR(los, 0.386, 0.035);
   CHECK(widest == radians(104));
   CHECK_NEAR(ntn::path_loss(model, terminals[0], ntn::State::nlos, 3).total_db() -
-                 ntn::path_loss(model, terminals[0], ntn::State::los).total_db(), 30.9 - 3, 1e-12);
+                 ntn::path_loss(model, terminals[0], ntn::State::los).total_db(),
+             30.9 - 3, 1e-12);
 }
 
 TEST_CASE("terminals are correlated in space before the parameters are with each other", "[ntn]") {
   constexpr Index kPairs = 6000;
   std::vector<ntn::Terminal> terminals = terminals_at(50, 2 * kPairs);
-  for (std::size_t i = 0; i < terminals.size(); i += 2) terminals[i + 1].position_m = terminals[i].position_m + Eigen::Vector3d(0, 20, 0);
+  for (std::size_t i = 0; i < terminals.size(); i += 2)
+    terminals[i + 1].position_m = terminals[i].position_m + Eigen::Vector3d(0, 20, 0);
   const ntn::Model model{ntn::Environment::urban, 2e9, ntn::State::los, {}};
   const MatrixXd x = in_table_units(ntn::draw_large_scale(model, terminals, Random(1)));
   const auto between_pairs = [&](Index c) {
@@ -81,8 +86,10 @@ TEST_CASE("terminals are correlated in space before the parameters are with each
   // ZSA is -0.8 SF, so it inherits SF's longer reach. In the other order it would have about exp(-20 / 15) = 0.26.
   CHECK(between_pairs(6) > 0.64 * std::exp(-20. / 37));
   for (const Row& row : ntn_rows("correlation_distance")) {
-    const std::size_t table = 2 * detail::ordinal(environment_named(row.text("scenario"))) + detail::ordinal(state_in(row));
-    for (std::size_t c = 0; c < 7; ++c) CHECK(detail::kCorrelationDistanceM.at(table)[c] == row[kLargeScaleNames[c] + "_m"]);
+    const std::size_t table =
+        2 * detail::ordinal(environment_named(row.text("scenario"))) + detail::ordinal(state_in(row));
+    for (std::size_t c = 0; c < 7; ++c)
+      CHECK(detail::kCorrelationDistanceM.at(table)[c] == row[kLargeScaleNames[c] + "_m"]);
   }
   const std::vector<ntn::LargeScale> together = ntn::draw_large_scale(model, terminals_at(50, 3, 0), Random(1));
   CHECK_NEAR(together[2].shadow_db, together[0].shadow_db, 1e-12);
@@ -97,7 +104,8 @@ TEST_CASE("clusters are sorted, weak ones are dropped, and angles stay bounded a
         ntn::draw_clusters({ntn::Environment::urban, 20e9, {}, {}}, terminal, link, Random(1).stream("link", i));
     dropped += clusters.size() < 3 ? 1 : 0;
     REQUIRE((clusters[0].delay_s == 0 && clusters[0].angles.aoa_rad == 0.3));
-    REQUIRE(std::abs(clusters[0].angles.zoa_rad - radians(40)) + std::abs(clusters[0].angles.zod_rad - radians(140)) < 1e-14);
+    REQUIRE(std::abs(clusters[0].angles.zoa_rad - radians(40)) + std::abs(clusters[0].angles.zod_rad - radians(140)) <
+            1e-14);
     for (std::size_t n = 1; n < clusters.size(); ++n) {
       REQUIRE(clusters[n].delay_s > clusters[n - 1].delay_s);
       REQUIRE(clusters[n].power >= clusters[0].power * from_db(-25));
@@ -114,10 +122,15 @@ TEST_CASE("cluster delays and angles scale by the factors for their own number o
     const Row& factor = factors[to_size(clusters - 2)];
     Eigen::Array3d sums = Eigen::Array3d::Zero();
     for (int i = 0; i < 4000; ++i) {
-      const std::vector<ntn::Cluster> drawn = ntn::draw_clusters({}, terminals_at(elevation, 1)[0], link, Random(2).stream("link", i));
-      const double drop = std::log(std::max_element(drawn.begin(), drawn.end(), [](auto a, auto b) { return a.power < b.power; })->power / drawn.back().power);
-      const double azimuth = std::abs(drawn.back().angles.aoa_rad - 0.3) / 0.1 - 2 / 1.4 * std::sqrt(drop) / factor["c_phi_nlos"];
-      const double zenith = std::abs(drawn.back().angles.zoa_rad - radians(90 - elevation)) / 0.1 - drop / factor["c_theta_nlos"];
+      const std::vector<ntn::Cluster> drawn =
+          ntn::draw_clusters({}, terminals_at(elevation, 1)[0], link, Random(2).stream("link", i));
+      const double drop = std::log(
+          std::max_element(drawn.begin(), drawn.end(), [](auto a, auto b) { return a.power < b.power; })->power /
+          drawn.back().power);
+      const double azimuth =
+          std::abs(drawn.back().angles.aoa_rad - 0.3) / 0.1 - 2 / 1.4 * std::sqrt(drop) / factor["c_phi_nlos"];
+      const double zenith =
+          std::abs(drawn.back().angles.zoa_rad - radians(90 - elevation)) / 0.1 - drop / factor["c_theta_nlos"];
       sums += Eigen::Array3d(azimuth * azimuth, zenith * zenith, drawn[1].delay_s / 1e-7) / 4000;
     }
     CHECK_NEAR(sums[0], 1. / 49, 0.003);
@@ -137,8 +150,9 @@ TEST_CASE("rays carry the link's power, in sub-clusters nanoseconds apart, paire
   CHECK_NEAR(power, 1, 0.01);
   CHECK(by_delay.size() == link.rays.size() / 20 + 4);
   CHECK(std::count_if(by_delay.begin(), by_delay.end(), [](auto tap) { return tap.second == 6; }) == 2);
-  CHECK_NEAR(link.rays[8].delay_s + link.rays[28].delay_s + link.rays[48].delay_s -
-                 link.rays[0].delay_s - link.rays[20].delay_s - link.rays[40].delay_s, 2 * 1.28 * 3.9e-9, 1e-15);
+  CHECK_NEAR(link.rays[8].delay_s + link.rays[28].delay_s + link.rays[48].delay_s - link.rays[0].delay_s -
+                 link.rays[20].delay_s - link.rays[40].delay_s,
+             2 * 1.28 * 3.9e-9, 1e-15);
   const ntn::Link other = urban_link(ntn::State::nlos, ntn::Platform::satellite, 1);
   CHECK(std::abs(std::abs(link.rays[1].angles.zoa_rad - link.rays[0].angles.zoa_rad) -
                  std::abs(other.rays[1].angles.zoa_rad - other.rays[0].angles.zoa_rad)) > 1e-6);
@@ -148,7 +162,8 @@ TEST_CASE("the channel has rank one over a satellite's array, but not over a pla
   const ntn::Antennas still{30 * gaussian(3, 2, Random(1)).real(), {0, 0, 0}, {}};
   const auto determinant = [&](ntn::Platform platform) {
     MatrixXcd h = MatrixXcd::Zero(2, 2);
-    for (const ntn::Tap& tap : ntn::impulse_response(urban_link(ntn::State::nlos, platform, 0), still, still, 0)) h += tap.matrix;
+    for (const ntn::Tap& tap : ntn::impulse_response(urban_link(ntn::State::nlos, platform, 0), still, still, 0))
+      h += tap.matrix;
     return std::abs(h(0, 0) * h(1, 1) - h(0, 1) * h(1, 0));
   };
   CHECK(determinant(ntn::Platform::satellite) < 1e-10);
@@ -182,7 +197,8 @@ TEST_CASE("the paper's multipath channel from a link is the standard's response"
   ntn::Antennas terminal{Eigen::Matrix3Xd(3, 4), {3, -8, 0}, {}};
   terminal.positions_m << 0, 0, half, half, 0, half, 0, half, 0, 0, 0, 0;
   VectorXcd expected = VectorXcd::Zero(4);
-  for (const ntn::Tap& tap : ntn::impulse_response(link, terminal, {}, 0.01)) expected += tap.matrix * std::polar(0.5, -2 * kPi * 1e6 * tap.delay_s);
+  for (const ntn::Tap& tap : ntn::impulse_response(link, terminal, {}, 0.01))
+    expected += tap.matrix * std::polar(0.5, -2 * kPi * 1e6 * tap.delay_s);
   const MultipathChannel channel{VectorXcd::Ones(1), {2, 2, 0.5, 0.5}, 0, ntn::to_paths(link, terminal.velocity_mps)};
   CHECK(distance(channel.compensated(0.01, 1e6), expected) < 1e-9);
 }

@@ -13,14 +13,16 @@ double ofdm_link_error(const MultipathChannel& channel, const Ofdm& ofdm, const 
   const MatrixXcd sent = gaussian(antennas, kSymbols * n, Random(1));
   MatrixXcd samples = MatrixXcd::Zero(antennas, kSymbols * length);  // Inverse DFTs, each after its prefix.
   for (Index i = 0; i < samples.cols(); ++i) {
-    for (Index r = 0; r < n; ++r) samples.col(i) += sent.col(i / length * n + r) * turn(r, i % length - ofdm.cyclic_prefix);
+    for (Index r = 0; r < n; ++r)
+      samples.col(i) += sent.col(i / length * n + r) * turn(r, i % length - ofdm.cyclic_prefix);
   }
   const auto received = [&](double time_s) {
     VectorXcd y = VectorXcd::Zero(channel.terminal.size());
     for (const Path& path : channel.paths) {
       const Index i = std::lround((time_s - path.delay_s) / ofdm.sample_period_s) + ofdm.cyclic_prefix;
       if (i < 0 || i >= samples.cols()) continue;
-      const double turns = channel.satellite_doppler_hz * time_s + path.doppler_hz * (time_s - channel.paths[0].delay_s);
+      const double turns =
+          channel.satellite_doppler_hz * time_s + path.doppler_hz * (time_s - channel.paths[0].delay_s);
       y += response(channel.terminal, path.u, path.v) *
            (path.gain * std::polar(1.0, 2 * kPi * turns) * channel.satellite_response.dot(samples.col(i)));
     }
@@ -37,8 +39,12 @@ double ofdm_link_error(const MultipathChannel& channel, const Ofdm& ofdm, const 
 }
 
 MultipathChannel three_paths() {
-  return {response({3, 2, 1, 1}, 0.2, -0.1), {2, 2, 0.5, 0.5}, 45e3,
-          {{{1, 0.5}, 4e-3, 3, 0.1, 0.2}, {{-0.4, 0.3}, 4e-3 + 3e-7, -5, -0.5, 0.3}, {{0.2, 0.1}, 4e-3 + 8e-7, 4, 0.7, -0.6}}};
+  return {response({3, 2, 1, 1}, 0.2, -0.1),
+          {2, 2, 0.5, 0.5},
+          45e3,
+          {{{1, 0.5}, 4e-3, 3, 0.1, 0.2},
+           {{-0.4, 0.3}, 4e-3 + 3e-7, -5, -0.5, 0.3},
+           {{0.2, 0.1}, 4e-3 + 8e-7, 4, 0.7, -0.6}}};
 }
 
 }  // namespace
@@ -61,7 +67,8 @@ TEST_CASE("paths beyond the cyclic prefix are reported, and do break the model",
   CHECK(ofdm_link_error(channel, ofdm, channel.compensation()) > 0.01);
 }
 
-TEST_CASE("the raw response is the paper's sum over paths, and the OFDM response samples the compensated one", "[channel]") {
+TEST_CASE("the raw response is the paper's sum over paths, and the OFDM response samples the compensated one",
+          "[channel]") {
   const MultipathChannel channel = three_paths();
   MatrixXcd sum = MatrixXcd::Zero(4, 6);
   for (const Path& path : channel.paths) {
@@ -71,5 +78,6 @@ TEST_CASE("the raw response is the paper's sum over paths, and the OFDM response
   }
   CHECK(distance(channel.raw(0.02, 1.1e6), sum) < 1e-10);
   const Ofdm ofdm{64, 8, 1e-7};
-  CHECK(distance(ofdm_response(channel, ofdm, 900).vectors.col(50), channel.compensated(900 * 7.2e-6, 50 / 6.4e-6)) < 1e-12);
+  CHECK(distance(ofdm_response(channel, ofdm, 900).vectors.col(50), channel.compensated(900 * 7.2e-6, 50 / 6.4e-6)) <
+        1e-12);
 }

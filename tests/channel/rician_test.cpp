@@ -4,7 +4,8 @@ namespace {
 
 RicianChannel correlated_channel(double k_factor, Index antennas) {
   const MatrixXcd root = gaussian(antennas, 3, Random(1));
-  return {2.5, k_factor, response({3, 2, 1, 1}, 0.1, 0.2), gaussian(antennas, 1, Random(2)), MatrixXcd(root * root.adjoint())};
+  return {2.5, k_factor, response({3, 2, 1, 1}, 0.1, 0.2), gaussian(antennas, 1, Random(2)),
+          MatrixXcd(root * root.adjoint())};
 }
 
 /// E ln(1 + snr x) under a one-user Fading.
@@ -19,7 +20,8 @@ TEST_CASE("Rician draws have rank one and the paper's correlation matrices", "[c
   const RicianChannel channel = correlated_channel(3, 4);
   const MatrixXcd root = gaussian(4, 3, Random(1));
   const VectorXcd los = gaussian(4, 1, Random(2)).normalized();
-  const MatrixXcd expected = 2.5 * (0.75 * detail::outer(los, los) + 0.25 * MatrixXcd(root * root.adjoint()) / root.squaredNorm());
+  const MatrixXcd expected =
+      2.5 * (0.75 * detail::outer(los, los) + 0.25 * MatrixXcd(root * root.adjoint()) / root.squaredNorm());
   CHECK(distance(channel.terminal_correlation(), expected) < 1e-13);
   Random random(3);
   MatrixXcd terminal = MatrixXcd::Zero(4, 4);
@@ -48,12 +50,18 @@ TEST_CASE("a covariance that is not positive semidefinite is refused", "[channel
 
 TEST_CASE("the exact ergodic rate is Rayleigh's closed form", "[channel]") {
   // exp(1 / snr) E1(1 / snr) by SciPy. With two antennas it is 1 + (1 - 2 / snr) times the same at snr / 2.
-  const auto [snr, expected] = GENERATE(table<double, double>({{0.01, 0.009901942286733018}, {1, 0.596347362323195}, {7, 1.7379694590665817}, {100, 4.078511443456425}, {10000, 8.634088070212727}, {1e+06, 13.238309131365002}}));
+  const auto [snr, expected] = GENERATE(table<double, double>({{0.01, 0.009901942286733018},
+                                                               {1, 0.596347362323195},
+                                                               {7, 1.7379694590665817},
+                                                               {100, 4.078511443456425},
+                                                               {10000, 8.634088070212727},
+                                                               {1e+06, 13.238309131365002}}));
   const VectorXcd one = VectorXcd::Ones(1);
   const Fading single = Fading::from_rician({RicianChannel(1, 0, one, one, MatrixXcd(one))});
   const Problem problem{{1, 1, 1, 1}, Eigen::Matrix2Xd::Zero(2, 1), vector_of({snr}), {}, 1, {}};
   CHECK_NEAR(ergodic_rates(problem, single, MatrixXcd(one))[0], expected / std::log(2), 1e-8);
-  const Fading dual = Fading::from_rician({RicianChannel(1, 0, one, VectorXcd::Ones(2), MatrixXcd(MatrixXcd::Identity(2, 2)))});
+  const Fading dual =
+      Fading::from_rician({RicianChannel(1, 0, one, VectorXcd::Ones(2), MatrixXcd(MatrixXcd::Identity(2, 2)))});
   CHECK_NEAR(mean_log(dual, 2 * snr), 1 + (1 - 1 / snr) * expected, 1e-8);
 }
 
@@ -64,7 +72,8 @@ TEST_CASE("the exact ergodic rate agrees with Monte Carlo and with the Laplace t
     const Fading exact = Fading::from_rician({channel});
     Random random(4);
     MatrixXd x(kDraws, 2);
-    for (Index i = 0; i < kDraws; ++i) x.row(i) << channel.draw_vector(random).squaredNorm() / 2.5, channel.draw_power(random);
+    for (Index i = 0; i < kDraws; ++i)
+      x.row(i) << channel.draw_vector(random).squaredNorm() / 2.5, channel.draw_power(random);
     for (Index j = 0; j < 2; ++j) {
       const Estimate sampled = estimate_mean((20 * x.col(j).array()).log1p().matrix());
       CHECK_NEAR(mean_log(exact, 20), sampled.mean, 2.5 * sampled.half_width);

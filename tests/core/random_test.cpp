@@ -26,7 +26,8 @@ TEST_CASE("draws have their distributions' moments, to five standard errors", "[
   constexpr Index kDraws = 100'000;
   Random random(3);
   Eigen::ArrayXXd x(kDraws, 4);
-  for (Index i = 0; i < kDraws; ++i) x.row(i) << random.uniform(), random.normal(), random.exponential(), to_real(random.below(3));
+  for (Index i = 0; i < kDraws; ++i)
+    x.row(i) << random.uniform(), random.normal(), random.exponential(), to_real(random.below(3));
   const double error = 5 / std::sqrt(kDraws);
   CHECK_NEAR(x.col(0).mean(), 0.5, error * std::sqrt(1. / 12));
   CHECK_NEAR(x.col(1).mean(), 0, error);

@@ -64,7 +64,8 @@ TEST_CASE("a Poisson-disk drop keeps its distance and fills the disc", "[geometr
   for (int i = 0; i < 40; ++i) {
     const Eigen::Matrix2Xd points = poisson_disk_drop(100, 0.5, 0.037, Random(1).stream("drop", i));
     CHECK(points.colwise().norm().maxCoeff() <= 0.5);
-    for (Index k = 1; k < 100; ++k) CHECK((points.leftCols(k).colwise() - points.col(k)).colwise().norm().minCoeff() >= 0.037);
+    for (Index k = 1; k < 100; ++k)
+      CHECK((points.leftCols(k).colwise() - points.col(k)).colwise().norm().minCoeff() >= 0.037);
     mean_square += points.squaredNorm() / 4000;
   }
   CHECK_NEAR(mean_square, 0.125, 0.006);
@@ -74,10 +75,12 @@ TEST_CASE("a Poisson-disk drop keeps its distance and fills the disc", "[geometr
 TEST_CASE("an orbit keeps Kepler's period, drifts west, and has the velocity of its positions", "[geometry]") {
   const CircularOrbit orbit(above(0, 0, 621'863), radians(37));
   CHECK_NEAR(orbit.period_s(), 5828.5166, 1e-3);  // At a radius of 7000 km.
-  CHECK_NEAR(to_geodetic(orbit.at(orbit.period_s()).position_m).longitude_rad, -2 * kPi * orbit.period_s() / 86164.1, 1e-6);
+  CHECK_NEAR(to_geodetic(orbit.at(orbit.period_s()).position_m).longitude_rad, -2 * kPi * orbit.period_s() / 86164.1,
+             1e-6);
   const SatelliteState state = orbit.at(700);
   CHECK(distance(state.velocity_mps, (orbit.at(700.01).position_m - orbit.at(699.99).position_m) / 0.02) < 1e-4);
   const Eigen::Vector3d user = to_ecef(above(30, 30, 0));
-  const double closing = ((orbit.at(699.99).position_m - user).norm() - (orbit.at(700.01).position_m - user).norm()) / 0.02;
+  const double closing =
+      ((orbit.at(699.99).position_m - user).norm() - (orbit.at(700.01).position_m - user).norm()) / 0.02;
   CHECK_NEAR(doppler_hz(kSpeedOfLightMps, state, user), closing, 1e-4);
 }

@@ -5,8 +5,10 @@
 
 namespace {
 
-std::string tensor(const std::string& name, const std::string& shape, int begin, int end, const std::string& type = "F32") {
-  return detail::text('"', name, R"(":{"dtype":")", type, R"(","shape":)", shape, R"(,"data_offsets":[)", begin, ',', end, "]}");
+std::string tensor(const std::string& name, const std::string& shape, int begin, int end,
+                   const std::string& type = "F32") {
+  return detail::text('"', name, R"(":{"dtype":")", type, R"(","shape":)", shape, R"(,"data_offsets":[)", begin, ',',
+                      end, "]}");
 }
 
 std::string tensor_file(const std::string& entries, const std::string& data) {
@@ -20,9 +22,13 @@ std::string tensor_file(const std::string& entries, const std::string& data) {
 
 TEST_CASE("all four float types are read, row by row", "[io]") {
   using namespace std::string_literals;
-  const auto [type, data] = GENERATE(table<std::string, std::string>({{"F16", "\0\x3e\0\xc0"s}, {"BF16", "\xc0\x3f\0\xc0"s},
-      {"F32", "\0\0\xc0\x3f\0\0\0\xc0"s}, {"F64", "\0\0\0\0\0\0\xf8\x3f\0\0\0\0\0\0\0\xc0"s}}));
-  const MlpModel model = io::parse_mlp(tensor_file(tensor("0.weight", "[2,2]", 0, 2 * static_cast<int>(data.size()), type), data + data));
+  const auto [type, data] =
+      GENERATE(table<std::string, std::string>({{"F16", "\0\x3e\0\xc0"s},
+                                                {"BF16", "\xc0\x3f\0\xc0"s},
+                                                {"F32", "\0\0\xc0\x3f\0\0\0\xc0"s},
+                                                {"F64", "\0\0\0\0\0\0\xf8\x3f\0\0\0\0\0\0\0\xc0"s}}));
+  const MlpModel model =
+      io::parse_mlp(tensor_file(tensor("0.weight", "[2,2]", 0, 2 * static_cast<int>(data.size()), type), data + data));
   CHECK(model.layers[0].weight == Eigen::RowVector2d(1.5, -2).replicate(2, 1));
   CHECK_FALSE(model.final_relu);
 }
@@ -59,5 +65,6 @@ TEST_CASE("a bad weights file is refused by tensor or cause", "[io]") {
   refused("final_relu is \"maybe\"", R"("__metadata__":{"final_relu":"maybe"},)" + six, zeros(24));
   const std::string good = file_bytes("tests/data/made/shared.safetensors");
   CHECK_REFUSED("network is \"shared\"", io::parse_mlp(good));
-  for (std::size_t size = 0; size < good.size(); size += 37) CHECK_REFUSED("truncated", io::parse_shared_network(good.substr(0, size)));
+  for (std::size_t size = 0; size < good.size(); size += 37)
+    CHECK_REFUSED("truncated", io::parse_shared_network(good.substr(0, size)));
 }

@@ -95,7 +95,8 @@ TEST_CASE("a 64-bit ARM or an x86 with AVX2 has vector kernels", "[kernels]") {
 #if defined(__aarch64__)
   CHECK(detail::find_kernels<float>("neon") != nullptr);
 #elif defined(__x86_64__)
-  CHECK((detail::find_kernels<float>("avx2") != nullptr) == (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")));
+  CHECK((detail::find_kernels<float>("avx2") != nullptr) ==
+        (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")));
 #endif
   CHECK(detail::find_kernels<float>(kernel_level()) == &detail::kernels<float>());
 }

@@ -2,7 +2,8 @@
 
 #include "support/cases.hpp"
 
-TEMPLATE_TEST_CASE("the MLP gives PyTorch's outputs, one sample at a time and in a batch", "[learning]", float, double) {
+TEMPLATE_TEST_CASE("the MLP gives PyTorch's outputs, one sample at a time and in a batch", "[learning]", float,
+                   double) {
   const nlohmann::json known = read_json("made/expected");
   const Matrix<TestType> inputs = matrix_in(known["inputs"]).transpose().cast<TestType>();
   const MatrixXd outputs = matrix_in(known["outputs"]).transpose();
@@ -20,7 +21,8 @@ TEMPLATE_TEST_CASE("both pipelines give PyTorch's lambda", "[learning]", float, 
   const nlohmann::json known = read_json("made/expected");
   Problem problem = problem_in(read_json("cases/weighted"));
   LearnedSolver<TestType> learned({}, io::read_shared_network(source_path("tests/data/made/shared.safetensors")));
-  CHECK(distance(learned.solve(problem).lambda.cwiseQuotient(40 * column_in(known["shared_fractions"])), VectorXd::Ones(6)) < 1e-5);
+  CHECK(distance(learned.solve(problem).lambda.cwiseQuotient(40 * column_in(known["shared_fractions"])),
+                 VectorXd::Ones(6)) < 1e-5);
 
   MlpSolver<TestType> paper(io::read_mlp(source_path("tests/data/made/pipeline.safetensors")));
   CHECK_REFUSED("built for K = 5 users, but the problem has 6", paper.solve(problem));
@@ -46,7 +48,8 @@ TEST_CASE("the paper's network needs 5.6 % of the multiplications of Algorithm 2
   layers.front().weight.setZero(512, 301);
   layers.back().weight.setZero(100, 512);
   const double theorem3 = 1e6 + 1e4 * 144;
-  CHECK_NEAR(100 * (to_real(Mlp<float>(layers).multiplications()) + theorem3) / (20 * (1e6 + 2e4 * 144) + theorem3), 5.6, 0.05);
+  CHECK_NEAR(100 * (to_real(Mlp<float>(layers).multiplications()) + theorem3) / (20 * (1e6 + 2e4 * 144) + theorem3),
+             5.6, 0.05);
 }
 
 TEST_CASE("the built-in network nearly matches Algorithm 2 at every size and on cities", "[learning]") {

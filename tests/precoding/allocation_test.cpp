@@ -25,7 +25,8 @@ TEMPLATE_TEST_CASE("a repeated solve allocates nothing", "[allocation]", float, 
     return;
   }
   REQUIRE(counted == 1);
-  std::vector<std::vector<Problem>> families{paper_problems(1), paper_problems(1, 170, 16), paper_problems(1, 90, 6), city_problems(1)};
+  std::vector<std::vector<Problem>> families{paper_problems(1), paper_problems(1, 170, 16), paper_problems(1, 90, 6),
+                                             city_problems(1)};
   for (Problem& problem : families.emplace_back(paper_problems(1))) problem.steering = literal_steering(problem);
   for (const std::vector<Problem>& family : families) {
     const Problem& first = family[0];

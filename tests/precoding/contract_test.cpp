@@ -5,7 +5,8 @@ namespace {
 /// Even, crowded, weighted, wide, odd-sized and non-planar.
 std::vector<Problem> contract_problems() {
   std::vector<Problem> problems{frankfurt(), paper_problems(1)[2], problem_in(read_json("cases/weighted")),
-                                random_problem(14, {3, 3, 1, 1}, 30, Random(1)), random_problem(45, {3, 3, 1, 0.6}, 30, Random(2))};
+                                random_problem(14, {3, 3, 1, 1}, 30, Random(1)),
+                                random_problem(45, {3, 3, 1, 0.6}, 30, Random(2))};
   for (const Index users : {7, 30}) {
     Problem& measured = problems.emplace_back(random_problem(users, {}, 5, Random(3)));
     measured.steering = gaussian(11, users, Random(4));
@@ -15,7 +16,8 @@ std::vector<Problem> contract_problems() {
 
 }  // namespace
 
-TEST_CASE("every solver spends the power, reports its own precoder's rates, and never lets its objective fall", "[contract]") {
+TEST_CASE("every solver spends the power, reports its own precoder's rates, and never lets its objective fall",
+          "[contract]") {
   for (const Driver& driver : all_drivers()) {
     for (const Problem& problem : contract_problems()) {
       CAPTURE(driver.name, problem.users(), problem.antennas());
@@ -25,7 +27,8 @@ TEST_CASE("every solver spends the power, reports its own precoder's rates, and 
         CHECK(result.precoder.squaredNorm() > problem.total_power_w * (driver.per_antenna ? 0.9 : 1 - 1e-5));
         const std::vector<double>& trace = result.summary.trace;
         REQUIRE(count(trace) == result.summary.iterations + 1);
-        for (std::size_t i = 1; i < trace.size(); ++i) CHECK(trace[i] >= trace[i - 1] * (1 - (driver.single ? 1e-5 : 1e-11)));
+        for (std::size_t i = 1; i < trace.size(); ++i)
+          CHECK(trace[i] >= trace[i - 1] * (1 - (driver.single ? 1e-5 : 1e-11)));
       }
     }
   }
@@ -35,8 +38,9 @@ TEST_CASE("reordering distinct users reorders the result", "[contract]") {
   for (const Driver& driver : all_drivers()) {
     for (const Problem& problem : contract_problems()) {
       CAPTURE(driver.name, problem.users(), problem.antennas());
-      const Problem reversed{problem.array, problem.directions.rowwise().reverse(), problem.gains.reverse(),
-                             problem.weights.reverse(), problem.total_power_w, problem.steering.rowwise().reverse()};
+      const Problem reversed{problem.array,           problem.directions.rowwise().reverse(),
+                             problem.gains.reverse(), problem.weights.reverse(),
+                             problem.total_power_w,   problem.steering.rowwise().reverse()};
       const Design<double> forward = driver.solve(problem);
       const Design<double> backward = driver.solve(reversed);
       CHECK(distance(forward.rates, backward.rates.reverse()) < (driver.single ? 2e-3 : 1e-5));
@@ -83,7 +87,9 @@ TEST_CASE("every solver names the field and the user of a bad problem", "[contra
       {"array.ny", [](Problem& p) { p.array.ny = 0; }},
       {"array.dx", [](Problem& p) { p.array.dx = NAN; }},
       {"column of user 0", [](Problem& p) { p.steering.setConstant(6, 4, NAN); }},
-      {"above the limit of 65536", [](Problem& p) { p.array = {300, 300, 1, 1}; }}};
+      {"above the limit of 65536", [](Problem& p) {
+         p.array = {300, 300, 1, 1};
+       }}};
   for (const Driver& driver : all_drivers()) {
     for (const auto& fault : faults) {
       CAPTURE(driver.name);
@@ -92,7 +98,8 @@ TEST_CASE("every solver names the field and the user of a bad problem", "[contra
       CHECK_REFUSED(fault.first, driver.solve(problem));
     }
   }
-  CHECK_REFUSED("above the limit of 20000", design({{}, Eigen::Matrix2Xd::Zero(2, 20'001), VectorXd::Ones(20'001), {}, 1, {}}));
+  CHECK_REFUSED("above the limit of 20000",
+                design({{}, Eigen::Matrix2Xd::Zero(2, 20'001), VectorXd::Ones(20'001), {}, 1, {}}));
   CHECK_REFUSED("tolerance", FastSolver<float>({5, -1}));
   CHECK_REFUSED("max_iterations", LambdaMm<float>({-1, 0}));
 }

@@ -31,7 +31,9 @@ Driver make_driver(const std::string& name, Call call) {
   Driver driver;
   driver.name = name + (sizeof(Scalar) == 4 ? "<float>" : "<double>");
   driver.single = sizeof(Scalar) == 4;
-  driver.run = [design, call](const Driver& self, const Problem& problem, bool warm) mutable { call(self, problem, warm, *design); };
+  driver.run = [design, call](const Driver& self, const Problem& problem, bool warm) mutable {
+    call(self, problem, warm, *design);
+  };
   driver.result = [design] {
     return Design<double>{design->precoder.template cast<Complex>(), design->rates, design->lambda, design->summary};
   };
@@ -41,9 +43,11 @@ Driver make_driver(const std::string& name, Call call) {
 /// `inputs` makes a tuple of what the solver needs beside the problem.
 template <class Scalar, class AnySolver, class Inputs>
 Driver solver_driver(const std::string& name, AnySolver solver, Inputs inputs) {
-  return make_driver<Scalar>(name, [solver, inputs](const Driver& self, const Problem& problem, bool warm, Design<Scalar>& out) mutable {
-    std::apply([&](const auto&... more) { warm ? solver.refine(problem, more..., out) : solver.solve(problem, more..., out); },
-               inputs(self, problem));
+  return make_driver<Scalar>(name, [solver, inputs](const Driver& self, const Problem& problem, bool warm,
+                                                    Design<Scalar>& out) mutable {
+    std::apply(
+        [&](const auto&... more) { warm ? solver.refine(problem, more..., out) : solver.solve(problem, more..., out); },
+        inputs(self, problem));
   });
 }
 
@@ -64,8 +68,10 @@ void add_drivers(std::vector<Driver>& all) {
   all.emplace_back(solver_driver<S>("ErgodicMm", ErgodicMm<S>(), fading)).ergodic = true;
   all.emplace_back(solver_driver<S>("ergodic FastSolver", FastSolver<S>(), fading)).ergodic = true;
   all.back().beats_best_user = true;
-  for (const auto& [name, method] : {std::pair{"aslnr", &aslnr<S>}, {"mrt", &maximum_ratio<S>}, {"rzf", &regularized_zero_forcing<S>}}) {
-    all.push_back(make_driver<S>(name, [call = method](const Driver&, const Problem& problem, bool, Design<S>& out) { out = call(problem); }));
+  for (const auto& [name, method] :
+       {std::pair{"aslnr", &aslnr<S>}, {"mrt", &maximum_ratio<S>}, {"rzf", &regularized_zero_forcing<S>}}) {
+    all.push_back(make_driver<S>(
+        name, [call = method](const Driver&, const Problem& problem, bool, Design<S>& out) { out = call(problem); }));
   }
 }
 
@@ -82,7 +88,8 @@ inline std::vector<Driver> all_drivers() {
 }
 
 /// Finite, within its limits, and truthfully reported. `rounding` is what the literal rates may themselves be off by.
-inline void check_design(const Driver& driver, const Problem& problem, const Design<double>& result, double rounding = 0) {
+inline void check_design(const Driver& driver, const Problem& problem, const Design<double>& result,
+                         double rounding = 0) {
   REQUIRE((result.precoder.rows() == problem.antennas() && result.precoder.cols() == problem.users()));
   REQUIRE((result.precoder.allFinite() && result.rates.allFinite() && result.lambda.allFinite()));
   REQUIRE((std::isfinite(result.summary.stationarity) && vector_of(result.summary.trace).allFinite()));

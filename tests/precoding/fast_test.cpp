@@ -15,7 +15,9 @@ TEST_CASE("design converges, and never loses to Algorithm 2", "[precoding]") {
     return summary.sum_rate;
   };
   std::vector<Problem> small;
-  for (int i = 0; i < 150; ++i) small.push_back(random_problem(2 + i % 23, {3, 2 + i % 3, 1, 1}, from_db(i % 41 - 5), Random(1).stream("small", i)));
+  for (int i = 0; i < 150; ++i)
+    small.push_back(
+        random_problem(2 + i % 23, {3, 2 + i % 3, 1, 1}, from_db(i % 41 - 5), Random(1).stream("small", i)));
   CHECK(percent_of_algorithm2(small, best).minCoeff() >= 100 - 1e-9);
   CHECK(percent_of_algorithm2(city_problems(5), best).minCoeff() >= 100);
   CHECK(percent_of_algorithm2(paper_problems(3), best).mean() >= 100.1);
@@ -30,7 +32,8 @@ TEST_CASE("the reported stationarity is that of the literal objective's finite d
     VectorXd slope(users);
     for (Index k = 0; k < users; ++k) {
       const VectorXd step = 1e-5 * VectorXd::Unit(users, k);
-      slope[k] = problem.weights.dot(literal_uplink_rates(problem, result.lambda + step) - literal_uplink_rates(problem, result.lambda - step));
+      slope[k] = problem.weights.dot(literal_uplink_rates(problem, result.lambda + step) -
+                                     literal_uplink_rates(problem, result.lambda - step));
     }
     CHECK_NEAR(result.summary.stationarity, slope.maxCoeff() * 30 / slope.dot(result.lambda) - 1, 1e-6);
   }
@@ -82,7 +85,8 @@ TEST_CASE("given a Fading, FastSolver matches Algorithm 1", "[precoding]") {
 }
 
 TEST_CASE("ten thousand users on a small array, and a huge array with few, both work", "[precoding]") {
-  for (const Problem& problem : {random_problem(10'000, {4, 4, 1, 1}, 100, Random(1)), random_problem(20, {128, 128, 1, 1}, 100, Random(1))}) {
+  for (const Problem& problem :
+       {random_problem(10'000, {4, 4, 1, 1}, 100, Random(1)), random_problem(20, {128, 128, 1, 1}, 100, Random(1))}) {
     const Design<float> result = FastSolver<float>().solve(problem);
     CHECK(distance(result.rates, bound_rates(problem, result.precoder)) < 1e-4);
     CHECK(result.summary.sum_rate > 30);
@@ -93,7 +97,8 @@ TEST_CASE("a batch gives each problem's own design on any number of threads", "[
   std::vector<Problem> problems = paper_problems(5, 20, 6);
   for (const int threads : {1, 2, 0}) {
     const std::vector<Design<float>> results = solve_batch(FastSolver<float>(), problems, threads);
-    for (std::size_t i = 0; i < problems.size(); ++i) CHECK(results[i].precoder == FastSolver<float>().solve(problems[i]).precoder);
+    for (std::size_t i = 0; i < problems.size(); ++i)
+      CHECK(results[i].precoder == FastSolver<float>().solve(problems[i]).precoder);
   }
   problems[7].gains[3] = problems[12].gains[0] = -1;
   CHECK_REFUSED("problem 7: gains", solve_batch(FastSolver<float>(), problems, 2));

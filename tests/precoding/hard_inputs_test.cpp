@@ -4,8 +4,10 @@ namespace {
 
 /// Mixes one user, one antenna, K = 10 M, identical and aliased users, zeros, and extremes of power and gain.
 Problem hard_problem(Random random) {
-  const Upa array = std::array<Upa, 5>{Upa{1, 1, 1, 1}, {2, 2, 1, 1}, {3, 1, 1, 1}, {4, 3, 1, 1}, {6, 6, 1, 1}}[to_size(random.below(5))];
-  const Index users = std::array<Index, 5>{1, 2, 5, array.size() + 1, std::min<Index>(10 * array.size(), 120)}[to_size(random.below(5))];
+  const Upa array = std::array<Upa, 5>{
+      Upa{1, 1, 1, 1}, {2, 2, 1, 1}, {3, 1, 1, 1}, {4, 3, 1, 1}, {6, 6, 1, 1}}[to_size(random.below(5))];
+  const Index users = std::array<Index, 5>{1, 2, 5, array.size() + 1,
+                                           std::min<Index>(10 * array.size(), 120)}[to_size(random.below(5))];
   Problem problem = random_problem(users, array, std::pow(10, random.below(18) - 9), random.stream("base"));
   const Index shape = random.below(6);
   const double spread_db = random.below(3) == 0 ? 60 : 0;
@@ -18,7 +20,8 @@ Problem hard_problem(Random random) {
     if (shape == 3) problem.directions.col(k) *= 1e-5;
     if (shape <= 2) problem.gains[k] = 2;
     problem.gains[k] *= zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-spread_db, spread_db));
-    if (problem.weights.size() > 0) problem.weights[k] = zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-10, 10));
+    if (problem.weights.size() > 0)
+      problem.weights[k] = zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-10, 10));
   }
   if (random.below(4) == 0) problem.steering = literal_steering(problem);
   return problem;
@@ -26,7 +29,8 @@ Problem hard_problem(Random random) {
 
 double best_user_alone(const Problem& problem, const std::vector<double>& fading) {
   VectorXd rates = VectorXd::Zero(problem.users());
-  for (const double x : fading) rates.array() += (x * problem.total_power_w * problem.gains.array()).log1p() / std::log(2);
+  for (const double x : fading)
+    rates.array() += (x * problem.total_power_w * problem.gains.array()).log1p() / std::log(2);
   return rates.cwiseProduct(weights_of(problem)).maxCoeff() / to_real(count(fading));
 }
 
@@ -46,7 +50,8 @@ TEST_CASE("on hard inputs every design is finite, within its limits and truthful
       }
       const Design<double> result = driver.solve(problem);
       check_design(driver, problem, result, 1e-14 * std::sqrt(peak));
-      if (driver.beats_best_user) CHECK(result.summary.sum_rate >= best_user_alone(problem, driver.fading) * (1 - 1e-5));
+      if (driver.beats_best_user)
+        CHECK(result.summary.sum_rate >= best_user_alone(problem, driver.fading) * (1 - 1e-5));
     }
   }
 }
@@ -55,7 +60,8 @@ TEST_CASE("float keeps double's sum rate at extremes", "[hard]") {
   for (int seed = 0; seed < 300; ++seed) {
     const Problem problem = hard_problem(Random(8).stream("hard", seed));
     CAPTURE(seed, problem.users(), problem.antennas(), problem.total_power_w * problem.gains.maxCoeff());
-    CHECK(FastSolver<float>().solve(problem).summary.sum_rate >= 0.99 * FastSolver<double>().solve(problem).summary.sum_rate);
+    CHECK(FastSolver<float>().solve(problem).summary.sum_rate >=
+          0.99 * FastSolver<double>().solve(problem).summary.sum_rate);
   }
 }
 

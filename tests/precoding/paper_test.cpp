@@ -1,7 +1,8 @@
 #include "support/cases.hpp"
 
 TEMPLATE_TEST_CASE("the paper's literal equations are reproduced, iterate for iterate", "[precoding]", float, double) {
-  const std::string name = GENERATE("small", "weighted", "more_users_than_antennas", "aliased_and_colocated", "paper_25_dbw");
+  const std::string name =
+      GENERATE("small", "weighted", "more_users_than_antennas", "aliased_and_colocated", "paper_25_dbw");
   const bool as_matrix = GENERATE(false, true);
   CAPTURE(name, as_matrix);
   const nlohmann::json known = read_json("cases/" + name);
@@ -15,11 +16,14 @@ TEMPLATE_TEST_CASE("the paper's literal equations are reproduced, iterate for it
   CHECK(distance(result.rates, column_in(known["algorithm2_rates"])) < margin);
   const double sinr = known["max_min_sinr"];
   const MatrixXcd fair = MaxMinSolver<TestType>().solve(problem).precoder.template cast<Complex>();
-  CHECK(distance(literal_rates(problem, fair), VectorXd::Constant(problem.users(), std::log2(1 + sinr))) < std::max(margin / 100, 1e-8));
+  CHECK(distance(literal_rates(problem, fair), VectorXd::Constant(problem.users(), std::log2(1 + sinr))) <
+        std::max(margin / 100, 1e-8));
   if (!known.contains("fading")) return;
   CHECK(distance(result.precoder, complex_in(known["algorithm2_precoder"])) < margin);
-  CHECK(distance(reconstruct<TestType>(problem, result.lambda).precoder, complex_in(known["algorithm2_precoder"])) < margin);
-  const Design<TestType> ergodic = ErgodicMm<TestType>({12, 0}).solve(problem, Fading::from_samples(matrix_in(known["fading"])));
+  CHECK(distance(reconstruct<TestType>(problem, result.lambda).precoder, complex_in(known["algorithm2_precoder"])) <
+        margin);
+  const Design<TestType> ergodic =
+      ErgodicMm<TestType>({12, 0}).solve(problem, Fading::from_samples(matrix_in(known["fading"])));
   CHECK(distance(vector_of(ergodic.summary.trace), column_in(known["algorithm1_trace"])) < std::max(margin, 1e-6));
 }
 
@@ -51,13 +55,15 @@ TEST_CASE("Theorem 3, the baselines and the scores are their literal formulas on
     const Problem problem = random_problem(users, {3, 3, 0.5, 1}, 12, Random(1));
     VectorXd lambda = gaussian(users, 1, Random(2)).cwiseAbs2();
     lambda[1] = 0;
-    const VectorXd shares = lambda.array() * problem.gains.array() * (std::log(2) * literal_uplink_rates(problem, lambda).array()).exp();
+    const VectorXd shares =
+        lambda.array() * problem.gains.array() * (std::log(2) * literal_uplink_rates(problem, lambda).array()).exp();
     const auto scaled = [](const MatrixXcd& beams, const VectorXd& powers) {
       return MatrixXcd(MatrixXcd(beams * powers.cwiseSqrt().cast<Complex>().asDiagonal()).normalized() * std::sqrt(12));
     };
     CHECK(distance(reconstruct(problem, lambda).precoder, scaled(literal_filters(problem, lambda), shares)) < 1e-11);
     CHECK(distance(regularized_zero_forcing(problem).precoder,
-                   scaled(literal_filters(problem, VectorXd::Constant(users, 12 / to_real(users))), problem.gains)) < 1e-11);
+                   scaled(literal_filters(problem, VectorXd::Constant(users, 12 / to_real(users))), problem.gains)) <
+          1e-11);
     CHECK(distance(maximum_ratio(problem).precoder, scaled(literal_steering(problem), VectorXd::Ones(users))) < 1e-11);
     const MatrixXcd any = gaussian(9, users, Random(3));
     CHECK(distance(bound_rates(problem, any), literal_rates(problem, any)) < 1e-12);
@@ -97,7 +103,8 @@ TEST_CASE("full-rank covariances climb to rank one, and to no better rate (Theor
     CHECK_NEAR(q.trace().real(), q.norm(), 1e-7);  // Equal only at rank one or zero.
   }
   const Fading samples = Fading::from_samples(vector_of(fading).replicate(1, 3));
-  const Design<double> vectors = fading.size() == 1 ? design(problem) : ErgodicMm<double>({2000, 1e-12}).solve(problem, samples);
+  const Design<double> vectors =
+      fading.size() == 1 ? design(problem) : ErgodicMm<double>({2000, 1e-12}).solve(problem, samples);
   CHECK_NEAR(sum_rate, vectors.summary.sum_rate, 1e-6);
 }
 

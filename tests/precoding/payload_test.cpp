@@ -3,7 +3,8 @@
 TEST_CASE("per-antenna designs are at least as good as ten steps of the literal WMMSE", "[precoding]") {
   for (const Row& row : read_rows("tests/data/cases/per_antenna.csv")) {
     CAPTURE(row.text("case"), row["power_dbw"], row["unevenness"]);
-    Problem problem = row.text("case") == "frankfurt" ? frankfurt() : problem_in(read_json("cases/" + row.text("case")));
+    Problem problem =
+        row.text("case") == "frankfurt" ? frankfurt() : problem_in(read_json("cases/" + row.text("case")));
     problem.total_power_w = from_db(row["power_dbw"]);
     VectorXd limits = 1 + row["unevenness"] * Eigen::ArrayXd::LinSpaced(144, 0, 143).sin();
     limits *= problem.total_power_w / limits.sum();
@@ -21,7 +22,8 @@ TEST_CASE("per-antenna designs agree with SLSQP, with a failed element or a bind
     CAPTURE(limits.sum(), limits[0]);
     const Design<double> result = PerAntennaSolver<double>({3000, 1e-8}).solve(problem, limits);
     CHECK_NEAR(result.summary.sum_rate / known["sum_rate"].get<double>(), 1, 1e-5);
-    CHECK_NEAR(PerAntennaSolver<double>().solve(problem, limits).summary.sum_rate / known["sum_rate"].get<double>(), 1, 2e-3);
+    CHECK_NEAR(PerAntennaSolver<double>().solve(problem, limits).summary.sum_rate / known["sum_rate"].get<double>(), 1,
+               2e-3);
     CHECK((result.antenna_powers_w().array() <= limits.array() * (1 + 1e-12)).all());
     CHECK(result.precoder.squaredNorm() <= problem.total_power_w * (1 + 1e-12));
   }
@@ -30,7 +32,8 @@ TEST_CASE("per-antenna designs agree with SLSQP, with a failed element or a bind
 TEST_CASE("loose antenna limits give the sum-power optimum, and bad ones are refused", "[precoding]") {
   const Problem problem = problem_in(read_json("cases/small"));
   PerAntennaSolver<double> solver({2000, 1e-8});
-  CHECK_NEAR(solver.solve(problem, VectorXd::Constant(12, 1e3)).summary.sum_rate, LambdaMm<double>({2000, 0}).solve(problem).summary.sum_rate, 1e-6);
+  CHECK_NEAR(solver.solve(problem, VectorXd::Constant(12, 1e3)).summary.sum_rate,
+             LambdaMm<double>({2000, 0}).solve(problem).summary.sum_rate, 1e-6);
   CHECK(solver.solve(problem, VectorXd::Zero(12)).precoder.norm() == 0);
   CHECK_REFUSED("limits_w has 11 entries for 12 antennas", solver.solve(problem, VectorXd::Ones(11)));
   CHECK_REFUSED("antenna 3 has -1", solver.solve(problem, -VectorXd::Unit(12, 3)));
@@ -57,7 +60,8 @@ TEST_CASE("max-min equalises the rates, and the least power for those rates is t
   }
 }
 
-TEMPLATE_TEST_CASE("the least power meets each user's own target, or says that it cannot", "[precoding]", float, double) {
+TEMPLATE_TEST_CASE("the least power meets each user's own target, or says that it cannot", "[precoding]", float,
+                   double) {
   MinPowerSolver<TestType> solver;
   const Problem apart{{}, {}, vector_of({1, 0.5, 0}), {}, 100, MatrixXcd::Identity(3, 3)};
   CHECK(distance(solver.solve(apart, vector_of({2, 1, 0})).user_powers_w(), vector_of({3, 2, 0})) < 1e-5);
@@ -80,7 +84,8 @@ TEST_CASE("no move of power between users raises the proportional-fair objective
   for (Index k = 0; k < 24; ++k) {
     VectorXd moved = result.lambda;
     moved[k / 2] *= k % 2 == 0 ? 1.01 : 0.99;
-    CHECK(problem.weights.dot(literal_uplink_rates(problem, moved * 60 / moved.sum()).array().log().matrix()) < reached);
+    CHECK(problem.weights.dot(literal_uplink_rates(problem, moved * 60 / moved.sum()).array().log().matrix()) <
+          reached);
   }
   CHECK(ProportionalFairSolver<double>().solve(frankfurt()).rates.minCoeff() > 0.1);
 }

@@ -4,7 +4,8 @@ TEST_CASE("the paper's scenario has a mean gain near 4 dB and the expected sum r
   const std::vector<Problem> problems = paper_problems(10);
   const VectorXd expected = vector_of({34, 77, 150, 251});
   VectorXd rates = VectorXd::Zero(4);
-  for (Index i = 0; i < count(problems); ++i) rates[i % 4] += LambdaMm<float>().solve(problems[to_size(i)]).summary.sum_rate / 10;
+  for (Index i = 0; i < count(problems); ++i)
+    rates[i % 4] += LambdaMm<float>().solve(problems[to_size(i)]).summary.sum_rate / 10;
   CHECK(distance(rates.cwiseQuotient(expected), VectorXd::Ones(4)) < 0.03);
   CHECK_NEAR(to_db(problems[0].gains.mean()), 4, 0.5);
   // 10 lg(144 * 36) + 6 - 164.489 - 1 + 126.988, at nadir.
@@ -29,7 +30,8 @@ TEST_CASE("a scenario's channels have its gains, and fading of unit mean", "[sim
   const Snapshot drop = draw_drop(scenario, Random(1));
   const std::vector<RicianChannel> channels = draw_channels(scenario, drop, Random(1));
   CHECK(to_db(drop.problem.gains.maxCoeff() / drop.problem.gains.minCoeff()) > 15);  // Some are behind clutter.
-  CHECK_NEAR(channels[3].terminal_correlation().trace().real() / scenario.link.noise_power_w() / drop.problem.gains[3], 1, 1e-12);
+  CHECK_NEAR(channels[3].terminal_correlation().trace().real() / scenario.link.noise_power_w() / drop.problem.gains[3],
+             1, 1e-12);
   CHECK(distance(draw_fading_samples(channels, 10'000, Random(2)).colwise().mean(), MatrixXd::Ones(1, 8)) < 0.05);
 }
 
@@ -38,8 +40,11 @@ TEST_CASE("a campaign's drop depends only on its seed, and is scored on other sa
   campaign.scenario.users = 5;
   campaign.samples = 10;
   campaign.powers_w = {10, 100};
-  const auto mean = [](const Fading& fading) { return VectorXd(fading.nodes().cwiseProduct(fading.probabilities()).colwise().sum()); };
-  campaign.methods = {[&](const Trial& trial) { return mean(trial.fit); }, [&](const Trial& trial) { return mean(trial.test); },
+  const auto mean = [](const Fading& fading) {
+    return VectorXd(fading.nodes().cwiseProduct(fading.probabilities()).colwise().sum());
+  };
+  campaign.methods = {[&](const Trial& trial) { return mean(trial.fit); },
+                      [&](const Trial& trial) { return mean(trial.test); },
                       [](const Trial& trial) { return aslnr(trial.problem).rates; }};
   const MatrixXd rates = campaign.run_drop(3);
   CHECK(distance(rates, campaign.run_drop(4)) > 0.01);
@@ -82,5 +87,6 @@ TEST_CASE("a pass matches its warm start by user, not by column", "[simulation]"
   const VectorXd lambda = pass.advance(orbit.at(-30)).lambda;
   const std::vector<Index>& now = pass.snapshot().covered;
   REQUIRE(now.size() > before.size());
-  for (Index k = 0; k < count(now); ++k) CHECK((lambda[k] > 0) == std::binary_search(before.begin(), before.end(), now[to_size(k)]));
+  for (Index k = 0; k < count(now); ++k)
+    CHECK((lambda[k] > 0) == std::binary_search(before.begin(), before.end(), now[to_size(k)]));
 }

@@ -8,7 +8,9 @@
 #include "catch.hpp"
 #include "data.hpp"
 
-inline nlohmann::json read_json(const std::string& name) { return nlohmann::json::parse(file_bytes("tests/data/" + name + ".json")); }
+inline nlohmann::json read_json(const std::string& name) {
+  return nlohmann::json::parse(file_bytes("tests/data/" + name + ".json"));
+}
 
 inline VectorXd column_in(const nlohmann::json& list) { return vector_of(list.get<std::vector<double>>()); }
 
@@ -24,8 +26,12 @@ inline MatrixXcd complex_in(const nlohmann::json& parts) {
 
 inline Problem problem_in(const nlohmann::json& known) {
   const nlohmann::json& array = known["array"];
-  return {{array[0], array[1], array[2], array[3]}, matrix_in(known["directions"]).transpose(), column_in(known["gains"]),
-          column_in(known["weights"]), known["total_power_w"], {}};
+  return {{array[0], array[1], array[2], array[3]},
+          matrix_in(known["directions"]).transpose(),
+          column_in(known["gains"]),
+          column_in(known["weights"]),
+          known["total_power_w"],
+          {}};
 }
 
 inline Problem random_problem(Index users, const Upa& array, double power_w, Random random) {
@@ -40,7 +46,8 @@ inline MatrixXcd literal_steering(const Problem& problem) {
   MatrixXcd g(a.size(), problem.users());
   for (Index k = 0; k < g.cols(); ++k) {
     for (Index m = 0; m < g.rows(); ++m) {
-      const double turns = a.dx * to_real(m / a.ny) * problem.directions(0, k) + a.dy * to_real(m % a.ny) * problem.directions(1, k);
+      const double turns =
+          a.dx * to_real(m / a.ny) * problem.directions(0, k) + a.dy * to_real(m % a.ny) * problem.directions(1, k);
       g(m, k) = std::polar(std::pow(a.size(), -0.5), -2 * kPi * turns);
     }
   }
@@ -48,7 +55,8 @@ inline MatrixXcd literal_steering(const Problem& problem) {
 }
 
 /// The mean rates over equally likely `fading` powers, which all users share.
-inline VectorXd literal_rates(const Problem& problem, const MatrixXcd& precoder, const std::vector<double>& fading = {1}) {
+inline VectorXd literal_rates(const Problem& problem, const MatrixXcd& precoder,
+                              const std::vector<double>& fading = {1}) {
   MatrixXd heard = (literal_steering(problem).adjoint() * precoder).cwiseAbs2();
   VectorXd rates = VectorXd::Zero(problem.users());
   for (Index k = 0; k < rates.size(); ++k) {
@@ -70,7 +78,8 @@ inline MatrixXcd literal_filters(const Problem& problem, const VectorXd& lambda)
 
 /// The virtual uplink's rates r_k.
 inline VectorXd literal_uplink_rates(const Problem& problem, const VectorXd& lambda) {
-  const VectorXd own = MatrixXcd(literal_steering(problem).adjoint() * literal_filters(problem, lambda)).diagonal().real();
+  const VectorXd own =
+      MatrixXcd(literal_steering(problem).adjoint() * literal_filters(problem, lambda)).diagonal().real();
   return -(1 - lambda.array() * problem.gains.array() * own.array()).log() / std::log(2);
 }
 
@@ -79,7 +88,8 @@ inline VectorXd weights_of(const Problem& problem) {
 }
 
 /// The sum rates of `method` in percent of 20 steps of Algorithm 2.
-inline VectorXd percent_of_algorithm2(const std::vector<Problem>& problems, const std::function<double(const Problem&)>& method) {
+inline VectorXd percent_of_algorithm2(const std::vector<Problem>& problems,
+                                      const std::function<double(const Problem&)>& method) {
   LambdaMm<double> algorithm2({20, 0});
   VectorXd percent(count(problems));
   for (Index i = 0; i < percent.size(); ++i) {

@@ -8,7 +8,9 @@
 
 inline std::string source_path(const std::string& relative) { return LEOMIMO_SOURCE_DIR "/" + relative; }
 
-inline std::string file_bytes(const std::string& relative) { return leomimo::detail::read_bytes(source_path(relative), 1 << 24); }
+inline std::string file_bytes(const std::string& relative) {
+  return leomimo::detail::read_bytes(source_path(relative), 1 << 24);
+}
 
 struct Row {
   std::map<std::string, std::string> cells;
@@ -38,13 +40,16 @@ inline std::vector<leomimo::User> frankfurt_users() {
   return leomimo::io::read_users(source_path("examples/data/cities_frankfurt.csv"));
 }
 
-inline leomimo::Problem frankfurt() { return observe({}, leomimo::Satellite(above(50.11, 8.68)), frankfurt_users()).problem; }
+inline leomimo::Problem frankfurt() {
+  return observe({}, leomimo::Satellite(above(50.11, 8.68)), frankfurt_users()).problem;
+}
 
 /// Each problem at 10, 15, 20 and 25 dBW.
 inline std::vector<leomimo::Problem> at_paper_powers(const std::vector<leomimo::Problem>& problems) {
   std::vector<leomimo::Problem> all;
   for (const leomimo::Problem& problem : problems) {
-    for (const double power_dbw : {10, 15, 20, 25}) all.emplace_back(problem).total_power_w = leomimo::from_db(power_dbw);
+    for (const double power_dbw : {10, 15, 20, 25})
+      all.emplace_back(problem).total_power_w = leomimo::from_db(power_dbw);
   }
   return all;
 }
@@ -56,7 +61,8 @@ inline std::vector<leomimo::Problem> city_problems(std::size_t regions = 17) {
   for (const Row& row : read_rows("examples/data/cities_world.csv")) {
     users.push_back({row.text("name"), above(row["latitude"], row["longitude"], 0), 1, {}});
     if (users.size() < 100 || problems.size() == regions) continue;
-    problems.push_back(observe({}, leomimo::Satellite(above(row["satellite_latitude"], row["satellite_longitude"])), users).problem);
+    problems.push_back(
+        observe({}, leomimo::Satellite(above(row["satellite_latitude"], row["satellite_longitude"])), users).problem);
     users.clear();
   }
   return at_paper_powers(problems);
@@ -69,6 +75,7 @@ inline std::vector<leomimo::Problem> paper_problems(int drops, leomimo::Index us
   scenario.array = {side, side, 1, 1};
   scenario.min_distance = 0.037 * 12 / static_cast<double>(side);
   std::vector<leomimo::Problem> problems;
-  for (int i = 0; i < drops; ++i) problems.push_back(draw_drop(scenario, leomimo::Random(2026).stream("drop", i)).problem);
+  for (int i = 0; i < drops; ++i)
+    problems.push_back(draw_drop(scenario, leomimo::Random(2026).stream("drop", i)).problem);
   return at_paper_powers(problems);
 }

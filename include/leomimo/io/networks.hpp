@@ -38,7 +38,8 @@ class NetworkFile {
     const TensorFile::Tensor weight = take(prefix + "weight", 2);
     const auto rows = static_cast<Index>(weight.shape[0]);
     const auto cols = static_cast<Index>(weight.shape[1]);
-    return {Eigen::Map<const Eigen::MatrixXd>(weight.values.data(), cols, rows).transpose(), take_vector(prefix + "bias")};
+    return {Eigen::Map<const Eigen::MatrixXd>(weight.values.data(), cols, rows).transpose(),
+            take_vector(prefix + "bias")};
   }
 
   /// What precedes "weight" in the tensors' names, ordered with numbers by value, so that 2 comes before 10.
@@ -50,7 +51,8 @@ class NetworkFile {
       std::string stem;
       for (std::size_t at = 0, end = 0; at < name.size(); at = std::max(end, at + 1)) {
         end = std::min(name.find_first_not_of("0123456789", at), name.size());
-        key += end > at ? static_cast<char>(std::min<std::size_t>(end - at, 30)) + name.substr(at, end - at) : name.substr(at, 1);
+        key += end > at ? static_cast<char>(std::min<std::size_t>(end - at, 30)) + name.substr(at, end - at)
+                        : name.substr(at, 1);
         if (end == at) stem += name[at];
       }
       require(ordered.empty() || ordered.begin()->first.first == stem, "tensor ", name,
@@ -71,7 +73,8 @@ class NetworkFile {
   TensorFile::Tensor take(const std::string& name, std::size_t rank) {
     require(has(name), "tensor ", name, " is missing");
     TensorFile::Tensor tensor = std::move(file_.tensors.extract(name).mapped());
-    require(tensor.shape.size() == rank, "tensor ", name, " must have ", rank, " dimensions, but has ", tensor.shape.size());
+    require(tensor.shape.size() == rank, "tensor ", name, " must have ", rank, " dimensions, but has ",
+            tensor.shape.size());
     require(tensor.values.size() > 0, "tensor ", name, " is empty");
     return tensor;
   }
@@ -100,9 +103,11 @@ inline MlpModel parse_mlp(std::string_view bytes, std::optional<bool> final_relu
     const DenseLayer& layer = model.layers.emplace_back(file.take_layer(prefixes[i]));
     const Index inputs = i == 0 ? layer.weight.cols() : model.layers[i - 1].weight.rows();
     detail::validate_layer(layer, inputs, prefixes[i].substr(0, prefixes[i].size() - 1));
-    const bool numbered = i > 0 && prefixes[i].size() < 10 && prefixes[i].find_first_not_of("0123456789.") == std::string::npos;
-    detail::require(!numbered || prefixes[i] != detail::text(std::strtoll(prefixes[i - 1].c_str(), nullptr, 10) + 1, '.'),
-                    "tensor ", prefixes[i], "weight follows another Linear with no room for a ReLU between them");
+    const bool numbered =
+        i > 0 && prefixes[i].size() < 10 && prefixes[i].find_first_not_of("0123456789.") == std::string::npos;
+    detail::require(
+        !numbered || prefixes[i] != detail::text(std::strtoll(prefixes[i - 1].c_str(), nullptr, 10) + 1, '.'),
+        "tensor ", prefixes[i], "weight follows another Linear with no room for a ReLU between them");
   }
   file.require_all_taken();
   return model;
@@ -110,7 +115,8 @@ inline MlpModel parse_mlp(std::string_view bytes, std::optional<bool> final_relu
 
 /// The MLP in a safetensors file; see parse_mlp().
 inline MlpModel read_mlp(const std::filesystem::path& path, std::optional<bool> final_relu = {}) {
-  return detail::parse_file(path, limits::kWeightFileBytes, [&](std::string_view bytes) { return parse_mlp(bytes, final_relu); });
+  return detail::parse_file(path, limits::kWeightFileBytes,
+                            [&](std::string_view bytes) { return parse_mlp(bytes, final_relu); });
 }
 
 /// The SharedNetwork in the bytes of a safetensors file, with the tensors of `input`, `layers.N` and `readouts.N`.

@@ -51,7 +51,8 @@ struct FloatFormat {
 /// Refuses deep nesting, repeated keys and more values than `most` while parsing, before they cost memory.
 inline nlohmann::json parse_tensor_header(std::string_view header, std::size_t most) {
   using Event = nlohmann::json::parse_event_t;
-  require(!header.empty() && header.front() == '{', "the header does not start with '{', so this is not a safetensors file");
+  require(!header.empty() && header.front() == '{',
+          "the header does not start with '{', so this is not a safetensors file");
   std::array<std::set<std::string>, 4> keys;
   const auto watch = [&](int depth, Event event, nlohmann::json& value) {
     require(depth <= 3 && most-- > 0, "the header is nested too deeply or has too many entries for the file's size");
@@ -106,7 +107,8 @@ struct TensorPlace {
 };
 
 inline TensorFile parse_safetensors(std::string_view bytes) {
-  require(bytes.size() >= 8, "the file is truncated: it has ", bytes.size(), " bytes, too few for a safetensors header");
+  require(bytes.size() >= 8, "the file is truncated: it has ", bytes.size(),
+          " bytes, too few for a safetensors header");
   const std::uint64_t length = little_endian_value(bytes.substr(0, 8));
   require(length <= bytes.size() - 8, "the file is truncated or is not safetensors: its header claims ", length,
           " bytes of ", bytes.size() - 8);

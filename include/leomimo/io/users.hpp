@@ -29,6 +29,7 @@ inline std::vector<User> parse_users(std::string_view bytes) {
     if (longitude < -180 || longitude > 360) table.reject(kLongitude, "from -180 to 360 degrees");
     if (weight < 0 || weight > 1e100) table.reject(kWeight, "from 0 to 1e100");
     if (gain_db.value_or(0) > 200) table.reject(kGain, "at most 200");
+    if (detail::plain_signs(table.field(kName)) == "total") table.reject(kName, "a user's; delete a row of totals");
     users.push_back({std::string(table.field(kName)), {radians(latitude), radians(longitude), 0}, weight, gain_db});
   }
   table.finish();

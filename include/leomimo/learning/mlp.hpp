@@ -42,9 +42,10 @@ class Mlp {
   /// The outputs for a column per sample. `output` must have its size already. A repeat allocates nothing.
   void forward(const Eigen::Ref<const Matrix<Scalar>>& input, Eigen::Ref<Matrix<Scalar>> output) {
     constexpr Index kBatch = 256;
-    detail::require(input.rows() == inputs(), "the input has ", input.rows(), " rows, but the network takes ", inputs());
-    detail::require(output.rows() == outputs() && output.cols() == input.cols(), "the output must be ", outputs(), " x ",
-                    input.cols(), ", but is ", output.rows(), " x ", output.cols());
+    detail::require(input.rows() == inputs(), "the input has ", input.rows(), " rows, but the network takes ",
+                    inputs());
+    detail::require(output.rows() == outputs() && output.cols() == input.cols(), "the output must be ", outputs(),
+                    " x ", input.cols(), ", but is ", output.rows(), " x ", output.cols());
     detail::require(input.allFinite(), "the network's input must be finite");
     live_.resize(detail::to_size(widest_));
     values_.resize(widest_);

@@ -30,10 +30,11 @@ template <class Scalar>
 class MlpSolver {
  public:
   /// Throws unless the network has 3K + 1 inputs for its K outputs.
-  explicit MlpSolver(const MlpModel& model) : mlp_(model.layers, model.final_relu), input_db_(model.input_db), order_(model.order) {
+  explicit MlpSolver(const MlpModel& model)
+      : mlp_(model.layers, model.final_relu), input_db_(model.input_db), order_(model.order) {
     const Index n = mlp_.inputs();
-    detail::require(n == 3 * mlp_.outputs() + 1, "the network has ", mlp_.outputs(), " outputs and so needs 3K + 1 = ",
-                    3 * mlp_.outputs() + 1, " inputs, but has ", n);
+    detail::require(n == 3 * mlp_.outputs() + 1, "the network has ", mlp_.outputs(),
+                    " outputs and so needs 3K + 1 = ", 3 * mlp_.outputs() + 1, " inputs, but has ", n);
     mean_ = model.input_mean.size() > 0 ? model.input_mean : Eigen::VectorXd::Zero(n);
     scale_ = model.input_scale.size() > 0 ? model.input_scale : Eigen::VectorXd::Ones(n);
     detail::require(mean_.size() == n && mean_.allFinite(), "input_mean must have ", n, " finite entries");
@@ -53,7 +54,8 @@ class MlpSolver {
     const bool anybody = point_.prepare(problem);
     const Index users = problem.users();
     detail::require(problem.steering.size() == 0, "the paper's network needs directions, not a steering matrix");
-    detail::require(users == mlp_.outputs(), "the network was built for K = ", mlp_.outputs(), " users, but the problem has ", users);
+    detail::require(users == mlp_.outputs(), "the network was built for K = ", mlp_.outputs(),
+                    " users, but the problem has ", users);
     if (!anybody) return detail::serve_nobody(problem, result);
     write_input(problem);
     output_.resize(users);

@@ -43,7 +43,8 @@ inline void validate_network(const SharedNetwork& network) {
   const Index width = network.input.weight.rows();
   const auto check = [](const DenseLayer& layer, Index outputs, Index inputs, const std::string& name) {
     validate_layer(layer, inputs, name);
-    require(layer.weight.rows() == outputs, name, ".weight must have ", outputs, " rows, but has ", layer.weight.rows());
+    require(layer.weight.rows() == outputs, name, ".weight must have ", outputs, " rows, but has ",
+            layer.weight.rows());
   };
   check(network.input, width, 5, "input");
   require(network.readouts.size() == network.layers.size() + 1, "the network has ", network.readouts.size(),

@@ -31,7 +31,8 @@ class MaxMinSolver : public Solver<MaxMinSolver<Scalar>, Scalar> {
     balancer_.start(warm ? &result.lambda : nullptr);
     const auto least_rate = [&] { return detail::kBitsPerNat * std::log1p(std::exp(balancer_.lowest_gap())); };
     detail::Progress progress(options_, least_rate(), result.summary);
-    while (progress.continues(balancer_.spread()) && progress.advance(balancer_.step(false))) progress.record(least_rate());
+    while (progress.continues(balancer_.spread()) && progress.advance(balancer_.step(false)))
+      progress.record(least_rate());
     balancer_.finish(result);
     detail::report_measured(balancer_.measured(false), options_.tolerance, result);
   }

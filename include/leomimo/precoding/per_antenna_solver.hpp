@@ -6,8 +6,8 @@
 namespace leomimo {
 
 /// The weighted sum rate under a power limit for each of the M antennas as well as the total:
-/// `solve(problem, limits_w)`. A limit of 0 is a failed element. It starts from 20 steps of Algorithm 2, works in double
-/// whatever `Scalar` is, and gives no lambda.
+/// `solve(problem, limits_w)`. A limit of 0 is a failed element. It starts from 20 steps of Algorithm 2, works in
+/// double whatever `Scalar` is, and gives no lambda.
 ///
 /// The stationarity is how far a step moves the precoder, relative to the most that its norm may be: 0 at a KKT point.
 /// The trace holds the best sum rate so far, and the design is that precoder.

@@ -13,7 +13,10 @@ class Pass {
  public:
   /// The array's x axis follows the satellite's track over the ground.
   Pass(const Scenario& scenario, std::vector<User> users, const typename FastSolver<Scalar>::Options& options = {})
-      : scenario_(scenario), users_(std::move(users)), solver_(options), lambda_(Eigen::VectorXd::Zero(detail::count(users_))) {
+      : scenario_(scenario),
+        users_(std::move(users)),
+        solver_(options),
+        lambda_(Eigen::VectorXd::Zero(detail::count(users_))) {
     detail::require(scenario.propagation == Propagation::clear_sky,
                     "a pass needs Propagation::clear_sky, since the model's shadowing does not evolve in time");
   }

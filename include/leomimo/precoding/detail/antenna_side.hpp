@@ -51,8 +51,8 @@ class AntennaSide {
     list_columns(state.served, basis.parts(), false, columns_);
     kernels<T>().select(basis.columns(), {count(columns_), columns_.data()}, weighted_);
     kernels<T>().multiply(inverse_, as_is(weighted_), beams_);
- scales.setOnes();
- return beams_;
+    scales.setOnes();
+    return beams_;
   }
 
  private:

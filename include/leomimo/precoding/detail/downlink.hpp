@@ -53,7 +53,7 @@ class Downlink {
     const Problem& problem = uplink.problem();
     const UplinkState& state = uplink.state();
     design.precoder.resize(problem.antennas(), problem.users());
- listener_.reserve(problem);
+    listener_.reserve(problem);
     for (const Index k : state.idle) design.precoder.col(k).setZero();
     uplink.visit([&](auto& in) {
       const auto& beams = in.form_beams(state, norms_);

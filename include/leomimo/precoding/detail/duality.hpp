@@ -26,7 +26,8 @@ class Duality {
     packed_.resize(values.size());
     for (Index i = 0; i < n; ++i) packed_[i] = values[state.served[to_size(i)]] / state.own[state.served[to_size(i)]];
     kernels<double>().combine(inverse_, {n, nullptr, packed_.data()}, scratch_);
-    for (Index i = 0; i < n; ++i) values[state.served[to_size(i)]] = scratch_(i, 0) / state.own[state.served[to_size(i)]];
+    for (Index i = 0; i < n; ++i)
+      values[state.served[to_size(i)]] = scratch_(i, 0) / state.own[state.served[to_size(i)]];
   }
 
   /// The downlink's shares by the linear solve, after `factor`. False unless all come out positive.
@@ -39,7 +40,8 @@ class Duality {
   }
 
   /// Writes the design whose SINRs are the uplink's, for `lambda` as fractions of the total power.
-  void finish(Uplink<Scalar>& uplink, const Eigen::VectorXd& lambda, Downlink<Scalar>& downlink, Design<Scalar>& design) {
+  void finish(Uplink<Scalar>& uplink, const Eigen::VectorXd& lambda, Downlink<Scalar>& downlink,
+              Design<Scalar>& design) {
     const double power = std::min(lambda.sum(), 1.0);
     if (!factor(uplink) || !solve_shares(uplink, shares_)) iterate_shares(uplink, downlink, power);
     downlink.finish(uplink, shares_, nullptr, design, power);

@@ -104,7 +104,8 @@ class PerAntennaWmmse {
       reception_.signal[row / parts] += gains_[row / parts] * own * own;
     }
     kernels<double>().row_dots(heard_, heard_, nullptr, sums_);
-    for (Index row = 0; row < heard_.rows(); ++row) reception_.interference[row / parts] += gains_[row / parts] * sums_(row, 0);
+    for (Index row = 0; row < heard_.rows(); ++row)
+      reception_.interference[row / parts] += gains_[row / parts] * sums_(row, 0);
     double rate = 0;
     for (Index k = 0; k < gains_.size(); ++k) rate += weights_[k] * reception_.rate(k, nullptr);
     if (!(rate > best_rate_)) return;

@@ -81,7 +81,7 @@ class Listener {
   void listen(const Problem& problem, const Eigen::MatrixBase<Derived>& precoder, Reception& out) {
     const Index users = problem.users();
     reserve(problem);
- beams_.resize(2 * problem.antennas(), users);
+    beams_.resize(2 * problem.antennas(), users);
     owners_.clear();
     for (Index k = 0; k < users; ++k) {
       Eigen::Map<Eigen::VectorXcd> beam(reinterpret_cast<std::complex<double>*>(beams_.col(count(owners_))),
@@ -96,7 +96,7 @@ class Listener {
  private:
   void hear(const Problem& problem, Reception& out) {
     const Index users = problem.users();
-    
+
     out.resize(users);
     for (Index next = 0; next < users; next += responses_.cols()) {
       const Index first = std::min(next, users - responses_.cols());

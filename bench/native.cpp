@@ -1,0 +1,44 @@
+// What is built with -march=native: the peers on Eigen, the library once more, and the core's FMA peak.
+
+#include "peers.hpp"
+#include "timing.hpp"
+
+namespace {
+
+double peak_gflops() {
+  using Wide = double __attribute__((vector_size(EIGEN_MAX_ALIGN_BYTES)));
+  constexpr int kRounds = 1'000'000;
+  constexpr std::size_t kChains = 12;
+  volatile double opaque = 0.5;
+  const double time_us = bench::least_us([&] {
+    std::array<Wide, kChains> sums{};
+    for (Wide& sum : sums) sum += opaque;
+    const Wide factor = Wide{} + opaque;
+    for (int round = 0; round < kRounds; ++round) {
+#pragma GCC unroll 12
+      for (Wide& sum : sums) sum = sum * factor + factor;
+    }
+    for (const Wide& sum : sums) {
+      for (std::size_t lane = 0; lane < sizeof(Wide) / sizeof(double); ++lane) opaque = sum[lane] / 2;
+    }
+  });
+  return 2e-3 * kRounds * kChains * sizeof(Wide) / sizeof(double) / time_us;
+}
+
+}  // namespace
+
+int main() {
+  const bench::Set race = bench::race();
+  race.measure_solver("FastSolver<float>, native", leomimo::FastSolver<float>(), 40);
+  const auto measure = [&](const char* name, auto method, int steps) {
+    Eigen::MatrixXcd precoder;
+    race.measure(
+        leomimo::detail::text("Eigen ", name, '/', steps),
+        [&](const leomimo::Problem& problem) { precoder = method(problem, steps); },
+        [&](const leomimo::Problem& problem) { return bound_rates(problem, precoder).sum(); }, 1);
+  };
+  measure("literal Algorithm 2", bench::peers::algorithm2, 20);
+  for (const int steps : {5, 10, 20}) measure("WMMSE", bench::peers::wmmse, steps);
+  for (const int steps : {5, 10, 15, 20, 30}) measure("R-WMMSE, tuned", bench::peers::reduced_wmmse, steps);
+  bench::emit("peak", {peak_gflops()});
+}

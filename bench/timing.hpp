@@ -1,0 +1,75 @@
+#pragma once
+
+#include <chrono>
+#include <cstdio>
+#include <functional>
+#include <leomimo/leomimo.hpp>
+
+#include "support/data.hpp"
+
+namespace bench {
+
+using namespace leomimo;  // NOLINT(google-build-using-namespace)
+
+/// The least of `runs` timings, which is the one that other programs disturbed least.
+inline double least_us(const std::function<void()>& work, int runs = 7) {
+  double least = 1e300;
+  for (int run = 0; run < runs; ++run) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    least =
+        std::min(least, std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count());
+  }
+  return least;
+}
+
+/// One line of output, for report.py.
+inline void emit(const std::string& key, std::initializer_list<double> values) {
+  std::printf("%s", key.c_str());
+  for (const double value : values) std::printf(",%.9g", value);
+  std::printf("\n");
+}
+
+/// Problems, and the sum rates that 20 steps of Algorithm 2 get on them.
+class Set {
+ public:
+  Set(std::string name, std::vector<Problem> problems) : name_(std::move(name)), problems_(std::move(problems)) {
+    LambdaMm<double> algorithm2({20, 0});
+    for (const Problem& problem : problems_) references_.push_back(algorithm2.solve(problem).summary.sum_rate);
+  }
+
+  /// Emits the mean and the least percent of Algorithm 2's rate, and the mean time of `solve`, which `score` is not in.
+  void measure(const std::string& method, const std::function<void(const Problem&)>& solve,
+               const std::function<double(const Problem&)>& score, int runs = 7) const {
+    Eigen::VectorXd percent(detail::count(problems_));
+    for (std::size_t i = 0; i < problems_.size(); ++i) {
+      solve(problems_[i]);
+      percent[static_cast<Index>(i)] = 100 * score(problems_[i]) / references_[i];
+    }
+    const double total_us =
+        least_us([&] { std::for_each(problems_.begin(), problems_.end(), std::cref(solve)); }, runs);
+    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), total_us / detail::to_real(percent.size())});
+  }
+
+  /// The rate is scored afresh from the precoder, not taken from the solver.
+  template <class AnySolver>
+  void measure_solver(const std::string& method, AnySolver solver, int runs = 7) const {
+    auto result = solver.solve(problems_.front());
+    measure(
+        method, [&](const Problem& problem) { solver.solve(problem, result); },
+        [&](const Problem& problem) { return bound_rates(problem, result.precoder).sum(); }, runs);
+  }
+
+  [[nodiscard]] const std::vector<Problem>& problems() const { return problems_; }
+  [[nodiscard]] const std::vector<double>& references() const { return references_; }
+
+ private:
+  std::string name_;
+  std::vector<Problem> problems_;
+  std::vector<double> references_;
+};
+
+/// The drops that the library and its peers are timed on side by side.
+inline Set race() { return {"race", paper_problems(10)}; }
+
+}  // namespace bench

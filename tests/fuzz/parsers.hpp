@@ -1,0 +1,38 @@
+#pragma once
+
+#include <leomimo/io/networks.hpp>
+#include <leomimo/io/states.hpp>
+#include <leomimo/io/users.hpp>
+
+/// Whether every parser either refuses `bytes` with std::invalid_argument, or gives values that are fit to use.
+inline bool parsers_hold(std::string_view bytes) {
+  bool fit = true;
+  const auto attempt = [](const auto& parse) {
+    try {
+      parse();
+    } catch (const std::invalid_argument&) {
+      // A refusal is a right answer.
+    }
+  };
+  attempt([&] {
+    for (const leomimo::User& user : leomimo::io::parse_users(bytes)) {
+      fit = fit && std::abs(user.place.latitude_rad) <= leomimo::kPi / 2 &&
+            std::isfinite(user.place.longitude_rad + user.weight);
+      for (std::size_t at = 0, length = 1; fit && at < user.name.size(); at += length) {
+        length = leomimo::detail::utf8_length(std::string_view(user.name).substr(at));
+        fit = length > 0;
+      }
+    }
+  });
+  attempt([&] {
+    for (const leomimo::SatelliteState& state : leomimo::io::parse_states(bytes))
+      fit = fit && state.velocity_mps.allFinite();
+  });
+  attempt([&] {
+    for (const leomimo::DenseLayer& layer : leomimo::io::parse_mlp(bytes).layers) {
+      fit = fit && layer.weight.allFinite() && leomimo::detail::to_size(layer.weight.size()) <= bytes.size();
+    }
+  });
+  attempt([&] { leomimo::io::parse_shared_network(bytes); });
+  return fit;
+}

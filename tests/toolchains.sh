@@ -1,0 +1,79 @@
+#!/usr/bin/env bash
+# The checks that are too slow for CI; together about half an hour on two cores. Name some to run only those:
+#   headers mixed libcxx aarch64 sanitize threads fuzz
+set -euo pipefail
+source "$(dirname "$0")/../cmake/setup.sh"
+
+need catch2 clang python3-numpy pkg-config
+read -ra flags <<<"-std=c++17 -Iinclude $(pkg-config --cflags eigen3 | sed 's/-I/-isystem /')"
+warnings=(-Wall -Wextra -Wconversion -Wshadow -Wpedantic -Werror)
+scratch=build/toolchains
+mkdir -p "$scratch"
+
+# Builds in a folder of its own with the given CMake arguments, and runs the tests that match the pattern.
+suite() {
+  local name=$1 pattern=$2
+  shift 2
+  cmake -S . -B "$scratch/$name" -DLEOMIMO_WERROR=ON -DLEOMIMO_MPI=OFF --log-level=WARNING "$@" >/dev/null
+  cmake --build "$scratch/$name" -j "$jobs" --target leomimo_tests
+  [[ $pattern != *cli* ]] || cmake --build "$scratch/$name" -j "$jobs" --target leomimo_cli
+  ctest --test-dir "$scratch/$name" -j "$jobs" --output-on-failure --no-tests=error -R "$pattern" -E example_
+}
+
+check_headers() {
+  (cd include && find leomimo -name '*.hpp') | xargs -P "$jobs" -I{} \
+    g++ "${flags[@]}" "${warnings[@]}" -fsyntax-only -include {} -x c++ /dev/null
+}
+
+# One unit for any x86-64 and one for this processor, linked in both orders.
+check_mixed() {
+  local common=("${flags[@]}" -O2 -DEIGEN_MAX_ALIGN_BYTES=64 -c)
+  g++ "${common[@]}" tests/package/consumer/main.cpp -o "$scratch/plain.o" &
+  g++ "${common[@]}" -march=native tests/package/consumer/other.cpp -o "$scratch/native.o"
+  wait $!
+  g++ "$scratch"/{plain,native}.o -pthread -o "$scratch/mixed"
+  "$scratch/mixed"
+  g++ "$scratch"/{native,plain}.o -pthread -o "$scratch/mixed"
+  "$scratch/mixed"
+}
+
+check_libcxx() {
+  need libc++-dev libc++abi-dev
+  suite libcxx '^[a-z_]+$|cli/test_(design|batches)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
+}
+
+check_aarch64() {
+  need g++-aarch64-linux-gnu qemu-user
+  suite aarch64 '^(core|kernels|array|geometry|channel|io|contract|hard|learning|threads)$' -DLEOMIMO_EXAMPLES=OFF \
+    -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
+    -DCMAKE_CXX_STANDARD=20 '-DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64;-L;/usr/aarch64-linux-gnu'
+}
+
+check_sanitize() {
+  need libclang-rt-dev
+  suite sanitize '^[a-z_]+$|cli/test_(design|batches)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
+    '-DCMAKE_CXX_FLAGS=-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+}
+
+check_threads() {
+  need libclang-rt-dev
+  suite threads '^threads$|cli/test_batches' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
+    '-DCMAKE_CXX_FLAGS=-O1 -fsanitize=thread'
+}
+
+# A file that it finds goes in tests/fuzz/corpus, where the tests run it.
+check_fuzz() {
+  need libclang-rt-dev
+  clang++ "${flags[@]}" -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+    tests/fuzz/fuzz_parsers.cpp -o "$scratch/fuzz"
+  mkdir -p "$scratch/corpus"
+  "$scratch/fuzz" "$scratch/corpus" tests/fuzz/corpus -max_total_time="${FUZZ_SECONDS:-180}" -max_len=1024 \
+    -malloc_limit_mb=64 -timeout=5 -verbosity=0 -print_final_stats=1 -artifact_prefix="$scratch/"
+}
+
+(($#)) || set -- headers mixed libcxx aarch64 sanitize threads fuzz
+for check in "$@"; do
+  echo "== $check"
+  "check_$check"
+done
+echo "All passed: $*"
