@@ -137,6 +137,7 @@ double inverse_us() {
 /// The paper's shape with random weights, which leave about half of the units at zero.
 void measure_mlp() {
   std::vector<DenseLayer> layers;
+  layers.reserve(9);
   for (int i = 0; i < 9; ++i)
     layers.push_back({0.1 * Eigen::MatrixXd::Random(i == 8 ? 100 : 512, i == 0 ? 301 : 512), {}});
   Mlp<float> mlp(layers, true);

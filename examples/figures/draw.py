@@ -96,7 +96,7 @@ def draw_cities() -> None:
 def claims(sweep: dict[str, Array]) -> str:
     def span(name: str) -> str:
         percent = 100 * sweep[name][1] / sweep["lambda-mm"][1]
-        return f"{percent.min():.1f} to {percent.max():.1f} % of Algorithm 2"
+        return f"{percent.min():.2f} to {percent.max():.2f} % of Algorithm 2"
 
     settled = 100 * load("convergence")[20] / load("convergence")[-1]
     spacing_db, horizon_hz, edge_hz, round_trip_s = load("claims")[:, 0]

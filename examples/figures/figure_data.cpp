@@ -62,7 +62,7 @@ MatrixXd staleness(const std::vector<User>& users) {
   for (int draw = 0; draw < 20; ++draw) {
     const CircularOrbit orbit(kAboveFrankfurt, radians(18 * draw));
     const Problem truth = seen(orbit.at(0), users);
-    const Design<double> fresh = solver.solve(truth);
+    const Design<double> fresh = design(truth);
     for (Index i = 0; i < table.rows(); ++i) {
       std::vector<User> believed = users;
       for (User& user : believed) {

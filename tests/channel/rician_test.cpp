@@ -58,7 +58,7 @@ TEST_CASE("the exact ergodic rate is Rayleigh's closed form", "[channel]") {
                                                                {1e+06, 13.238309131365002}}));
   const VectorXcd one = VectorXcd::Ones(1);
   const Fading single = Fading::from_rician({RicianChannel(1, 0, one, one, MatrixXcd(one))});
-  const Problem problem{{1, 1, 1, 1}, Eigen::Matrix2Xd::Zero(2, 1), vector_of({snr}), {}, 1, {}};
+  const Problem problem{{1, 1, 1, 1}, Eigen::Matrix2Xd::Zero(2, 1), VectorXd::Constant(1, snr), {}, 1, {}};
   CHECK_NEAR(ergodic_rates(problem, single, MatrixXcd(one))[0], expected / std::log(2), 1e-8);
   const Fading dual =
       Fading::from_rician({RicianChannel(1, 0, one, VectorXcd::Ones(2), MatrixXcd(MatrixXcd::Identity(2, 2)))});

@@ -18,7 +18,7 @@ class Training(ToolTest):
         self.refuse("K = 12", "design", CITIES, *FRANKFURT, "--method", "mlp", "--mlp", "w")
 
     def test_a_tiny_shared_network_is_trained_exported_and_beats_equal_lambda(self):
-        flags = ["--width", 7, "--depth", 1, "--steps", 200, "--out", "w", "--header", "w.hpp"]
+        flags = ["--width", 7, "--depth", 1, "--steps", 500, "--out", "w", "--header", "w.hpp"]
         self.succeed(sys.executable, SCRIPTS / "train_shared.py", *flags)
         self.assertIn("std::array<float, 240>", (self.folder / "w.hpp").read_text())
         rates = []

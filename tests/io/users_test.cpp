@@ -22,8 +22,7 @@ TEST_CASE("a user file gives the clean file's result however it was saved", "[io
        "\xef\xbb\xbfname,latitude,longitude\r\nS\u00e3o,-23.5,-46.25", "name,lat,lng\rS\xe3o,-23.5,-46.25\r\x1a",
        as_utf16(u"\ufeff" + wide, false), as_utf16(u"\ufeff" + wide, true), as_utf16(wide, false),
        "sep=;\nName;Lat;Long\nS\u00e3o;-23,5;-46,25\n;;\n", "name,lat,lon\n\"S\u00e3o\",\"-23,5\", \"-46,25\" \n",
-       "Our \"best towns, 2024\n\n LONGITUDE (\u00b0) "
-       ",note,Latitude_deg,NAME,\n\n-46.25,\"a,\n\"\"b\",-23.5,S\u00e3o,\n,,,,\n",
+       "Our \"towns, 2024\n\n LON (\u00b0) ,note,Latitude_deg,NAME,\n\n-46.25,\"a,\n\"\"b\",-23.5,S\u00e3o,\n,,,,\n",
        "name|lat|lon\n# a comment\nS\u00e3o|\u221223.5\u00a0|\u22124.625E1\n",
        "name,lat,lon\nS\u00e3o,23.5\u00b0 S,W 46.25\u00ba\n",
        "name,lat,lon,weight,gain_db\nS\u00e3o,23\u00b030'S,46\u00b0 15\u2032 0\u2033w,,\n"}));

@@ -64,7 +64,7 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     const Padded<T> odd = poisoned<T>(gaussian(n, n + 2, Random(3)).real());
     const Padded<T> six = poisoned<T>(gaussian(6, n + 2, Random(4)).real());
     const VectorXd factors = gaussian(n + 2, 1, Random(5)).real();
-    const Vector<T> weights = factors.cast<T>();
+    const Vector<T>& weights = factors.cast<T>();
     std::vector<Index> columns;
     for (Index j = n; j >= 0; j -= 2) columns.push_back(j);
     const detail::Selection chosen{count(columns), columns.data(), factors.data()};

@@ -15,6 +15,7 @@ TEST_CASE("design converges, and never loses to Algorithm 2", "[precoding]") {
     return summary.sum_rate;
   };
   std::vector<Problem> small;
+  small.reserve(150);
   for (int i = 0; i < 150; ++i)
     small.push_back(
         random_problem(2 + i % 23, {3, 2 + i % 3, 1, 1}, from_db(i % 41 - 5), Random(1).stream("small", i)));
@@ -91,6 +92,15 @@ TEST_CASE("ten thousand users on a small array, and a huge array with few, both 
     CHECK(distance(result.rates, bound_rates(problem, result.precoder)) < 1e-4);
     CHECK(result.summary.sum_rate > 30);
   }
+}
+
+TEST_CASE("among ten times as many users as antennas, FastSolver beats Algorithm 2 in any order", "[precoding]") {
+  Problem problem = random_problem(360, {6, 6, 1, 1}, 100, Random(1));
+  problem.gains.setConstant(2);
+  const Design<double> result = FastSolver<double>().solve(problem);
+  CHECK(result.summary.sum_rate > LambdaMm<double>().solve(problem).summary.sum_rate);
+  problem.directions.rowwise().reverseInPlace();
+  CHECK(distance(FastSolver<double>().solve(problem).rates, result.rates.reverse()) < 1e-9);
 }
 
 TEST_CASE("a batch gives each problem's own design on any number of threads", "[threads]") {

@@ -75,6 +75,7 @@ inline std::vector<leomimo::Problem> paper_problems(int drops, leomimo::Index us
   scenario.array = {side, side, 1, 1};
   scenario.min_distance = 0.037 * 12 / static_cast<double>(side);
   std::vector<leomimo::Problem> problems;
+  problems.reserve(static_cast<std::size_t>(drops));
   for (int i = 0; i < drops; ++i)
     problems.push_back(draw_drop(scenario, leomimo::Random(2026).stream("drop", i)).problem);
   return at_paper_powers(problems);

@@ -22,13 +22,13 @@ class RicianChannel {
     detail::require_positive(los_response.norm(), "the norm of los_response");
     require(scattering.rows() == n && scattering.cols() == n, "the scattering covariance is ", scattering.rows(), " x ",
             scattering.cols(), " for ", n, " terminal antennas");
-    const ComplexMatrix<std::common_type_t<double, typename Derived::RealScalar>> sigma =
-        scattering.template cast<std::complex<double>>();
+    using Square = ComplexMatrix<std::common_type_t<double, typename Derived::RealScalar>>;
+    const Square& sigma = scattering.template cast<std::complex<double>>();
     require(sigma.allFinite() && sigma.norm() > 0, "the scattering covariance must be finite and not zero");
     const double slack = 1e3 * Eigen::NumTraits<typename Derived::RealScalar>::epsilon() * sigma.norm();
     require((sigma - sigma.adjoint()).norm() <= slack,
             "the scattering covariance must be positive semidefinite, but is not Hermitian");
-    const Eigen::SelfAdjointEigenSolver<std::decay_t<decltype(sigma)>> modes(sigma);
+    const Eigen::SelfAdjointEigenSolver<Square> modes(sigma);
     require(modes.eigenvalues()[0] >= -slack,
             "the scattering covariance must be positive semidefinite, but has the eigenvalue ", modes.eigenvalues()[0]);
     const double scattered = 1 / (1 + k_factor);

@@ -7,9 +7,9 @@ namespace leomimo {
 
 /// The best weighted sum rate that the library can find, converged to a stationarity below 1e-7 (see FastSolver).
 ///
-/// It climbs from equal powers and from 20 steps of Algorithm 2, and searches the better top's neighbourhood by adding,
-/// dropping and swapping served users. The problem is not convex, so the optimum is local. The trace holds the first
-/// climb and then each improvement on it.
+/// It climbs from FastSolver's start and from 20 steps of Algorithm 2, and searches the better top's neighbourhood by
+/// adding, dropping and swapping served users. The problem is not convex, so the optimum is local. The trace holds the
+/// first climb and then each improvement on it.
 inline Design<double> design(const Problem& problem) {
   constexpr detail::Goal kRough{100, 1e-3};
   constexpr detail::Goal kFine{500, 1e-7};
@@ -20,7 +20,7 @@ inline Design<double> design(const Problem& problem) {
     detail::serve_nobody(problem, result);
     return result;
   }
-  point.start_equal();
+  climber.start_cold();
   climber.climb(kRough, result.summary);
   std::vector<double> trace = result.summary.trace;
   Eigen::VectorXd best = point.lambda;

@@ -36,7 +36,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
 
   void run(const Problem& problem, bool warm, Design<Scalar>& result) {
     if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
-    warm ? climber_.point.start_from_design(result) : climber_.point.start_equal();
+    warm ? climber_.point.start_from_design(result) : climber_.start_cold();
     climber_.climb(options_, result.summary);
     climber_.finish(options_, result);
   }
@@ -45,7 +45,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
     const bool anybody = climber_.prepare(problem, options_.tolerance);
     detail::validate_fading(problem, fading);
     if (!anybody) return detail::serve_nobody(problem, result);
-    warm ? climber_.point.start_from_design(result) : climber_.point.start_equal();
+    warm ? climber_.point.start_from_design(result) : climber_.start_cold();
     ergodic_.solve(climber_.point, fading, options_, result);
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/precoding/detail/cold_start.hpp>
 #include <leomimo/precoding/detail/newton.hpp>
 #include <leomimo/precoding/detail/water_filling.hpp>
 #include <leomimo/precoding/solver.hpp>
@@ -23,6 +24,8 @@ class Climber {
     evaluations = 0;
     return anybody;
   }
+
+  void start_cold() { cold_start_.apply(point); }
 
   double evaluate() {
     ++evaluations;
@@ -129,6 +132,7 @@ class Climber {
     return false;
   }
 
+  ColdStart<Scalar> cold_start_;
   Newton newton_;
   double damping_ = 0;
   Eigen::VectorXd origin_;
