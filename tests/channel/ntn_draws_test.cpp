@@ -124,6 +124,7 @@ TEST_CASE("cluster delays and angles scale by the factors for their own number o
     for (int i = 0; i < 4000; ++i) {
       const std::vector<ntn::Cluster> drawn =
           ntn::draw_clusters({}, terminals_at(elevation, 1)[0], link, Random(2).stream("link", i));
+      if (drawn.size() < 2) continue;  // Rarely, all the others are weak enough to be removed.
       const double drop = std::log(
           std::max_element(drawn.begin(), drawn.end(), [](auto a, auto b) { return a.power < b.power; })->power /
           drawn.back().power);

@@ -5,9 +5,10 @@ import unittest
 from tool import CITIES, FRANKFURT, ROOT, SMALL, ToolTest
 
 SCRIPTS = ROOT / "examples/training"
+HAS_TORCH = importlib.util.find_spec("torch") and hasattr(importlib.import_module("torch").Tensor, "mT")
 
 
-@unittest.skipUnless(importlib.util.find_spec("torch"), "PyTorch is not installed")
+@unittest.skipUnless(HAS_TORCH, "PyTorch 1.11 or later is not installed")
 class Training(ToolTest):
     def test_a_tiny_mlp_is_trained_exported_and_beats_equal_lambda(self):
         self.leomimo("dataset", *SMALL, "--samples", 6000, "--power-dbw", 25)

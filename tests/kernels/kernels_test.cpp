@@ -63,6 +63,7 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     const Padded<T> b = poisoned<T>(gaussian(2 * n, n + 2, Random(2)).real());
     const Padded<T> odd = poisoned<T>(gaussian(n, n + 2, Random(3)).real());
     const Padded<T> six = poisoned<T>(gaussian(6, n + 2, Random(4)).real());
+    const Padded<T> bias = poisoned<T>(gaussian(n, 1, Random(6)).real());
     const VectorXd factors = gaussian(n + 2, 1, Random(5)).real();
     const Vector<T>& weights = factors.cast<T>();
     std::vector<Index> columns;
@@ -83,7 +84,7 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(odd, odd, nullptr, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.column_norms(odd, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.kronecker(six, a, 3 * n, out); }));
-    CHECK(agree([&](auto& k, auto& out) { k.activate(b, 0, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.activate(bias, 0, out); }));
     CHECK(agree([&](auto& k, auto& out) {
       out.assign(MatrixXd::Zero(2 * n, 1));
       k.unfold(odd.col(0), n, {0.5, -2}, reinterpret_cast<std::complex<T>*>(out.col(0)));
