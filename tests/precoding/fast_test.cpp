@@ -25,6 +25,21 @@ TEST_CASE("design converges, and never loses to Algorithm 2", "[precoding]") {
   CHECK(best(frankfurt()) >= 203.4);
 }
 
+TEST_CASE("for four crowded users, no point of a grid over lambda beats design", "[precoding]") {
+  for (int i = 0; i < 150; ++i) {
+    Problem problem = random_problem(4, {3, 3, 1, 1}, from_db(i % 25), Random(1).stream("crowd", i));
+    problem.directions /= 2;
+    double best = 0;
+    for (Index point = 1; point < 256; ++point) {
+      VectorXd lambda(4);
+      for (Index k = 0; k < 4; ++k) lambda[k] = to_real(point >> 2 * k & 3);
+      best = std::max(best, literal_uplink_rates(problem, lambda * problem.total_power_w / lambda.sum()).sum());
+    }
+    CAPTURE(i);
+    CHECK(design(problem).summary.sum_rate >= best - 1e-9);
+  }
+}
+
 TEST_CASE("the reported stationarity is that of the literal objective's finite differences", "[precoding]") {
   for (const Index users : {8, 40}) {
     Problem problem = random_problem(users, {3, 3, 1, 1}, 30, Random(1));

@@ -8,11 +8,12 @@ namespace leomimo {
 /// The best weighted sum rate that the library can find, converged to a stationarity below 1e-7 (see FastSolver).
 ///
 /// It climbs from FastSolver's start and from 20 steps of Algorithm 2, and searches the better top's neighbourhood by
-/// adding, dropping and swapping served users. The problem is not convex, so the optimum is local. The trace holds the
-/// first climb and then each improvement on it.
+/// adding, dropping and swapping served users. With up to 8 users it also climbs from every subset of them. The problem
+/// is not convex, so the optimum is local. The trace holds the first climb and then each improvement on it.
 inline Design<double> design(const Problem& problem) {
   constexpr detail::Goal kRough{100, 1e-3};
   constexpr detail::Goal kFine{500, 1e-7};
+  constexpr Index kFew = 8;
   Design<double> result;
   detail::Climber<double> climber;
   detail::SumRate<double>& point = climber.point;
@@ -37,6 +38,14 @@ inline Design<double> design(const Problem& problem) {
   for (int i = 0; i < 20; ++i) minorizer.step(point);
   climb_and_compare();
   if (climber.try_alone(trace.back())) climb_and_compare();
+
+  const Index users = problem.users();
+  for (Index subset = 1; users <= kFew && subset < Index{1} << users; ++subset) {
+    for (Index k = 0; k < users; ++k) point.lambda[k] = (subset >> k & 1) != 0 && point.weights[k] > 0 ? 1 : 0;
+    if (point.lambda.sum() == 0) continue;
+    point.lambda /= point.lambda.sum();
+    climb_and_compare();
+  }
 
   point.lambda = best;
   point.evaluate();

@@ -33,7 +33,7 @@ class LocalSearch {
   }
 
  private:
-  static constexpr double kEvaluations = 2400;  // At 100 users or fewer.
+  static constexpr double kEvaluations = 1500;  // At 100 users or fewer.
   static constexpr Index kNobody = -1;
   static constexpr Index kNeighbours = -2;  // Every idle user near the one dropped.
 
