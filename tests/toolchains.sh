@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The checks that are too slow for CI; together about half an hour on two cores. Name some to run only those:
+# The checks that are too slow for CI; together 20 to 40 minutes on two cores. Name some to run only those:
 #   headers mixed libcxx aarch64 sanitize threads fuzz
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"

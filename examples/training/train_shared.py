@@ -103,7 +103,7 @@ def main() -> None:
     parser.add_argument("--header", type=Path, help="also write the weights as a C++ header")
     parser.add_argument("--width", type=int, default=15, help="one less than a multiple of 8 runs fastest")
     parser.add_argument("--depth", type=int, default=8)
-    parser.add_argument("--steps", type=int, default=30_000)
+    parser.add_argument("--steps", type=int, default=60_000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     random.seed(arguments.seed)
