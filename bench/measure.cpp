@@ -122,7 +122,7 @@ void measure_batch() {
     double& own = least[detail::to_size(run % 2)];
     own = std::min(own, least_us([&] { solve_batch(FastSolver<float>(), problems, results, 1 + run % 2); }, 1));
   }
-  emit("batch", {least[0] / least[1]});
+  emit("batch", {least[0], least[1]});
 }
 
 template <class T>

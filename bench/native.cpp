@@ -5,7 +5,8 @@
 
 namespace {
 
-double peak_gflops() {
+/// The time of a million flops in double, when nothing holds the FMA units up.
+double peak_us() {
   using Wide = double __attribute__((vector_size(EIGEN_MAX_ALIGN_BYTES)));
   constexpr int kRounds = 1'000'000;
   constexpr std::size_t kChains = 12;
@@ -22,7 +23,7 @@ double peak_gflops() {
       for (std::size_t lane = 0; lane < sizeof(Wide) / sizeof(double); ++lane) opaque = sum[lane] / 2;
     }
   });
-  return 2e-3 * kRounds * kChains * sizeof(Wide) / sizeof(double) / time_us;
+  return time_us / (2e-6 * kRounds * kChains * sizeof(Wide) / sizeof(double));
 }
 
 }  // namespace
@@ -40,5 +41,5 @@ int main() {
   measure("literal Algorithm 2", bench::peers::algorithm2, 20);
   for (const int steps : {5, 10, 20}) measure("WMMSE", bench::peers::wmmse, steps);
   for (const int steps : {5, 10, 15, 20, 30}) measure("R-WMMSE, tuned", bench::peers::reduced_wmmse, steps);
-  bench::emit("peak", {peak_gflops()});
+  bench::emit("peak", {peak_us()});
 }

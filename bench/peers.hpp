@@ -22,6 +22,19 @@ inline MatrixXcd filters(const MatrixXcd& h, const ArrayXd& loads, double shift)
   return v.llt().solve(h);
 }
 
+/// A Hermitian inverse from its lower triangle. Solving for that triangle alone takes a third of the flops.
+inline MatrixXcd inverse(MatrixXcd a) {
+  constexpr Eigen::Index kBlock = 20;
+  const Eigen::LLT<Eigen::Ref<MatrixXcd>> in_place(a);
+  MatrixXcd b = MatrixXcd::Identity(a.rows(), a.cols());
+  for (Eigen::Index j = 0, left = a.rows(); left > 0; j += kBlock, left -= kBlock) {
+    const auto root = std::as_const(a).bottomRightCorner(left, left).triangularView<Eigen::Lower>();
+    root.solveInPlace(b.block(j, j, left, std::min(kBlock, left)));
+    root.adjoint().solveInPlace(b.block(j, j, left, std::min(kBlock, left)));
+  }
+  return b.selfadjointView<Eigen::Lower>();
+}
+
 inline MatrixXcd at_power(const MatrixXcd& beams, const leomimo::Problem& problem) {
   return beams * (std::sqrt(problem.total_power_w) / beams.norm());
 }
@@ -64,12 +77,12 @@ inline MatrixXcd wmmse(const leomimo::Problem& problem, int steps) {
 inline MatrixXcd reduced_wmmse(const leomimo::Problem& problem, int steps) {
   const MatrixXcd h = channels(problem);
   const MatrixXcd identity = MatrixXcd::Identity(h.cols(), h.cols());
-  const MatrixXcd gram = h.adjoint() * h;
+  MatrixXcd gram = MatrixXcd::Zero(h.cols(), h.cols());
+  gram.selfadjointView<Eigen::Lower>().rankUpdate(h.adjoint());
   ArrayXd d = ArrayXd::Constant(h.cols(), std::pow(h.cols(), -0.5));
   ArrayXd c;
   for (int step = 0;; ++step) {
-    const MatrixXcd b =
-        MatrixXcd(identity + d.matrix().asDiagonal() * gram * d.matrix().asDiagonal()).llt().solve(identity);
+    const MatrixXcd b = inverse(identity + d.matrix().asDiagonal() * gram * d.matrix().asDiagonal());
     const Eigen::MatrixXd squares = (identity - b).cwiseAbs2();
     const ArrayXd norms = (1 - b.diagonal().real().array()) - squares.colwise().sum().transpose().array();
     if (step == 0) c = norms.inverse();

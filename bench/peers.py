@@ -112,7 +112,7 @@ def race(rows: Array, name: str, method: Callable[[Array, int], Array], steps: i
         heard = squares(channels(row).conj().T @ solve(row))
         total = 1 + heard.sum(1)
         percent.append(100 * np.log2(total / (total - heard.diagonal())).sum() / row[301])
-    time_us = least_us(lambda: [solve(row)[0, 0] for row in rows], 3) / len(rows)
+    time_us = np.min([[least_us(lambda: solve(row), 1) for row in rows] for _ in range(3)], axis=0).mean()
     print(f"race/NumPy {name}/{steps},{np.mean(percent)},{min(percent)},{time_us}")
 
 

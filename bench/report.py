@@ -11,6 +11,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
+ROUNDS = 3  # Rates repeat from round to round, and of the times the least is kept.
 Results = dict[str, list[float]]
 
 
@@ -30,9 +31,13 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
         return subprocess.check_output([str(word) for word in command], env=environment, text=True)
 
     mlp = ROOT / "build/mlp.safetensors"
-    lines = run(build / "measure", build, *([mlp] if mlp.exists() else [])) + run(build / "measure_native")
-    lines += run(sys.executable, ROOT / "bench/peers.py", build / "race.npy") + run(build / "measure", "large")
-    results = {key: [float(x) for x in rest.split(",")] for key, rest in re.findall(r"(.+?),(\d.*)", lines)}
+    results: Results = {}
+    for _ in range(ROUNDS):
+        lines = run(build / "measure", build, *([mlp] if mlp.exists() else [])) + run(build / "measure_native")
+        lines += run(sys.executable, ROOT / "bench/peers.py", build / "race.npy") + run(build / "measure", "large")
+        for key, rest in re.findall(r"(.+?),(\d.*)", lines):
+            values = [float(x) for x in rest.split(",")]
+            results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
     for entry in json.loads(run(build / "steps", "--benchmark_format=json", "--benchmark_time_unit=us"))["benchmarks"]:
         results[entry["name"]] = [entry.get("step_us", entry["real_time"])]
     return results
@@ -75,7 +80,8 @@ def quality_table(results: Results) -> str:
         return f"{found[0]:.2f} ({found[1]:.1f}), {duration(found[2])}" if found else ""
 
     methods = [key[6:] for key in results if key.startswith("paper/")]
-    return table(["Method", *sets.values()], *([f"`{m}`", *(cell(f"{s}/{m}") for s in sets)] for m in methods))
+    rows = ([re.sub(r"^(\w+[<(]\w*[>)])", r"`\1`", m), *(cell(f"{s}/{m}") for s in sets)] for m in methods)
+    return table(["Method", *sets.values()], *rows)
 
 
 def size_table(results: Results) -> str:
@@ -91,7 +97,7 @@ def other_table(r: Results) -> str:
         return [label, duration(own), f"{other}: {duration(time)}", f"{time / own:.3g}"]
 
     mm, step = r["race/LambdaMm<double>/20"][2], r["algorithm2_step/100/12"][0]
-    warm, cold = r["tracking/warm"], r["tracking/cold"]
+    warm, cold, (peak,) = r["tracking/warm"], r["tracking/cold"], r["peak"]
     return table(
         ["What", "Time", "Beside", "Its time over ours"],
         *(
@@ -102,8 +108,8 @@ def other_table(r: Results) -> str:
         versus(f"Tracking at 10 ms ({warm[0]:.2f} %)", warm[2], f"cold ({cold[0]:.2f} %)", cold[2]),
         versus("The same in a `Pass`, with geometry", r["pass"][0], "cold, without", cold[2]),
         versus("100 x 100 inverse, double", r["inverse"][0], "dpotrf + dpotri", r["lapack"][0]),
-        versus("The same", r["inverse"][0], f"K³ flops at the peak of {r['peak'][0]:.0f} Gflop/s", 1e3 / r["peak"][0]),
-        versus("The same in float", r["inverse"][1], "K³ flops at the peak", 500 / r["peak"][0]),
+        versus("The same", r["inverse"][0], f"K³ flops at the peak of {1e3 / peak:.0f} Gflop/s", peak),
+        versus("The same in float", r["inverse"][1], "K³ flops at the peak", peak / 2),
         *(versus(f"The paper's MLP, batch {n}", r[f"mlp/{n}"][0], "PyTorch", r[f"torch/{n}"][0]) for n in (1, 256)),
         *(
             versus(f"A step of Algorithm 1, {label}", r[f"algorithm1_step/100/12/{key}"][0], "of Algorithm 2", step)
@@ -119,7 +125,7 @@ def plot(results: Results) -> None:
         axes.semilogx(*curve(results, method), "s--" if peer else "o-", markersize=4, label=method)
     axes.axvline(125, color="grey", linestyle=":", label="a 125 µs slot")
     axes.set(xlabel="Time from directions to precoder (µs)", ylabel="Sum rate (% of 20 steps of Algorithm 2)")
-    axes.set_ylim(98, 100.3)
+    axes.set_ylim(98.4, 100.2)
     axes.grid(alpha=0.3)
     figure.legend(loc="lower right", bbox_to_anchor=(0.99, 0.12), fontsize=7)
     figure.savefig(ROOT / "docs/figures/rate_against_time.png", dpi=110)
@@ -155,7 +161,8 @@ For 2 to 4 crowded users, `design()` finds the optimum of a grid search in {r["g
 {size_table(r)}
 
 On the paper's drop scaled to K = 1,000 and M = 1,444, `FastSolver<float>` takes at most {duration(r["large"][0])}, and
-the process peaks at {r["large"][1]:.0f} MB. A batch is {r["batch"][0]:.2f} times as fast on two threads as on one.
+the process peaks at {r["large"][1]:.0f} MB. A batch is {r["batch"][0] / r["batch"][1]:.2f} times as fast on two \
+threads as on one.
 
 ## Parts
 

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <functional>
 #include <leomimo/leomimo.hpp>
+#include <numeric>
 
 #include "support/data.hpp"
 
@@ -46,9 +47,13 @@ class Set {
       solve(problems_[i]);
       percent[static_cast<Index>(i)] = 100 * score(problems_[i]) / references_[i];
     }
-    const double total_us =
-        least_us([&] { std::for_each(problems_.begin(), problems_.end(), std::cref(solve)); }, runs);
-    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), total_us / detail::to_real(percent.size())});
+    std::vector<double> times_us(problems_.size(), 1e300);
+    for (int run = 0; run < runs; ++run) {  // The problems take turns, so that none finds the caches as it left them.
+      for (std::size_t i = 0; i < problems_.size(); ++i)
+        times_us[i] = std::min(times_us[i], least_us([&] { solve(problems_[i]); }, 1));
+    }
+    const double mean_us = std::accumulate(times_us.begin(), times_us.end(), 0.0) / detail::to_real(percent.size());
+    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), mean_us});
   }
 
   /// The rate is scored afresh from the precoder, not taken from the solver.
