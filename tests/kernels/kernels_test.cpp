@@ -53,6 +53,11 @@ TEMPLATE_TEST_CASE("every level multiplies as Eigen does", "[kernels]", float, d
     CHECK(distance(out.view(), MatrixXd(a * b)) < margin);
     run.multiply(poisoned<TestType>(a), transposed(poisoned<TestType>(b.transpose())), out);
     CHECK(distance(out.view(), MatrixXd(a * b)) < margin);
+    MatrixXd sparse = gaussian(2 * n + 1, 2 * n + 1, Random(3)).real().cwiseMax(0);
+    sparse.col(0).setOnes();
+    sparse.col(1).setZero();
+    run.multiply_sparse(poisoned<TestType>(a), poisoned<TestType>(sparse), out);
+    CHECK(distance(out.view(), MatrixXd(a * sparse)) < margin);
   });
 }
 

@@ -17,6 +17,7 @@ template <class T>
 struct Kernels {
   decltype(&plain::invert<T>) invert;
   decltype(&plain::multiply<T>) multiply;
+  decltype(&plain::multiply_sparse<T>) multiply_sparse;
   decltype(&plain::select<T>) select;
   decltype(&plain::select_transposed<T>) select_transposed;
   decltype(&plain::combine<T>) combine;

@@ -43,6 +43,12 @@ void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
   }
 }
 
+/// out = a b for a finite `a`. The vector versions skip the zeros of b.
+template <class T>
+void multiply_sparse(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
+  plain::multiply(a, as_is(b), out);
+}
+
 /// out = the selected columns of a.
 template <class T>
 void select(const Padded<T>& a, Selection chosen, Padded<T>& out) {

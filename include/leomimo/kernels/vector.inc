@@ -5,5 +5,6 @@
 #include <leomimo/kernels/vector_entrywise.inc>
 #include <leomimo/kernels/vector_inverse.inc>
 #include <leomimo/kernels/vector_products.inc>
+#include <leomimo/kernels/vector_sparse.inc>
 // The table needs them all.
 #include <leomimo/kernels/table.inc>

@@ -72,6 +72,7 @@ class Mlp {
   };
 
   /// One sample is bound by memory, so it reads only the columns whose inputs ReLU has left alive.
+  /// A batch skips the zeros too, when they are over 40 % of its first sample.
   void apply(const Layer& layer) {
     const detail::Kernels<Scalar>& run = detail::kernels<Scalar>();
     if (now_.cols() == 1) {
@@ -82,6 +83,8 @@ class Mlp {
         alive += now_(i, 0) != 0 ? 1 : 0;
       }
       run.combine(layer.weight, {alive, live_.data(), values_.data()}, next_);
+    } else if (5 * (now_.view().col(0).array() == 0).count() > 2 * now_.rows()) {
+      run.multiply_sparse(layer.weight, now_, next_);
     } else {
       run.multiply(layer.weight, as_is(now_), next_);
     }
