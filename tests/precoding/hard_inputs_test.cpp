@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "drivers.hpp"
 
 namespace {
@@ -39,7 +41,10 @@ double best_user_alone(const Problem& problem, const std::vector<double>& fading
 TEST_CASE("on hard inputs every design is finite, within its limits and truthfully reported", "[hard]") {
   const char* const asked = std::getenv("LEOMIMO_HARD_CASES");
   const std::vector<Driver> drivers = all_drivers();
-  for (int seed = 0; seed < (asked != nullptr ? std::stoi(asked) : 300); ++seed) {
+  std::vector<int> seeds(to_size(asked != nullptr ? std::stoi(asked) : 300));
+  std::iota(seeds.begin(), seeds.end(), 0);
+  seeds.insert(seeds.end(), {2782, 5444, 17868});  // Float serves one user more than there are antennas.
+  for (const int seed : seeds) {
     const Problem problem = hard_problem(Random(7).stream("hard", seed));
     const double peak = problem.total_power_w * problem.gains.maxCoeff();
     for (const Driver& driver : drivers) {

@@ -67,7 +67,9 @@ class Downlink {
     // Where rounding could part the formulas from the precoder as stored, the precoder itself is scored.
     const double amplitude = std::sqrt(1 + uplink.gains().maxCoeff());
     const bool rounded_to_float = sizeof(Scalar) == 4 && amplitude > 1e3;
-    if (rounded_to_float || (uplink.in_float() ? state.condition > 60 : state.condition * amplitude > 1e6)) {
+    const bool singular_gram = count(state.served) > problem.antennas();
+    if (rounded_to_float ||
+        (uplink.in_float() ? singular_gram || state.condition > 60 : state.condition * amplitude > 1e6)) {
       listener_.listen(problem, design.precoder, reception_);
     }
     write_rates(problem, reception_, fading, design);
