@@ -41,10 +41,8 @@ inline Design<double> design(const Problem& problem) {
 
   const Index users = problem.users();
   for (Index subset = 1; users <= kFew && subset < Index{1} << users; ++subset) {
-    for (Index k = 0; k < users; ++k) point.lambda[k] = (subset >> k & 1) != 0 && point.weights[k] > 0 ? 1 : 0;
-    if (point.lambda.sum() == 0) continue;
-    point.lambda /= point.lambda.sum();
-    climb_and_compare();
+    for (Index k = 0; k < users; ++k) point.lambda[k] = detail::to_real(subset >> k & 1);
+    if (point.start_from(point.lambda)) climb_and_compare();
   }
 
   point.lambda = best;
