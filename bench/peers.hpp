@@ -58,7 +58,7 @@ inline MatrixXcd algorithm2(const leomimo::Problem& problem, int steps) {
   }
 }
 
-/// WMMSE from ASLNR, with the power folded into the noise so that no multiplier is searched for.
+/// WMMSE (Shi et al., 2011) from ASLNR, with the power folded into the noise so that no multiplier is searched for.
 inline MatrixXcd wmmse(const leomimo::Problem& problem, int steps) {
   const MatrixXcd h = channels(problem);
   MatrixXcd w = filters(h, ArrayXd::Ones(h.cols()), static_cast<double>(h.cols())).colwise().normalized();

@@ -4,7 +4,6 @@
 #include <cstdio>
 #include <functional>
 #include <leomimo/leomimo.hpp>
-#include <numeric>
 
 #include "support/data.hpp"
 
@@ -47,13 +46,12 @@ class Set {
       solve(problems_[i]);
       percent[static_cast<Index>(i)] = 100 * score(problems_[i]) / references_[i];
     }
-    std::vector<double> times_us(problems_.size(), 1e300);
+    Eigen::VectorXd times_us = Eigen::VectorXd::Constant(percent.size(), 1e300);
     for (int run = 0; run < runs; ++run) {  // The problems take turns, so that none finds the caches as it left them.
-      for (std::size_t i = 0; i < problems_.size(); ++i)
-        times_us[i] = std::min(times_us[i], least_us([&] { solve(problems_[i]); }, 1));
+      for (Index i = 0; i < times_us.size(); ++i)
+        times_us[i] = std::min(times_us[i], least_us([&] { solve(problems_[detail::to_size(i)]); }, 1));
     }
-    const double mean_us = std::accumulate(times_us.begin(), times_us.end(), 0.0) / detail::to_real(percent.size());
-    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), mean_us});
+    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), times_us.mean()});
   }
 
   /// The rate is scored afresh from the precoder, not taken from the solver.
