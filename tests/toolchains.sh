@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The checks that are too slow for CI; together 20 to 40 minutes on two cores. Name some to run only those:
-#   headers mixed libcxx aarch64 sanitize threads fuzz
+#   headers mixed libcxx aarch64 mingw sanitize threads fuzz
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
 
@@ -39,7 +39,7 @@ check_mixed() {
 
 check_libcxx() {
   need libc++-dev libc++abi-dev
-  suite libcxx '^[a-z_]+$|cli/test_(design|batches)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
+  suite libcxx '^[a-z_]+$|cli/test_(design|batches|field)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
 }
 
 check_aarch64() {
@@ -49,9 +49,19 @@ check_aarch64() {
     -DCMAKE_CXX_STANDARD=20 '-DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64;-L;/usr/aarch64-linux-gnu'
 }
 
+# Builds the tool for Windows. The header-only dependencies are linked into a folder without the host's C library.
+check_mingw() {
+  need g++-mingw-w64-x86-64-posix
+  mkdir -p "$scratch/mingw"
+  ln -sfn /usr/include/CLI /usr/include/nlohmann "$scratch/mingw"
+  ls examples/cli/*.cpp | grep -v main.cpp | sed 's/.*/#include "&"/' >"$scratch/mingw/commands.cpp"
+  x86_64-w64-mingw32-g++-posix "${flags[@]}" "${warnings[@]}" -O1 -Wa,-mbig-obj -I. -isystem "$scratch/mingw" -static \
+    examples/cli/main.cpp "$scratch/mingw/commands.cpp" -o "$scratch/mingw/leomimo.exe"
+}
+
 check_sanitize() {
   need libclang-rt-dev
-  suite sanitize '^[a-z_]+$|cli/test_(design|batches)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
+  suite sanitize '^[a-z_]+$|cli/test_(design|batches|field)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
     '-DCMAKE_CXX_FLAGS=-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 }
 
@@ -71,7 +81,7 @@ check_fuzz() {
     -malloc_limit_mb=64 -timeout=5 -verbosity=0 -print_final_stats=1 -artifact_prefix="$scratch/"
 }
 
-(($#)) || set -- headers mixed libcxx aarch64 sanitize threads fuzz
+(($#)) || set -- headers mixed libcxx aarch64 mingw sanitize threads fuzz
 for check in "$@"; do
   echo "== $check"
   "check_$check"

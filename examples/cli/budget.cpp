@@ -6,7 +6,7 @@
 
 namespace leomimo::cli {
 
-void run_budget(const BudgetSettings& settings) {
+void run_budget(const BudgetSettings& settings, const Invocation& /*call*/) {
   const double altitude_m = 1e3 * settings.altitude_km;
   const double elevation_rad = radians(settings.elevation_deg);
   ntn::Model model;

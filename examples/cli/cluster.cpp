@@ -3,7 +3,8 @@
 #include <cstdlib>
 #include <cstring>
 #include <exception>
-#include <leomimo/core/errors.hpp>
+
+#include "console.hpp"
 
 #ifdef LEOMIMO_HAS_MPI
 #include <mpi.h>
@@ -12,10 +13,13 @@
 namespace leomimo::cli {
 namespace {
 
+/// Open MPI and MPICH give the number of processes. PMIx, as Slurm uses it, gives only this one's rank.
 bool launched_with_others() {
-  const char* size = std::getenv("OMPI_COMM_WORLD_SIZE");
-  if (size == nullptr) size = std::getenv("PMI_SIZE");
-  return size != nullptr && std::string_view(size) != "1";
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
+  }
+  const char* const tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string_view(tasks) != "1");
 }
 
 }  // namespace
@@ -24,6 +28,7 @@ bool launched_with_others() {
 
 Cluster::Cluster() {
   if (!launched_with_others()) return;
+  started_ = true;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
@@ -32,7 +37,7 @@ Cluster::Cluster() {
 
 // A process that fails leaves without finalising, which makes mpirun stop the others.
 Cluster::~Cluster() {
-  if (size_ > 1 && std::uncaught_exceptions() == 0) MPI_Finalize();
+  if (started_ && std::uncaught_exceptions() == 0) MPI_Finalize();
 }
 
 void Cluster::share(std::vector<char>& flags) const {
@@ -52,7 +57,7 @@ std::optional<Finished> Cluster::receive() const {
   if (waiting == 0) return {};
   int length = 0;
   MPI_Get_count(&status, MPI_CHAR, &length);
-  Finished finished{0, std::string(detail::to_size(length), '\0')};
+  Finished finished{0, std::string(static_cast<std::size_t>(length), '\0')};
   MPI_Recv(finished.bytes.data(), length, MPI_CHAR, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   std::memcpy(&finished.item, finished.bytes.data() + length - sizeof(Index), sizeof(Index));
   finished.bytes.resize(finished.bytes.size() - sizeof(Index));
@@ -62,7 +67,7 @@ std::optional<Finished> Cluster::receive() const {
 #else
 
 Cluster::Cluster() {
-  detail::require(!launched_with_others(), "this leomimo was built without MPI; install Open MPI and build it again");
+  insist(!launched_with_others(), "this leomimo was built without MPI; install Open MPI and build it again");
 }
 
 Cluster::~Cluster() = default;

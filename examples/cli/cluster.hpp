@@ -36,6 +36,7 @@ class Cluster {
  private:
   int rank_ = 0;
   int size_ = 1;
+  [[maybe_unused]] bool started_ = false;
 };
 
 }  // namespace leomimo::cli

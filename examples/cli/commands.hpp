@@ -1,16 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <leomimo/io/places.hpp>
 #include <leomimo/simulation/scenario.hpp>
-#include <optional>
-#include <string>
-#include <vector>
+
+#include "invocation.hpp"
 
 // The tool's commands, and what the command line sets for each.
 namespace leomimo::cli {
-
-/// The version in the `format` column of every CSV file, and in dataset.json.
-inline constexpr int kFormat = 1;
 
 template <class Value, std::size_t kSize>
 using Names = std::array<std::pair<const char*, Value>, kSize>;
@@ -29,21 +26,27 @@ const char* name_of(const Names<Value, kSize>& names, const Value& value) {
   return std::find_if(names.begin(), names.end(), [&](const auto& entry) { return entry.second == value; })->first;
 }
 
-inline constexpr const char* kMethodNames =
-    "best, fast, learned, mlp, lambda-mm, ergodic-mm, fast-ergodic, equal, aslnr, rzf, mrt";
-
 struct MethodSettings {
+  std::string objective = "sum-rate";
+  std::string method = "best";
   std::optional<int> iterations;  // Empty leaves each method its default.
+  std::optional<double> target_bps_hz;
+  double memory_slots = 100;
   std::string mlp_file;
   std::string network_file;
   Index samples = 1000;
+  Index csi_samples = 50;
+  std::uint64_t seed = 1;
 };
 
-/// A users' file and the satellite over them.
+/// What `design` and `pass` share: a file of users, the satellite over them, and a method.
 struct Site {
   std::string users_file;
+  io::PlaceOptions reading;
   std::vector<double> satellite;  // Latitude and longitude in degrees, and height in km.
   double heading_deg = 0;
+  MethodSettings methods;
+  std::string out;
 
   [[nodiscard]] Geodetic place() const { return {radians(satellite[0]), radians(satellite[1]), 1e3 * satellite[2]}; }
 };
@@ -51,13 +54,6 @@ struct Site {
 struct DesignSettings {
   Site site;
   std::optional<double> earth_radius_km;
-  std::string method = "best";
-  std::string objective = "sum-rate";
-  std::optional<double> antenna_limit_w;
-  std::optional<double> target_bps_hz;
-  MethodSettings methods;
-  std::uint64_t seed = 1;
-  std::string out = "result";
 };
 
 struct BudgetSettings {
@@ -81,7 +77,6 @@ struct SweepSettings {
   std::vector<std::string> names{"ergodic-mm", "lambda-mm", "fast",  "fast-ergodic", "best",
                                  "learned",    "equal",     "aslnr", "rzf",          "mrt"};
   MethodSettings methods;
-  Index csi_samples = 50;
 };
 
 struct DatasetSettings {
@@ -90,19 +85,37 @@ struct DatasetSettings {
   int iterations = 20;
 };
 
-struct PassSettings {
-  Site site;
-  std::string states_file;
+/// Evenly spaced instants.
+struct Span {
   double start_s = 0;
   double duration_s = 300;
   double step_s = 1;
-  std::string out = "pass.csv";
+
+  [[nodiscard]] std::vector<double> times_s() const {
+    insist(step_s > 0, "--step-s must be positive, but is ", step_s);
+    insist(duration_s >= 0, "--duration-s must not be negative, but is ", duration_s);
+    const double steps = duration_s / step_s * (1 + 1e-12);
+    insist(steps <= 1e6, "--duration-s over --step-s is ", steps, " instants, above the limit of 1000000");
+    std::vector<double> times;
+    for (int i = 0; i <= static_cast<int>(steps); ++i) times.push_back(start_s + i * step_s);
+    return times;
+  }
 };
 
-void run_design(const Scenario& scenario, const DesignSettings& settings);
-void run_budget(const BudgetSettings& settings);
-void run_sweep(const Scenario& scenario, const SweepSettings& settings);
-void run_dataset(const Scenario& scenario, const DatasetSettings& settings);
-void run_pass(const Scenario& scenario, const PassSettings& settings);
+struct PassSettings {
+  Site site;
+  Span span;
+  std::string states_file;
+};
+
+/// The table's names with commas between them, for the help.
+std::string list_methods();
+std::string list_objectives();
+
+void run_design(const Scenario& scenario, const DesignSettings& settings, const Invocation& call);
+void run_budget(const BudgetSettings& settings, const Invocation& call);
+void run_sweep(const Scenario& scenario, const SweepSettings& settings, const Invocation& call);
+void run_dataset(const Scenario& scenario, const DatasetSettings& settings, const Invocation& call);
+void run_pass(const Scenario& scenario, const PassSettings& settings, const Invocation& call);
 
 }  // namespace leomimo::cli

@@ -1,10 +1,10 @@
 #include <cstdio>
-#include <leomimo/io/npy.hpp>
+#include <leomimo/io/batch_files.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 
+#include "batch.hpp"
 #include "jobs.hpp"
-#include "report.hpp"
 
 namespace leomimo::cli {
 namespace {
@@ -22,46 +22,49 @@ std::string make_block(const Scenario& scenario, const DatasetSettings& settings
   Design<double> result;
   for (Index i = 0; i < samples; ++i) {
     Problem problem = draw_drop(scenario, Random(settings.batch.seed).stream("sample", first + i)).problem;
-    problem.total_power_w = from_db(powers_dbw[detail::to_size(first + i) % powers_dbw.size()]);
+    problem.total_power_w = from_db(powers_dbw[static_cast<std::size_t>(first + i) % powers_dbw.size()]);
     solver.solve(problem, result);
     Eigen::Map<Eigen::Matrix3Xf> triples(inputs.col(i).data(), 3, users);
     triples.row(0) = problem.gains.transpose().cast<float>();
     triples.bottomRows(2) = problem.directions.cast<float>();
     inputs(3 * users, i) = static_cast<float>(problem.total_power_w);
-    targets.col(i) = (result.lambda * (detail::to_real(users) / problem.total_power_w)).cast<float>();
+    targets.col(i) = (result.lambda * (static_cast<double>(users) / problem.total_power_w)).cast<float>();
   }
   return to_bytes(inputs) + to_bytes(targets);
 }
 
 }  // namespace
 
-void run_dataset(const Scenario& scenario, const DatasetSettings& settings) {
+void run_dataset(const Scenario& scenario, const DatasetSettings& settings, const Invocation& call) {
   const Index users = scenario.users;
-  detail::require_count(users, 1, limits::kUsers, "--users");
-  detail::require_count(settings.samples, 1, limits::kEntries / users, "--samples");
+  insist_count(users, limits::kUsers, "--users");
+  insist_count(settings.samples, limits::kEntries / users, "--samples");
+  call.ignore_unless(scenario.propagation != Propagation::clear_sky, {"--environment", "--state"},
+                     "under a clear sky no gain is drawn");
   const std::filesystem::path folder = settings.batch.out;
-  const std::string manifest =
-      detail::text(R"({"format": )", kFormat, R"(, "samples": )", settings.samples, R"(, "iterations": )",
-                   settings.iterations, ", ", describe(scenario, settings.batch), '}');
-  const auto write = [&](const std::vector<std::string>& blocks) {
-    const std::string input_header = detail::npy_header<float>(settings.samples, 3 * users + 1, false);
-    const std::string target_header = detail::npy_header<float>(settings.samples, users, false);
-    std::vector<std::string_view> inputs{input_header};
-    std::vector<std::string_view> targets{target_header};
-    for (const std::string_view block : blocks) {
-      const std::size_t split = block.size() / detail::to_size(4 * users + 1) * detail::to_size(3 * users + 1);
-      inputs.push_back(block.substr(0, split));
-      targets.push_back(block.substr(split));
-    }
-    io::OutputFiles files;
-    files.add(folder / "inputs.npy", inputs);
-    files.add(folder / "targets.npy", targets);
-    files.add(folder / "dataset.json", {manifest, "\n"});
-    files.commit();
-    std::printf("wrote %td samples to %s\n", settings.samples, folder.c_str());
+  call.check_folder(folder, {"inputs.npy", "targets.npy", "dataset.json"});
+  const auto manifest = [&](const std::string& version) {
+    return words(R"({"format": )", io::kFormat, R"(, "samples": )", settings.samples, R"(, "iterations": )",
+                 settings.iterations, ", ", describe(scenario, settings.batch, version), '}');
   };
-  run_job({(settings.samples + kBlock - 1) / kBlock, settings.batch.threads, folder / "dataset.journal", manifest,
-           [&](Index block) { return make_block(scenario, settings, block * kBlock); }, write});
+  const auto write = [&](const Finish& finish) {
+    io::OutputFiles files;
+    io::DatasetWriter writer(files, folder, settings.samples, users);
+    for (Index first = 0; first < settings.samples; first += kBlock) {
+      Eigen::MatrixXf inputs(3 * users + 1, std::min(kBlock, settings.samples - first));
+      Eigen::MatrixXf targets(users, inputs.cols());
+      const std::string block = finish.read(first / kBlock);
+      from_bytes(from_bytes(block, inputs.data(), inputs.size()), targets.data(), targets.size());
+      writer.add(inputs, targets);
+    }
+    files.add(folder / "dataset.json", {manifest(finish.versions), "\n"});
+    files.add(folder / "settings.json", {finish.recorded(call).settings.json()});
+    files.commit();
+    std::printf("%s\n", words("wrote ", settings.samples, " samples to ", folder.string()).c_str());
+  };
+  run_job({(settings.samples + kBlock - 1) / kBlock, settings.batch.threads, folder / "dataset.journal",
+           manifest(LEOMIMO_VERSION), [&](Index block) { return make_block(scenario, settings, block * kBlock); },
+           write});
 }
 
 }  // namespace leomimo::cli

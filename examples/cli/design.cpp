@@ -1,116 +1,86 @@
-#include <chrono>
-#include <cstdio>
-#include <leomimo/io/npy.hpp>
-#include <leomimo/io/users.hpp>
-#include <leomimo/leomimo.hpp>
+#include <leomimo/io/design_files.hpp>
+#include <leomimo/simulation/regulations.hpp>
 
-#include "methods.hpp"
-#include "report.hpp"
+#include "inputs.hpp"
 
 namespace leomimo::cli {
 namespace {
 
-template <class AnySolver, class... Inputs>
-Design<double> solve_with(const DesignSettings& settings, const Problem& problem, const Inputs&... inputs) {
-  return AnySolver(options_for<AnySolver>(settings.methods)).solve(problem, inputs...);
+/// ASLNR under what holds `result` back: the same limits, or for the least power the same power.
+Eigen::VectorXd baseline_rates(const Task& task, const MethodRow<double>& row, const Design<double>& result) {
+  Problem held = task.problem;
+  if (row.has(kUsesTarget)) held.total_power_w = std::max(result.precoder.squaredNorm(), 1e-30);
+  Design<double> baseline = aslnr(held);
+  if (task.limited())
+    baseline.precoder *=
+        std::sqrt(std::min(1.0, task.constraints->antenna_limits_w[0] / baseline.antenna_powers_w().maxCoeff()));
+  if (task.fading != nullptr) return ergodic_rates(held, *task.fading, baseline.precoder);
+  return task.limited() ? bound_rates(held, baseline.precoder) : baseline.rates;
 }
 
-void check_combination(const DesignSettings& settings) {
-  const bool sum_rate = settings.objective == "sum-rate";
-  detail::require(sum_rate || !settings.antenna_limit_w, "--antenna-limit-w works only with --objective sum-rate");
-  detail::require(settings.method == "best" || (sum_rate && !settings.antenna_limit_w),
-                  "--method works only with --objective sum-rate and no --antenna-limit-w");
-  detail::require((settings.objective == "min-power") == settings.target_bps_hz.has_value(),
-                  "--objective min-power and --target-bps-hz go together");
-  if (settings.antenna_limit_w) detail::require_positive(*settings.antenna_limit_w, "--antenna-limit-w");
-  if (settings.target_bps_hz) detail::require_positive(*settings.target_bps_hz, "--target-bps-hz");
-}
-
-Design<double> solve_objective(const DesignSettings& settings, const NamedMethod& method, const Problem& problem,
-                               const Fading& fading) {
-  if (settings.objective == "max-min") return solve_with<MaxMinSolver<double>>(settings, problem);
-  if (settings.objective == "proportional-fair") return solve_with<ProportionalFairSolver<double>>(settings, problem);
-  if (settings.target_bps_hz) {
-    return solve_with<MinPowerSolver<double>>(settings, problem,
-                                              Eigen::VectorXd::Constant(problem.users(), *settings.target_bps_hz));
+void print_rates(const Task& task, const MethodRow<double>& row, const Design<double>& result) {
+  const Eigen::VectorXd baseline = baseline_rates(task, row, result);
+  const char* const held =
+      task.limited() ? " scaled into the limits" : (row.has(kUsesTarget) ? " at the same power" : "");
+  std::printf("served      %s at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
+              words((result.rates.array() >= 1e-3).count()).c_str(), result.rates.minCoeff());
+  std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for ASLNR%s\n", result.rates.sum(),
+              task.fading != nullptr ? "ergodic" : "upper bound", baseline.sum(), held);
+  if ((task.problem.weights.array() != 1).any()) {
+    std::printf("weighted    sum of weight times rate %.2f, against %.2f\n", result.summary.sum_rate,
+                task.problem.weights.dot(baseline));
   }
-  if (settings.antenna_limit_w) {
-    return solve_with<PerAntennaSolver<double>>(
-        settings, problem, Eigen::VectorXd::Constant(problem.antennas(), *settings.antenna_limit_w));
-  }
-  return method.design(problem, fading);
-}
-
-void write_design(const Scenario& scenario, const std::vector<User>& users, const Snapshot& snapshot,
-                  const Design<double>& result, const std::filesystem::path& folder) {
-  Eigen::MatrixXcd precoder = Eigen::MatrixXcd::Zero(scenario.array.size(), detail::count(users));
-  std::string table = "name,u,v,elevation_deg,range_km,gain_db,power_w,rate_bps_hz,covered,format\n";
-  Index column = 0;
-  for (Index k = 0; k < precoder.cols(); ++k) {
-    const User& user = users[detail::to_size(k)];
-    const Look& look = snapshot.looks[detail::to_size(k)];
-    const bool covered = column < result.rates.size() && snapshot.covered[detail::to_size(column)] == k;
-    const double gain = covered ? snapshot.problem.gains[column]
-                                : scenario.link.gain(scenario.link.clear_sky_loss_db(look.range_m),
-                                                     scenario.array.size(), scenario.terminal.size());
-    if (covered) precoder.col(k) = result.precoder.col(column);
-    table += detail::csv_text(user.name) +
-             cells({look.u, look.v, degrees(look.elevation_rad), look.range_m / 1e3, user.gain_db.value_or(to_db(gain)),
-                    precoder.col(k).squaredNorm(), covered ? result.rates[column++] : 0, covered ? 1.0 : 0.0}) +
-             row_end();
-  }
-  io::OutputFiles files;
-  io::add_npy(files, folder / "precoder.npy", precoder);
-  files.add(folder / "allocation.csv", {table});
-  files.commit();
 }
 
 }  // namespace
 
-void run_design(const Scenario& scenario, const DesignSettings& settings) {
-  check_combination(settings);
-  const NamedMethod method = find_method(settings.method, settings.methods);
-  const Earth earth = settings.earth_radius_km ? Earth{1e3 * *settings.earth_radius_km, 0} : kWgs84;
-  const Satellite satellite(settings.site.place(), radians(settings.site.heading_deg), earth);
-  const std::vector<User> users = io::read_users(settings.site.users_file);
-  const Random random(settings.seed);
-  const Snapshot snapshot = observe(scenario, satellite, users, random);
-  const Problem& problem = snapshot.problem;
-  detail::require(!snapshot.covered.empty(), "the satellite covers none of the ", users.size(),
-                  " users; check --satellite (latitude, longitude, km) and --max-nadir-deg");
-  detail::require_count(scenario.array.size() * detail::count(users), 1, limits::kEntries, "antennas times users");
-  Fading fading;
-  if (method.needs_fading) {
-    const std::vector<RicianChannel> channels = draw_channels(scenario, snapshot, random);
-    fading = Fading::from_samples(draw_fading_samples(channels, settings.methods.samples, random)).compressed();
-  }
+void run_design(const Scenario& scenario, const DesignSettings& settings, const Invocation& call) {
+  const Site& site = settings.site;
+  insist(!site.satellite.empty(), "--satellite is required");
+  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, check_limits(scenario), call);
+  const MethodRow<double>& row = find_method(strategy);
+  const bool drawn = row.has(kUsesFading) || scenario.propagation != Propagation::clear_sky;
+  call.ignore_unless(drawn, {"--environment", "--state", "--seed"}, "under a clear sky this method draws nothing");
+  call.ignore_unless(row.has(kUsesFading), {"--samples"}, words("the method ", row.name, " has no use for it"));
+  warn_if(row.has(kUsesMemory), "--method ", row.name,
+          " gains only over time, in a pass; one slot of it is the sum rate");
+  Designer<double> designer = make_designer(strategy);
+  call.check_folder(site.out, {"precoder.npy", "allocation.csv"});
 
-  const auto start = std::chrono::steady_clock::now();
-  const Design<double> result = solve_objective(settings, method, problem, fading);
-  const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-  detail::require(result.summary.status != Status::infeasible,
-                  "the rate target cannot be met: at the total power each user gets ", result.rates.minCoeff(),
-                  " bit/s/Hz");
-  const Design<double> baseline = aslnr(problem);
-  const Eigen::VectorXd baseline_rates =
-      method.needs_fading ? ergodic_rates(problem, fading, baseline.precoder) : baseline.rates;
-  write_design(scenario, users, snapshot, result, settings.out);
+  const Satellite satellite(site.place(), radians(site.heading_deg),
+                            settings.earth_radius_km ? Earth{1e3 * *settings.earth_radius_km, 0} : kWgs84);
+  const std::vector<User> users = read_places(site.users_file, site.reading).users;
+  const Snapshot snapshot = observe(scenario, satellite, users, Random(site.methods.seed));
+  insist(!snapshot.covered.empty(), "the satellite covers none of the ", users.size(),
+         " users; check --satellite (latitude, longitude, km) and --max-nadir-deg");
+  validate(snapshot.problem);
+  const Constraints constraints = constraints_at(scenario, satellite);
+  const Fading fading = row.has(kUsesFading) ? draw_fading(scenario, snapshot, site.methods) : Fading();
+  const Task task{snapshot.problem, &constraints, row.has(kUsesFading) ? &fading : nullptr};
 
-  const std::string label = settings.objective != "sum-rate" ? settings.objective
-                            : settings.antenna_limit_w       ? "per-antenna"
-                                                             : settings.method;
-  std::printf("users       %zu in the file, %zu covered, %zu outside the coverage\n", users.size(),
-              snapshot.covered.size(), users.size() - snapshot.covered.size());
-  std::printf("served      %td at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
-              (result.rates.array() >= 1e-3).count(), result.rates.minCoeff());
-  std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for ASLNR\n", result.summary.sum_rate,
-              method.needs_fading ? "ergodic" : "upper bound", problem.weights.dot(baseline_rates));
+  const Stopwatch watch;
+  const Design<double> result = designer.solve(task);
+  const double elapsed_ms = watch.elapsed_ms();
+  insist(result.summary.status != Status::infeasible,
+         "the rate target cannot be met: at the total power each user gets ", result.rates.minCoeff(), " bit/s/Hz");
+  warn_if(row.has(kUsesTarget) && result.summary.status == Status::iteration_limit,
+          "--iterations ran out before the least power was found, so the design may miss the target");
+  warn_if_silent(result.rates.sum());
+  io::OutputFiles files;
+  io::add_design(files, site.out, scenario, users, snapshot, result);
+  files.add(std::filesystem::path(site.out) / "settings.json", {call.settings.json()});
+  files.commit();
+
+  std::printf("users       %s\n", words(users.size(), " in the file, ", snapshot.covered.size(), " covered, ",
+                                        users.size() - snapshot.covered.size(), " outside the coverage")
+                                      .c_str());
+  print_rates(task, row, result);
   std::printf("power       %.4g W, and at most %.4g W on one antenna\n", result.precoder.squaredNorm(),
               result.antenna_powers_w().maxCoeff());
-  std::printf("method      %s: %s after %d iterations\n", label.c_str(), to_string(result.summary.status),
-              result.summary.iterations);
-  std::printf("time        %.3g ms\n", elapsed.count());
-  std::printf("wrote       precoder.npy and allocation.csv in %s\n", settings.out.c_str());
+  std::printf("method      %s%s: %s after %d iterations\n", row.name, task.limited() ? " within the limits" : "",
+              to_string(result.summary.status), result.summary.iterations);
+  std::printf("time        %.3g ms\n", elapsed_ms);
+  std::printf("wrote       precoder.npy, allocation.csv and settings.json in %s\n", site.out.c_str());
 }
 
 }  // namespace leomimo::cli

@@ -12,22 +12,15 @@
 namespace leomimo::cli {
 namespace {
 
-/// A bar that redraws itself on a terminal, and is a line at each tenth in a log.
-void show_progress(Index done, Index total) {
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  if (!terminal && 10 * done / total == 10 * (done - 1) / total) return;
-  const std::string bar(detail::to_size(40 * done / total), '#');
-  std::fprintf(stderr, "[%-40s] %td/%td%c", bar.c_str(), done, total, terminal && done < total ? '\r' : '\n');
-}
-
 /// Runs this process's items in the background, so that the main thread is free for the journal and for MPI.
 class Workers {
  public:
   Workers(const Job& job, std::vector<Index> items, int threads)
       : running_(std::async(std::launch::async, [this, &job, own = std::move(items), threads] {
-          detail::parallel_for(detail::count(own), threads, [&](Index i) {
+          parallel_for(size_of(own), threads, [&](Index i) {
             if (stopping_) return;
-            Finished finished{own[detail::to_size(i)], job.work(own[detail::to_size(i)])};
+            const Index item = own[static_cast<std::size_t>(i)];
+            Finished finished{item, job.work(item)};
             const std::lock_guard<std::mutex> lock(mutex_);
             finished_.push_back(std::move(finished));
           });
@@ -58,21 +51,24 @@ class Workers {
 void run_job(const Job& job) {
   const Cluster cluster;
   const bool first = cluster.rank() == 0;
-  std::vector<std::string> results(detail::to_size(job.items));
   const std::unique_ptr<Journal> journal =
-      first ? std::make_unique<Journal>(job.journal, job.description, results) : nullptr;
-  std::vector<char> held(results.size());
-  for (std::size_t i = 0; i < held.size(); ++i) held[i] = results[i].empty() ? 0 : 1;
+      first ? std::make_unique<Journal>(job.journal, job.description, job.items) : nullptr;
+  std::vector<char> held(static_cast<std::size_t>(job.items));
+  for (std::size_t i = 0; first && i < held.size(); ++i) held[i] = journal->holds(static_cast<Index>(i)) ? 1 : 0;
+  const bool mixed = first && journal->began() != LEOMIMO_VERSION;
+  if (mixed)
+    warn_if(true, "version ", journal->began(), " began ", job.journal.string(),
+            " and " LEOMIMO_VERSION " finishes it; the result records both");
   cluster.share(held);
   std::vector<Index> own;
   Index missing = 0;
   for (Index i = 0; i < job.items; ++i) {
-    if (held[detail::to_size(i)] == 0 && missing++ % cluster.size() == cluster.rank()) own.push_back(i);
+    if (held[static_cast<std::size_t>(i)] == 0 && missing++ % cluster.size() == cluster.rank()) own.push_back(i);
   }
   if (first && missing < job.items)
-    std::fprintf(stderr, "resuming: %td of %td are done\n", job.items - missing, job.items);
+    std::fprintf(stderr, "resuming: %s are done\n", words(job.items - missing, " of ", job.items).c_str());
 
-  Index awaited = first ? missing : detail::count(own);
+  Index awaited = first ? missing : size_of(own);
   Workers workers(job, own, job.threads == 0 && cluster.size() > 1 ? 1 : job.threads);
   while (awaited > 0) {
     std::vector<Finished> arrived = workers.take();
@@ -84,12 +80,11 @@ void run_job(const Job& job) {
         continue;
       }
       journal->append(finished.item, finished.bytes);
-      results[detail::to_size(finished.item)] = std::move(finished.bytes);
       show_progress(job.items - awaited, job.items);
     }
   }
   if (!first) return;
-  job.write(results);
+  job.write({[&](Index item) { return journal->read(item); }, (mixed ? journal->began() + '+' : "") + LEOMIMO_VERSION});
   journal->remove();
 }
 

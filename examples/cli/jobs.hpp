@@ -1,29 +1,55 @@
 #pragma once
 
-#include <filesystem>
+#include <cstring>
 #include <functional>
-#include <leomimo/core/types.hpp>
-#include <string>
-#include <vector>
+
+#include "invocation.hpp"
 
 namespace leomimo::cli {
+
+/// A job's results, once all are there.
+struct Finish {
+  std::function<std::string(Index)> read;  // An item's bytes.
+  std::string versions;  // This one, after that which began the journal if it is another: 0.1.0+0.2.0.
+
+  /// `call` with the version that began the journal in its settings, if that is another.
+  [[nodiscard]] Invocation recorded(Invocation call) const {
+    const std::size_t plus = versions.find('+');
+    if (plus != std::string::npos) call.settings.set("resumed-from", io::to_json(versions.substr(0, plus)));
+    return call;
+  }
+};
 
 /// Numbered items whose results are pure functions of their numbers.
 struct Job {
   Index items;
   int threads;
   std::filesystem::path journal;
-  std::string description;                                     // One line with everything that the results depend on.
-  std::function<std::string(Index)> work;                      // Gives an item's bytes, never none. Thread-safe.
-  std::function<void(const std::vector<std::string>&)> write;  // Called once, in one process, with them all.
+  std::string description;                   // One line with everything that the results depend on, and "version": "X".
+  std::function<std::string(Index)> work;    // Gives an item's bytes. Thread-safe.
+  std::function<void(const Finish&)> write;  // Called once, in one process.
 };
 
 /// Runs the items that the journal does not hold yet, on every thread and process, and deletes it after `write`.
 void run_job(const Job& job);
 
+/// The journal of the single file `out`. That of a device goes in the working folder, under the command's name.
+inline std::filesystem::path journal_beside(const std::filesystem::path& out, const char* command) {
+  return (io::Settings::beside(out).empty() ? command : out.string()) + ".journal";
+}
+
 template <class Scalar>
 std::string to_bytes(const Matrix<Scalar>& values) {
-  return {reinterpret_cast<const char*>(values.data()), detail::to_size(values.size()) * sizeof(Scalar)};
+  return {reinterpret_cast<const char*>(values.data()), static_cast<std::size_t>(values.size()) * sizeof(Scalar)};
+}
+
+/// Fills `size` values from the start of `bytes`, and returns the rest.
+template <class Scalar>
+std::string_view from_bytes(std::string_view bytes, Scalar* values, Index size) {
+  const std::size_t length = static_cast<std::size_t>(size) * sizeof(Scalar);
+  insist(bytes.size() >= length, "the journal holds an item of the wrong size; delete it");
+  std::memcpy(values, bytes.data(), length);
+  return bytes.substr(length);
 }
 
 }  // namespace leomimo::cli

@@ -1,8 +1,8 @@
 #include <csignal>
 #include <cstdio>
-#include <leomimo/core/version.hpp>
+#include <deque>
 
-#include "flags.hpp"
+#include "flag_groups.hpp"
 
 namespace leomimo::cli {
 namespace {
@@ -18,68 +18,59 @@ struct Arguments {
   PassSettings pass;
 };
 
-void add_design(CLI::App& app, Scenario& scenario, DesignSettings& settings) {
-  add_site_flags(app, scenario, settings.site)->required();
-  add_optional(app, "--earth-radius-km", settings.earth_radius_km, "Use a sphere in place of WGS-84");
-  add_propagation_flags(app, scenario);
-  add_whole(app, "--seed", settings.seed, "Of shadowing and fading");
-  app.add_option("--objective", settings.objective, "What to optimise")
-      ->check(CLI::IsMember({"sum-rate", "max-min", "proportional-fair", "min-power"}))
-      ->capture_default_str();
-  app.add_option("--method", settings.method, detail::text("For the sum rate: ", kMethodNames))->capture_default_str();
-  add_optional(app, "--antenna-limit-w", settings.antenna_limit_w, "The most that one antenna may send");
-  add_optional(app, "--target-bps-hz", settings.target_bps_hz, "Every user's rate, for min-power");
-  add_method_flags(app, settings.methods);
-  app.add_option("--out", settings.out, "Folder for precoder.npy and allocation.csv")->capture_default_str();
-  app.callback([&] {
-    settle_propagation(app, scenario);
-    run_design(scenario, settings);
-  });
+void add_design(Flags& flags, Scenario& scenario, DesignSettings& settings) {
+  settings.site.out = "result";
+  add_site_flags(flags, scenario, settings.site);
+  flags.optional("--earth-radius-km", settings.earth_radius_km, "Use a sphere in place of WGS-84", kUsualRadius);
+  add_propagation_flags(flags, scenario);
+  flags.whole("--seed", settings.site.methods.seed, "Of shadowing and fading");
+  flags.out(settings.site.out, "Folder for precoder.npy, allocation.csv and the rest");
+  flags.on_run([&] { run_design(scenario, settings, settle_propagation(flags, scenario)); });
 }
 
-void add_budget(CLI::App& app, BudgetSettings& settings) {
-  add_real(app, "--frequency-ghz", settings.frequency_ghz, 1, "Carrier, in S or Ka band");
-  add_real(app, "--altitude-km", settings.altitude_km, 1, "Of the satellite");
-  add_real(app, "--elevation-deg", settings.elevation_deg, 1, "Of the satellite, at the terminal");
-  add_real(app, "--latitude-deg", settings.latitude_deg, 1, "Of the terminal, from the magnetic equator");
-  app.callback([&] { run_budget(settings); });
+void add_budget(Flags& flags, BudgetSettings& settings) {
+  flags.real("--frequency-ghz", settings.frequency_ghz, 1, "Carrier, in S or Ka band", kUsualCarrier);
+  flags.real("--altitude-km", settings.altitude_km, 1, "Of the satellite", kUsualHeight);
+  flags.real("--elevation-deg", settings.elevation_deg, 1, "Of the satellite, at the terminal");
+  flags.real("--latitude-deg", settings.latitude_deg, 1, "Of the terminal, from the magnetic equator");
+  flags.on_run([&] { run_budget(settings, flags.invocation()); });
 }
 
-void add_sweep(CLI::App& app, Scenario& scenario, SweepSettings& settings) {
+void add_sweep(Flags& flags, Scenario& scenario, SweepSettings& settings) {
   settings.batch.out = "sweep.csv";
-  add_whole(app, "--drops", settings.drops, "Random drops of users");
-  app.add_option("--methods", settings.names, detail::text("Any of ", kMethodNames, ", perfect-csi"))
-      ->delimiter(',')
-      ->capture_default_str();
-  add_method_flags(app, settings.methods);
-  add_whole(app, "--csi-samples", settings.csi_samples, "How many of the samples perfect-csi designs for");
-  add_batch_flags(app, scenario, settings.batch);
-  app.callback([&] {
-    settle_propagation(app, scenario);
-    run_sweep(scenario, settings);
-  });
+  flags.whole("--drops", settings.drops, "Random drops of users");
+  flags.texts("--methods", settings.names, "Any of " + list_methods());
+  add_method_flags(flags, settings.methods);
+  flags.whole("--csi-samples", settings.methods.csi_samples, "How many of the samples perfect-csi designs for");
+  add_batch_flags(flags, scenario, settings.batch);
+  flags.on_run([&] { run_sweep(scenario, settings, settle_propagation(flags, scenario)); });
 }
 
-void add_dataset(CLI::App& app, Scenario& scenario, DatasetSettings& settings) {
+void add_dataset(Flags& flags, Scenario& scenario, DatasetSettings& settings) {
   settings.batch.out = "dataset";
-  add_whole(app, "--samples", settings.samples, "Random drops, which take the powers in turn");
-  add_whole(app, "--iterations", settings.iterations, "Of Algorithm 2");
-  add_batch_flags(app, scenario, settings.batch);
-  app.callback([&] {
-    settle_propagation(app, scenario);
-    run_dataset(scenario, settings);
-  });
+  flags.whole("--samples", settings.samples, "Random drops, which take the powers in turn");
+  flags.whole("--iterations", settings.iterations, "Of Algorithm 2");
+  add_batch_flags(flags, scenario, settings.batch);
+  flags.on_run([&] { run_dataset(scenario, settings, settle_propagation(flags, scenario)); });
 }
 
-void add_pass(CLI::App& app, Scenario& scenario, PassSettings& settings) {
-  add_site_flags(app, scenario, settings.site);
-  add_real(app, "--start-s", settings.start_s, 1, "The first instant; at 0 the satellite is at --satellite");
-  add_real(app, "--duration-s", settings.duration_s, 1, "From the first instant to the last");
-  add_real(app, "--step-s", settings.step_s, 1, "Between designs");
-  app.add_option("--states", settings.states_file, "CSV of Earth-fixed states, in place of the circular orbit")
+void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
+  settings.site.out = "pass.csv";
+  settings.site.methods.method = "fast";
+  add_site_flags(flags, scenario, settings.site);
+  add_span_flags(flags, settings.span, "at 0 the satellite is at --satellite");
+  flags.input("--states", settings.states_file, "CSV of Earth-fixed states, in place of the circular orbit")
       ->excludes("--satellite", "--heading-deg", "--start-s", "--duration-s", "--step-s");
-  app.add_option("--out", settings.out, "The time series")->capture_default_str();
-  app.callback([&] { run_pass(scenario, settings); });
+  flags.real("--memory-slots", settings.site.methods.memory_slots, 1,
+             "The instants that --method scheduler averages over");
+  flags.whole("--seed", settings.site.methods.seed, "Of fading, for the ergodic methods");
+  flags.out(settings.site.out, "The time series");
+  flags.on_run([&] {
+    MethodSettings& methods = settings.site.methods;
+    if (!flags.has("--method") && methods.objective != MethodSettings().objective)
+      methods.method = MethodSettings().method;
+    run_pass(scenario, settings, flags.invocation());
+  });
 }
 
 int run(int argc, char** argv) {
@@ -88,13 +79,15 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", LEOMIMO_VERSION);
   app.require_subcommand(1);
   app.get_formatter()->column_width(40);
-  add_design(*app.add_subcommand("design", "Design the precoder for the users in a file"), values.places,
-             values.design);
-  add_budget(*app.add_subcommand("budget", "Print a link budget by 3GPP TR 38.811"), values.budget);
-  add_sweep(*app.add_subcommand("sweep", "Compare methods over random drops and powers"), values.drops, values.sweep);
-  add_dataset(*app.add_subcommand("dataset", "Write training data for the paper's MLP"), values.drops, values.dataset);
-  add_pass(*app.add_subcommand("pass", "Follow a moving satellite over the users in a file"), values.places,
-           values.pass);
+  std::deque<Flags> commands;
+  const auto command = [&](const char* name, const char* help) -> Flags& {
+    return commands.emplace_back(*app.add_subcommand(name, help));
+  };
+  add_design(command("design", "Design the precoder for the users in a file"), values.places, values.design);
+  add_budget(command("budget", "Print a link budget by 3GPP TR 38.811"), values.budget);
+  add_sweep(command("sweep", "Compare methods over random drops and powers"), values.drops, values.sweep);
+  add_dataset(command("dataset", "Write training data for the paper's MLP"), values.drops, values.dataset);
+  add_pass(command("pass", "Follow moving satellites over the users in a file"), values.places, values.pass);
   CLI11_PARSE(app, argc, argv);
   if (std::fflush(stdout) != 0) throw std::system_error(errno, std::generic_category(), "cannot write standard output");
   return 0;
@@ -104,7 +97,9 @@ int run(int argc, char** argv) {
 }  // namespace leomimo::cli
 
 int main(int argc, char** argv) {
+#ifdef SIGXFSZ
   std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails the write, which cleans up after itself.
+#endif
   try {
     return leomimo::cli::run(argc, argv);
   } catch (const std::bad_alloc&) {

@@ -1,61 +1,78 @@
-#include <cstdio>
+#include <leomimo/io/pass_files.hpp>
 #include <leomimo/io/states.hpp>
-#include <leomimo/io/users.hpp>
 #include <leomimo/simulation/pass.hpp>
 
-#include "report.hpp"
+#include "inputs.hpp"
 
 namespace leomimo::cli {
 namespace {
 
+CircularOrbit orbit_of(const Site& site) {
+  try {
+    return CircularOrbit::along_track(site.place(), radians(site.heading_deg));
+  } catch (const std::invalid_argument& error) {
+    warn_if(true, "--heading-deg is taken as seen from the stars: ", error.what());
+    return CircularOrbit(site.place(), radians(site.heading_deg));
+  }
+}
+
 std::vector<SatelliteState> states_of(const PassSettings& settings) {
-  detail::require(settings.site.satellite.empty() != settings.states_file.empty(),
-                  "give either --satellite or --states");
+  insist(settings.site.satellite.empty() != settings.states_file.empty(), "give either --satellite or --states");
   if (!settings.states_file.empty()) return io::read_states(settings.states_file);
-  detail::require_positive(settings.step_s, "--step-s");
-  detail::require_non_negative(settings.duration_s, "--duration-s");
-  const double steps = settings.duration_s / settings.step_s * (1 + 1e-12);
-  detail::require(steps <= 1e6, "--duration-s over --step-s is ", steps, " instants, above the limit of 1000000");
-  const CircularOrbit orbit(settings.site.place(), radians(settings.site.heading_deg));
+  const CircularOrbit orbit = orbit_of(settings.site);
   std::vector<SatelliteState> states;
-  for (int i = 0; i <= static_cast<int>(steps); ++i) states.push_back(orbit.at(settings.start_s + i * settings.step_s));
+  for (const double time_s : settings.span.times_s()) states.push_back(orbit.at(time_s));
   return states;
 }
 
 }  // namespace
 
-void run_pass(const Scenario& scenario, const PassSettings& settings) {
+void run_pass(const Scenario& scenario, const PassSettings& settings, const Invocation& call) {
+  const Site& site = settings.site;
+  const std::filesystem::path out = call.single_file(site.out, "pass.csv");
+  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, check_limits(scenario), call);
+  const MethodRow<double>& row = find_method(strategy);
+  call.ignore_unless(row.has(kUsesFading), {"--samples", "--seed"}, words("the method ", row.name, " draws nothing"));
   const std::vector<SatelliteState> states = states_of(settings);
-  const std::vector<User> users = io::read_users(settings.site.users_file);
-  Pass<double> pass(scenario, users);
-  std::string table = "time_s,user,name,u,v,elevation_deg,range_km,gain_db,doppler_khz,power_w,rate_bps_hz,format\n";
+  const std::vector<User> users = read_places(site.users_file, site.reading).users;
+  Pass<double> pass(scenario, users, make_designer(strategy));
+  if (row.has(kUsesFading))
+    pass.set_fading([&](const Snapshot& now) { return draw_fading(scenario, now, site.methods); });
+
+  io::OutputFiles files;
+  io::OutputStream& table = files.open(out);
+  table.write(io::pass_header());
+  Index done = 0;
   Index empty = 0;
+  Index short_of_target = 0;
   double peak = 0;
+  std::set<Index> covered;
+  std::set<Index> served;
   for (const SatelliteState& state : states) {
     const Design<double>& result = pass.advance(state);
     const Snapshot& now = pass.snapshot();
-    const std::string time = detail::csv_number(state.time_s);
-    if (now.covered.empty()) {
-      table += time + ",,,,,,,,,," + row_end();
-      ++empty;
+    table.write(io::pass_rows(scenario, users, state, now, result));
+    for (std::size_t k = 0; k < now.covered.size(); ++k) {
+      covered.insert(now.covered[k]);
+      if (result.rates[static_cast<Index>(k)] >= 1e-3) served.insert(now.covered[k]);
     }
-    for (Index column = 0; column < result.rates.size(); ++column) {
-      const std::size_t k = detail::to_size(now.covered[detail::to_size(column)]);
-      const Look& look = now.looks[k];
-      table += time + ',' + std::to_string(k) + ',' + detail::csv_text(users[k].name) +
-               cells({look.u, look.v, degrees(look.elevation_rad), look.range_m / 1e3,
-                      users[k].gain_db.value_or(to_db(now.problem.gains[column])),
-                      doppler_hz(scenario.link.frequency_hz, state, to_ecef(users[k].place)) / 1e3,
-                      result.precoder.col(column).squaredNorm(), result.rates[column]}) +
-               row_end();
-    }
-    peak = std::max(peak, result.summary.sum_rate);
-    detail::require(table.size() < 1U << 30, "the time series is above the limit of 1 GiB; take longer steps");
+    empty += now.covered.empty() ? 1 : 0;
+    short_of_target += (result.rates.array() < 0.999 * strategy.target_bps_hz.value_or(0)).any() ? 1 : 0;
+    peak = std::max(peak, result.rates.sum());
+    show_progress(++done, size_of(states));
   }
-  const std::filesystem::path out = output_file(settings.out, "pass.csv");
-  write_text(out, table);
-  std::printf("%zu instants, %td with nobody in view; the sum rate peaks at %.2f bit/s/Hz\nwrote %s\n", states.size(),
-              empty, peak, out.c_str());
+  call.record_beside(files, out);
+  files.commit();
+  warn_if(covered.empty(), "the satellite never covers any of the ", users.size(), " users; check ",
+          site.satellite.empty() ? "--states" : "--satellite (latitude, longitude, km)", " and --max-nadir-deg");
+  if (!covered.empty()) warn_if_silent(peak);
+  warn_if(short_of_target > 0, "--target-bps-hz is not met at ", short_of_target,
+          " instants; there every user gets the same part of it");
+  std::printf("%s; the sum rate peaks at %.2f bit/s/Hz\n",
+              words(states.size(), " instants, ", empty, " with nobody in view").c_str(), peak);
+  std::printf("%s\n",
+              words(covered.size(), " users came into view, and ", served.size(), " were served\nwrote ", out.string())
+                  .c_str());
 }
 
 }  // namespace leomimo::cli

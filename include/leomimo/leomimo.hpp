@@ -19,6 +19,7 @@
 #include <leomimo/channel/ofdm.hpp>
 #include <leomimo/channel/rician.hpp>
 #include <leomimo/core/limits.hpp>
+#include <leomimo/core/parallel.hpp>
 #include <leomimo/core/random.hpp>
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
@@ -54,6 +55,7 @@
 #include <leomimo/precoding/solver.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/channels.hpp>
+#include <leomimo/simulation/methods.hpp>
 #include <leomimo/simulation/pass.hpp>
 #include <leomimo/simulation/scenario.hpp>
 #include <leomimo/simulation/snapshot.hpp>

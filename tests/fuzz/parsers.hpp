@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/io/geojson.hpp>
 #include <leomimo/io/networks.hpp>
 #include <leomimo/io/states.hpp>
 #include <leomimo/io/users.hpp>
@@ -14,8 +15,8 @@ inline bool parsers_hold(std::string_view bytes) {
       // A refusal is a right answer.
     }
   };
-  attempt([&] {
-    for (const leomimo::User& user : leomimo::io::parse_users(bytes)) {
+  const auto check = [&](const leomimo::io::Places& places) {
+    for (const leomimo::User& user : places.users) {
       fit = fit && std::abs(user.place.latitude_rad) <= leomimo::kPi / 2 &&
             std::isfinite(user.place.longitude_rad + user.weight);
       for (std::size_t at = 0, length = 1; fit && at < user.name.size(); at += length) {
@@ -23,7 +24,10 @@ inline bool parsers_hold(std::string_view bytes) {
         fit = length > 0;
       }
     }
-  });
+  };
+  attempt([&] { check(leomimo::io::parse_places(bytes)); });
+  attempt([&] { check(leomimo::io::parse_places(bytes, {{"name", "lat", "lon"}, true})); });
+  attempt([&] { check(leomimo::io::parse_geojson(bytes)); });
   attempt([&] {
     for (const leomimo::SatelliteState& state : leomimo::io::parse_states(bytes))
       fit = fit && state.velocity_mps.allFinite();

@@ -68,3 +68,9 @@ TEST_CASE("a bad weights file is refused by tensor or cause", "[io]") {
   for (std::size_t size = 0; size < good.size(); size += 37)
     CHECK_REFUSED("truncated", io::parse_shared_network(good.substr(0, size)));
 }
+
+TEST_CASE("null metadata and white space before the header are taken, as the reference loader takes them", "[io]") {
+  const std::string header = " \n{\"__metadata__\":null," + tensor("0.weight", "[2,3]", 0, 24) + '}';
+  const std::string bytes = static_cast<char>(header.size()) + std::string(7, '\0') + header + std::string(24, '\0');
+  CHECK(io::parse_mlp(bytes).layers.at(0).weight.cols() == 3);
+}

@@ -73,3 +73,19 @@ TEST_CASE("users with no gain or weight do not change what the network gives the
   CHECK(distance(lambda.head(18), LearnedSolver<double>().solve(fewer).lambda) < 1e-9);
   CHECK(lambda.tail(2).norm() == 0);
 }
+
+TEST_CASE("far from its training range the learned solver stays within 3 % of FastSolver", "[learning]") {
+  Random random(1);
+  for (int i = 0; i < 120; ++i) {
+    const Index side = 3 + random.below(10);
+    const Index users = i % 10 == 0 ? 1500 : 2 + random.below(4 * side * side);
+    Problem problem =
+        random_problem(users, {side, side, 1, 1}, from_db(random.uniform(-25, 60)), random.stream("far", i));
+    if (i % 4 == 1) problem.directions *= random.uniform(0.02, 0.5);
+    if (i % 4 == 2) problem.weights = (2 * gaussian(users, 1, random.stream("weights", i)).real()).array().exp();
+    for (double& gain : problem.gains) gain *= i % 4 == 3 ? from_db(random.uniform(-25, 25)) : 1;
+    CAPTURE(i, side, users, problem.total_power_w);
+    CHECK(LearnedSolver<float>().solve(problem).summary.sum_rate >
+          0.97 * FastSolver<float>().solve(problem).summary.sum_rate);
+  }
+}

@@ -1,6 +1,7 @@
 """Uses the library as another project would. LEOMIMO_BUILD names a finished build."""
 
 import os
+import platform
 import shutil
 import subprocess
 import tempfile
@@ -53,3 +54,14 @@ class Consumers(unittest.TestCase):
         self.assertIn("Total Tests: 0", self.run_in("ctest", "-N", cwd="build"))
         self.run_in("cmake", "--install", "build", "--prefix", "prefix")
         self.assertFalse((self.folder / "prefix").exists())
+
+    @unittest.skipUnless(platform.machine() == "x86_64" and shutil.which("pkg-config"), "needs x86-64 and pkg-config")
+    def test_units_with_and_without_avx2_stop_with_the_define_that_mends_them(self):
+        (self.folder / "a.cpp").write_text("#include <leomimo/core/types.hpp>\nint main() {}\n")
+        (self.folder / "b.cpp").write_text("#include <leomimo/core/types.hpp>\n")
+        compiler = ["c++", "-std=c++17", f"-I{ROOT}/include", *self.run_in("pkg-config", "--cflags", "eigen3").split()]
+        for define, status in (([], 1), (["-DEIGEN_MAX_ALIGN_BYTES=64"], 0)):
+            self.run_in(*compiler, *define, "-mavx2", "-c", "b.cpp")
+            self.run_in(*compiler, *define, "a.cpp", "b.o")
+            done = subprocess.run([self.folder / "a.out"], capture_output=True, text=True)
+            self.assertEqual((done.returncode, "EIGEN_MAX_ALIGN_BYTES=64" in done.stderr), (status, status == 1))

@@ -11,6 +11,8 @@ struct Driver {
   bool needs_gains = false;      // Whether it refuses a user without any.
   bool ergodic = false;
   bool per_antenna = false;
+  bool saves_power = false;  // Whether it spends less than the total, and its trace is that power.
+  bool needs_directions = false;
   std::vector<double> fading{1};
   std::function<void(const Driver&, const Problem&, bool warm)> run;  // Into the design that `result` copies out.
   std::function<Design<double>()> result;
@@ -19,6 +21,8 @@ struct Driver {
     run(*this, problem, warm);
     return result();
   }
+
+  [[nodiscard]] bool takes(const Problem& problem) const { return !needs_directions || problem.steering.size() == 0; }
 
   [[nodiscard]] static VectorXd limits_w(const Problem& problem) {
     return VectorXd::Constant(problem.antennas(), problem.total_power_w / to_real(problem.antennas()));
@@ -68,6 +72,20 @@ void add_drivers(std::vector<Driver>& all) {
   all.emplace_back(solver_driver<S>("ErgodicMm", ErgodicMm<S>(), fading)).ergodic = true;
   all.emplace_back(solver_driver<S>("ergodic FastSolver", FastSolver<S>(), fading)).ergodic = true;
   all.back().beats_best_user = true;
+  const auto half_of_max_min = [](const Driver&, const Problem& problem) {
+    return std::tuple(
+        VectorXd(MaxMinSolver<double>().solve(problem).rates / 2 + VectorXd::Constant(problem.users(), 1e-50)));
+  };
+  all.emplace_back(solver_driver<S>("MinPowerSolver", MinPowerSolver<S>(), half_of_max_min)).saves_power = true;
+  all.back().needs_gains = true;
+  const auto lambda_as_gain = [](const Driver&, const Problem& problem, bool, Design<S>& out) {
+    const Index users = std::max<Index>(problem.users(), 1);
+    MlpModel model;
+    model.layers = {{MatrixXd::Zero(users, 3 * users + 1), {}}};
+    for (Index k = 0; k < users; ++k) model.layers[0].weight(k, 3 * k) = 1;
+    MlpSolver<S>(model).solve(problem, out);
+  };
+  all.emplace_back(make_driver<S>("MlpSolver", lambda_as_gain)).needs_directions = true;
   for (const auto& [name, method] :
        {std::pair{"aslnr", &aslnr<S>}, {"mrt", &maximum_ratio<S>}, {"rzf", &regularized_zero_forcing<S>}}) {
     all.push_back(make_driver<S>(

@@ -48,6 +48,7 @@ TEST_CASE("on hard inputs every design is finite, within its limits and truthful
     const Problem problem = hard_problem(Random(7).stream("hard", seed));
     const double peak = problem.total_power_w * problem.gains.maxCoeff();
     for (const Driver& driver : drivers) {
+      if (!driver.takes(problem)) continue;
       CAPTURE(seed, driver.name, problem.users(), problem.antennas(), peak);
       if (driver.needs_gains && problem.gains.minCoeff() == 0) {
         CHECK_REFUSED("zero gain", driver.solve(problem));

@@ -24,7 +24,10 @@ TEMPLATE_TEST_CASE("the paper's literal equations are reproduced, iterate for it
         margin);
   const Design<TestType> ergodic =
       ErgodicMm<TestType>({12, 0}).solve(problem, Fading::from_samples(matrix_in(known["fading"])));
-  CHECK(distance(vector_of(ergodic.summary.trace), column_in(known["algorithm1_trace"])) < std::max(margin, 1e-6));
+  // Float stays float until rounding is amplified 1,000 times, so that is what a sum of rates may be off by.
+  const VectorXd trace = column_in(known["algorithm1_trace"]);
+  const double rounding = 1e3 * std::numeric_limits<TestType>::epsilon() * trace.maxCoeff();
+  CHECK(distance(vector_of(ergodic.summary.trace), trace) < 1e-6 + rounding);
 }
 
 TEST_CASE("on the Frankfurt towns ASLNR gives 146.1 and Algorithm 2 gives 200.4", "[precoding]") {

@@ -59,34 +59,44 @@ TEST_CASE("confidence intervals use Student's quantiles", "[simulation]") {
   }
 }
 
-TEST_CASE("a pass follows users in and out of view and keeps a cold design's rate", "[simulation]") {
-  const CircularOrbit orbit(above(50.11, 8.68), radians(40));
-  Pass<double> pass({}, frankfurt_users());
-  std::vector<std::size_t> in_view;
-  double warm = 0;
-  double cold = 0;
-  for (int time_s = -240; time_s <= 240; time_s += 4) {
-    const Design<double>& result = pass.advance(orbit.at(time_s));
-    in_view.push_back(pass.snapshot().covered.size());
-    REQUIRE(result.rates.size() == count(pass.snapshot().covered));
-    if (in_view.back() == 0) continue;
-    CHECK(distance(result.rates, literal_rates(pass.snapshot().problem, result.precoder)) < 1e-9);
-    warm += result.summary.sum_rate;
-    cold += FastSolver<double>().solve(pass.snapshot().problem).summary.sum_rate;
+TEST_CASE("channels keep the snapshot's states whatever stream they are drawn with", "[simulation]") {
+  Scenario scenario = paper_scenario();
+  scenario.users = 30;
+  scenario.terminal = {2, 2, 0.5, 0.5};
+  scenario.environment = ntn::Environment::dense_urban;
+  scenario.state.reset();
+  const Snapshot drop = draw_drop(scenario, Random(1));
+  const std::vector<RicianChannel> channels = draw_channels(scenario, drop, Random(99));
+  Random random(5);
+  for (std::size_t k = 0; k < channels.size(); ++k) {
+    VectorXcd mean = VectorXcd::Zero(4);
+    for (int i = 0; i < 2000; ++i) mean += channels[k].draw_vector(random) / 2000;
+    const double k_factor = ntn::draw_large_scale(scenario.model(), drop.terminals, Random(1))[k].k_factor;
+    CHECK_NEAR(mean.squaredNorm() / channels[k].beta(), k_factor / (1 + k_factor), 0.06);
   }
-  CHECK((in_view.front() == 0 && in_view[60] == 100 && in_view.back() == 0));
-  CHECK(warm > 0.99 * cold);
-  CHECK_REFUSED("out of order", pass.advance(orbit.at(100)));
 }
 
-TEST_CASE("a pass matches its warm start by user, not by column", "[simulation]") {
-  const CircularOrbit orbit(above(50.11, 8.68), radians(40));
-  Pass<double> pass({}, frankfurt_users(), {0, 0});  // No steps, so lambda only carries over.
-  pass.advance(orbit.at(-60));
-  const std::vector<Index> before = pass.snapshot().covered;
-  const VectorXd lambda = pass.advance(orbit.at(-30)).lambda;
-  const std::vector<Index>& now = pass.snapshot().covered;
-  REQUIRE(now.size() > before.size());
-  for (Index k = 0; k < count(now); ++k)
-    CHECK((lambda[k] > 0) == std::binary_search(before.begin(), before.end(), now[to_size(k)]));
+TEST_CASE("a user's own loss adds to the link budget and to a given gain", "[simulation]") {
+  const Problem problem = observe({}, Satellite(above(0, 0)), {{"", {}, 1, {}, 3}, {"", {}, 1, 10.0, 4}}).problem;
+  CHECK_NEAR(to_db(problem.gains[0]), 4.6454 - 3, 1e-3);
+  CHECK_NEAR(to_db(problem.gains[1]), 6, 1e-12);
+}
+
+TEST_CASE("the gas loss is bounded at the horizon and falls with the user's height", "[simulation]") {
+  const double zenith_db = ntn::gas_loss_db(20e9, kPi / 2);
+  CHECK_NEAR(ntn::gas_loss_db(20e9, radians(4.999999)) / zenith_db, 1 / std::sin(radians(5)), 1e-4);
+  const double air_mass = ntn::gas_loss_db(20e9, 0) / zenith_db;
+  CHECK((air_mass > 38 && air_mass < 60));  // 38 for dry air, and more for the shallower water vapour.
+  ntn::Terminal aloft;
+  aloft.height_m = 12e3;
+  CHECK_NEAR(ntn::path_loss({{}, 20e9, {}}, aloft, ntn::State::los).gas_db / zenith_db, std::exp(-2), 1e-12);
+}
+
+TEST_CASE("the table refuses names that it lacks, and pairs that do not go together", "[simulation]") {
+  CHECK_REFUSED("no method \"magic\"", make_designer({"sum-rate", "magic"}));
+  CHECK_REFUSED("no objective", make_designer({"happiness"}));
+  CHECK_REFUSED("only with the objective sum-rate", make_designer({"max-min", "aslnr"}));
+  CHECK_REFUSED("needs a Fading", make_designer({"sum-rate", "ergodic-mm"}).solve({frankfurt()}));
+  CHECK(make_designer({"sum-rate", "equal"}).solve({frankfurt()}).summary.status == Status::one_pass);
+  CHECK(make_designer({"min-power", "best", 0, 0.3}).solve({frankfurt()}).summary.status == Status::iteration_limit);
 }

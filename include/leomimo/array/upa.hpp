@@ -44,6 +44,16 @@ inline void write_response(const Upa& array, double u, double v, std::complex<do
   }
 }
 
+/// Moves the pattern of the M weights in `beam` by `shift` in (u, v).
+template <class Scalar>
+void turn_beam(const Upa& array, const Eigen::Vector2d& shift, std::complex<Scalar>* beam) {
+  const std::complex<double> along_y = std::polar(1.0, -2 * kPi * array.dy * shift.y());
+  for (Index ix = 0; ix < array.nx; ++ix) {
+    std::complex<double> turn = std::polar(1.0, -2 * kPi * array.dx * to_real(ix) * shift.x());
+    for (Index iy = 0; iy < array.ny; ++iy, turn *= along_y) *beam++ *= std::complex<Scalar>(turn);
+  }
+}
+
 }  // namespace detail
 
 /// The M x K unit-norm responses exp(-j 2 pi (dx ix u + dy iy v)) / sqrt(M), for a column (u, v) per user.

@@ -8,6 +8,14 @@
 #include <string_view>
 
 namespace leomimo {
+
+/// The 64-bit FNV-1a hash. It names random streams, and tells files apart.
+inline std::uint64_t fnv1a(std::string_view bytes) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+  return hash;
+}
+
 namespace detail {
 
 /// Philox4x32-10 (Salmon et al., "Parallel random numbers: as easy as 1, 2, 3").
@@ -21,13 +29,6 @@ inline std::array<std::uint64_t, 2> philox(std::uint64_t key, std::uint64_t low,
          ((first >> 32) ^ x[3] ^ ((key >> 32) + round * 0xbb67ae85)) & kWord, first & kWord};
   }
   return {x[0] | x[1] << 32, x[2] | x[3] << 32};
-}
-
-/// The 64-bit FNV-1a hash.
-inline std::uint64_t fnv1a(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
-  return hash;
 }
 
 /// ln x = e ln 2 + 2 atanh((m - 1) / (m + 1)) for x = m 2^e. Unlike std::log, it uses only operations that IEEE 754
@@ -57,7 +58,7 @@ class Random {
 
   /// An independent stream for item `index` of `what`. It does not depend on what this stream has drawn.
   [[nodiscard]] Random stream(std::string_view what, Index index = 0) const {
-    return Random(detail::philox(key_, static_cast<std::uint64_t>(index), detail::fnv1a(what) | 1)[0]);
+    return Random(detail::philox(key_, static_cast<std::uint64_t>(index), fnv1a(what) | 1)[0]);
   }
 
   /// 64 random bits.

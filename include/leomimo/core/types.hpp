@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <complex>
 #include <cstddef>
+#include <leomimo/core/alignment.hpp>
 
 /// Downlink beams for a massive-MIMO LEO satellite, from positions and average link gains.
 namespace leomimo {

@@ -52,6 +52,22 @@ class CircularOrbit {
     rate_radps_ = orbital_speed_mps(start_m_.norm()) / start_m_.norm();
   }
 
+  /// The orbit whose track over the turning Earth, and so the array's x axis, has `heading_rad` at time 0.
+  /// From about the geostationary height up the Earth outruns the satellite, and most headings throw.
+  static CircularOrbit along_track(const Geodetic& start, double heading_rad = 0, const Earth& earth = kWgs84) {
+    const Eigen::Vector3d at = CircularOrbit(start, heading_rad, earth).start_m_;
+    const double from_axis_m = std::hypot(at.x(), at.y());
+    const double tilt_rad = start.latitude_rad - std::atan2(at.z(), from_axis_m);
+    const Eigen::Vector2d track =
+        Eigen::Vector2d(std::cos(heading_rad) / std::cos(tilt_rad), std::sin(heading_rad)).normalized();
+    const double spin_mps = kEarthRotationRadps * from_axis_m;
+    const double ground_mps =
+        std::sqrt(kEarthGravityM3ps2 / at.norm() - std::pow(spin_mps * track.x(), 2)) - spin_mps * track.y();
+    detail::require(ground_mps > 1, "no circular orbit at this height has a track heading ", degrees(heading_rad),
+                    " degrees");
+    return CircularOrbit(start, std::atan2(ground_mps * track.y() + spin_mps, ground_mps * track.x()), earth);
+  }
+
   /// The time of one revolution.
   [[nodiscard]] double period_s() const { return 2 * kPi / rate_radps_; }
 

@@ -102,6 +102,11 @@ inline std::string to_utf8(std::string_view bytes) {
   return from_narrow(bytes);
 }
 
+/// Whether to_utf8() has to guess at Windows-1252.
+inline bool is_code_page(std::string_view bytes) {
+  return bytes.find('\0') == std::string_view::npos && to_utf8(bytes) != bytes;
+}
+
 /// A text file's bytes as UTF-8, with no byte-order mark and with \n for every line end.
 inline std::string decode_text(std::string_view bytes) {
   const std::string decoded = to_utf8(bytes);

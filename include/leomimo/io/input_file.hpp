@@ -3,7 +3,8 @@
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
-#include <leomimo/core/errors.hpp>
+#include <leomimo/core/limits.hpp>
+#include <leomimo/core/random.hpp>
 #include <string>
 #include <system_error>
 
@@ -40,3 +41,12 @@ auto parse_file(const std::filesystem::path& path, Index limit, const Parse& par
 }
 
 }  // namespace leomimo::detail
+
+namespace leomimo::io {
+
+/// The fnv1a() hash of a file, to tell whether it has changed.
+inline std::uint64_t fingerprint(const std::filesystem::path& path) {
+  return fnv1a(detail::read_bytes(path, limits::kWeightFileBytes));
+}
+
+}  // namespace leomimo::io

@@ -26,6 +26,11 @@ std::string npy_header(Index rows, Index cols, bool column_major) {
   return std::string("\x93NUMPY\x01\x00\x76\x00", 10) + fields + '\n';
 }
 
+template <class Scalar>
+std::string_view bytes_of(const Scalar* values, Index size) {
+  return {reinterpret_cast<const char*>(values), to_size(size) * sizeof(Scalar)};
+}
+
 }  // namespace detail
 
 namespace io {
@@ -34,7 +39,7 @@ namespace io {
 template <class Scalar>
 void add_npy(OutputFiles& files, const std::filesystem::path& path, const Matrix<Scalar>& matrix) {
   files.add(path, {detail::npy_header<Scalar>(matrix.rows(), matrix.cols(), true),
-                   {reinterpret_cast<const char*>(matrix.data()), detail::to_size(matrix.size()) * sizeof(Scalar)}});
+                   detail::bytes_of(matrix.data(), matrix.size())});
 }
 
 /// Writes `matrix` at once, atomically.

@@ -49,9 +49,21 @@ inline std::optional<double> parse_decimal(std::string_view field) {
   return {};
 }
 
-/// Degrees, and then maybe minutes and seconds, each with its sign after it. Only the last part may have a fraction.
+/// Degrees, and then maybe minutes and seconds, each with its sign after it, or with spaces, colons or hyphens between
+/// them. Only the last part may have a fraction.
 inline std::optional<double> parse_sexagesimal(std::string_view rest) {
-  if (rest.find('^') == std::string_view::npos) return parse_decimal(rest);
+  if (const std::optional<double> decimal = parse_decimal(rest)) return decimal;
+  std::string signed_parts;
+  if (rest.find('^') == std::string_view::npos) {
+    const std::size_t first = rest.find_first_of(" :-");
+    if (first == std::string_view::npos) return {};
+    const std::string_view tail = trimmed(rest.substr(first + 1));
+    const std::size_t second = tail.find(rest[first]);
+    if (tail.empty() || (rest[first] == '-' && second == std::string_view::npos)) return {};  // 50-51 is a range.
+    signed_parts = text(rest.substr(0, first), '^', tail.substr(0, second), '\'',
+                        second == std::string_view::npos ? "" : tail.substr(second + 1));
+    rest = signed_parts;
+  }
   double sum = 0;
   double unit = 1;
   for (const char sign : {'^', '\'', '"'}) {
@@ -96,3 +108,12 @@ inline char possible_thousands_mark(std::string_view field) {
 }
 
 }  // namespace leomimo::detail
+
+namespace leomimo::io {
+
+/// The finite number in `text`, with a decimal point or comma and any kind of minus, whatever the locale. Or nothing.
+inline std::optional<double> parse_number(std::string_view text) {
+  return detail::parse_decimal(detail::plain_signs(text));
+}
+
+}  // namespace leomimo::io

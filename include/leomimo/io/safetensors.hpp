@@ -51,7 +51,8 @@ struct FloatFormat {
 /// Refuses deep nesting, repeated keys and more values than `most` while parsing, before they cost memory.
 inline nlohmann::json parse_tensor_header(std::string_view header, std::size_t most) {
   using Event = nlohmann::json::parse_event_t;
-  require(!header.empty() && header.front() == '{',
+  const std::size_t first = header.find_first_not_of(" \t\r\n");
+  require(first != std::string_view::npos && header[first] == '{',
           "the header does not start with '{', so this is not a safetensors file");
   std::array<std::set<std::string>, 4> keys;
   const auto watch = [&](int depth, Event event, nlohmann::json& value) {
@@ -118,6 +119,7 @@ inline TensorFile parse_safetensors(std::string_view bytes) {
   TensorFile file;
   std::vector<TensorPlace> places;
   for (auto entry = header.begin(); entry != header.end(); ++entry) {
+    if (entry.key() == "__metadata__" && entry->is_null()) continue;
     require(entry->is_object(), "the header's entry ", entry.key(), " is not an object");
     if (entry.key() != "__metadata__") {
       places.emplace_back(entry.key(), *entry, data.size());

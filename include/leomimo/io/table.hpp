@@ -1,157 +1,176 @@
 #pragma once
 
-#include <leomimo/io/numbers.hpp>
+#include <functional>
+#include <leomimo/io/cells.hpp>
 
 namespace leomimo::detail {
 
-/// A column that a reader wants.
+/// How well a line does as a header.
+struct HeaderFit {
+  Index found = 0;           ///< Wanted columns that it has.
+  std::string_view missing;  ///< The first required one that it lacks, if any.
+};
+
+/// `header` in lower-case letters and digits alone.
+inline std::string header_key(std::string_view header) {
+  std::string key;
+  for (const char letter : plain_signs(header)) {
+    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) key += letter;
+  }
+  return key;
+}
+
+/// Whether `word` is in a list like "|lat|latitude|".
+inline bool among(std::string_view word, std::string_view list) {
+  return !word.empty() && list.find('|' + std::string(word) + '|') != std::string_view::npos;
+}
+
+/// A column that is known by its spellings alone.
 struct Column {
   std::string_view name;
-  std::string_view spellings;  ///< Between bars, in lower-case letters and digits alone: "|lat|latitude|".
+  std::string_view spellings;  ///< Header keys between bars.
   bool required;
 };
+
+/// Finds `columns` in `header`. A usable header that has one of them twice throws.
+inline HeaderFit find_columns(const std::vector<Column>& columns, const std::vector<std::string>& header,
+                              std::vector<Cell>& cells) {
+  HeaderFit fit;
+  std::string_view twice;
+  cells.clear();
+  for (const Column& column : columns) cells.push_back({column.name});
+  for (std::size_t place = 0; place < header.size(); ++place) {
+    const std::string key = header_key(header[place]);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      if (!among(key, columns[i].spellings)) continue;
+      if (cells[i]) twice = columns[i].name;
+      cells[i].place = place;
+      ++fit.found;
+    }
+  }
+  for (std::size_t i = columns.size(); i-- > 0;) {
+    if (columns[i].required && !cells[i]) fit.missing = columns[i].name;
+  }
+  require(twice.empty() || !fit.missing.empty(), "the header has two columns for ", twice);
+  return fit;
+}
 
 /// The rows of a CSV file as people save it. It finds the encoding, the delimiter and the header below any title.
 class Table {
  public:
-  Table(std::string_view bytes, std::vector<Column> columns) : text_(decode_text(bytes)), columns_(std::move(columns)) {
+  Cells row;
+  Tally commented;  ///< Comment lines that have the shape of a row.
+
+  explicit Table(std::string_view bytes) : text_(decode_text(bytes)), in_code_page_(is_code_page(bytes)) {
     require(text_.find_first_not_of(" \t\n") != std::string::npos, "the file is empty");
-    std::string closest = text("no header names the column ", columns_.front().name);
-    Index most = 0;
-    std::string_view rest = text_;
-    for (Index line = 1; line <= 200 && !rest.empty(); ++line) {
-      for (const char delimiter : {',', ';', '\t', '|'}) {
-        const Index found = read_header(rest, delimiter, line);
-        const Column* missing = first_missing();
-        if (missing == nullptr) {
-          require(twice_.empty(), "line ", line, " has two columns for ", twice_);
-          return;
-        }
-        if (found > most) closest = text("the header on line ", line, " has no column ", missing->name);
-        most = std::max(most, found);
-      }
-      rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1);
-    }
-    fail(closest);
   }
 
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 
+  /// Moves past the first line that `fits` as a header, and returns it. `advice` follows the error if there is none.
+  std::vector<std::string> find_header(const std::function<HeaderFit(const std::vector<std::string>&)>& fits,
+                                       std::string_view advice = "") {
+    std::string closest = text("no header names the column ", fits({}).missing, advice);
+    Index most = 0;
+    for (const std::string_view delimiters : {",;\t|", " "}) {  // A title's words could pass for a header with spaces.
+      const bool found = search(delimiters, [&] {
+        const HeaderFit fit = fits(row.fields);
+        if (fit.found > most && delimiters != " ")
+          closest = text("the header on ", row.where(), " has no column ", fit.missing);
+        most = std::max(most, fit.found);
+        return fit.missing.empty();
+      });
+      if (!found) continue;
+      reader_.next(row.fields);
+      set_width(filled_width());
+      return row.fields;
+    }
+    fail(closest);
+  }
+
+  /// For a file with no header and at least `width` columns: takes the first delimiter that makes a row `usable`.
+  void start_without_header(std::size_t width, const std::function<bool()>& usable) {
+    const auto fits = [&] { return row.fields.size() >= width && usable(); };
+    require(search("\t;| ,", fits), "no line has a position in the columns that were named");
+    reader_ = CsvReader(text_, reader_.delimiter());
+    open_ended_ = true;
+    set_width(width);
+  }
+
+  void set_width(std::size_t width) {
+    width_ = width;
+    reader_.expect_width(width);
+  }
+
+  /// Lets a row start with a name like #12, where the first column holds names.
+  void allow_numbered_names() { numbered_names_ = true; }
+
   /// Moves to the next row that is not empty or a comment. False at the end.
   bool next() {
-    while (reader_.next(fields_)) {
-      const std::size_t filled = filled_width();
-      if (filled == 0 || (fields_.size() == 1 && fields_[0][0] == '#')) continue;
-      require(++rows_ <= 1'000'000, "line ", line(), " is past the limit of 1000000 rows");
-      require(filled <= width_ && fields_.size() >= width_, "line ", line(), " has ", fields_.size(),
-              " fields where the header has ", width_,
-              filled > width_ ? "; put quotes around a name or a decimal comma that holds the delimiter" : "");
+    for (skip_comments(); reader_.next(row.fields); skip_comments()) {
+      row.number = reader_.line();
+      if (filled_width() == 0) continue;
+      require(++rows_ <= 1'000'000, "line ", row.number, " is past the limit of 1000000 rows");
       return true;
     }
     return false;
   }
 
-  [[nodiscard]] Index line() const { return reader_.line(); }
-
-  /// Empty if the file has no such column.
-  [[nodiscard]] std::string_view field(std::size_t column) const {
-    return places_[column] < width_ ? std::string_view(fields_[places_[column]]) : std::string_view();
+  /// Throws unless the row is as wide as the header.
+  void require_whole_row() const {
+    const bool long_row = !open_ended_ && filled_width() > width_;
+    require(!long_row && row.fields.size() >= width_, "line ", row.number, " has ", row.fields.size(),
+            " fields where the header has ", width_,
+            long_row ? "; put quotes around a name or a decimal comma that holds the delimiter" : "");
   }
 
-  /// Throws for this row's value in `column`, which should have been `wanted`.
-  [[noreturn]] void reject(std::size_t column, std::string_view wanted) const {
-    fail("line ", line(), ": ", columns_[column].name, " must be ", wanted, ", but is \"", field(column).substr(0, 60),
-         '"');
-  }
-
-  /// Nothing if the cell is empty.
-  std::optional<double> number(std::size_t column) {
-    if (field(column).empty()) return {};
-    const std::string plain = plain_signs(field(column));
-    const std::optional<double> value = parse_decimal(plain);
-    if (!value) reject(column, "a finite number with no unit or thousands separator");
-    const char mark = possible_thousands_mark(plain);
-    if (mark == 0) note_decimal_mark(column);
-    if (mark != 0 && doubt_[mark == ',' ? 1 : 0].empty()) {
-      doubt_[mark == ',' ? 1 : 0] =
-          text("line ", line(), ": the ", columns_[column].name, " \"", plain, "\" is ambiguous: its '", mark,
-               "' may separate thousands or decimals; drop it, or add a 0 at the end");
-    }
-    return value;
-  }
-
-  /// In degrees.
-  double angle(std::size_t column, std::string_view hemispheres) {
-    const std::optional<double> value = parse_angle(field(column), hemispheres);
-    if (!value) reject(column, "a finite number of degrees, with a sign or a hemisphere but not both");
-    note_decimal_mark(column);
-    return *value;
-  }
-
-  /// Throws if a number like 1,234 was read and the file's other numbers do not show that its mark is decimal.
-  void finish() const {
-    require(doubt_[0].empty() || !decimal_[1], doubt_[0]);
-    require(doubt_[1].empty() || (decimal_[1] && !decimal_[0]), doubt_[1]);
-  }
-
- private:
-  /// Reads the start of `rest` as a header, and returns how many wanted columns it has.
-  Index read_header(std::string_view rest, char delimiter, Index line) {
-    places_.assign(columns_.size(), std::string::npos);
-    twice_ = {};
-    reader_ = CsvReader(rest, delimiter, line);
-    try {
-      CsvReader(rest.substr(0, 1 << 18), delimiter).next(fields_);
-    } catch (const std::invalid_argument&) {
-      return 0;  // A title need not be CSV, and a header need not be with another delimiter.
-    }
-    width_ = filled_width();
-    Index found = 0;
-    for (std::size_t place = 0; place < width_; ++place) {
-      std::string key = "|";
-      for (const char letter : plain_signs(fields_[place])) {
-        if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) key += letter;
-      }
-      for (std::size_t column = 0; column < columns_.size(); ++column) {
-        if (columns_[column].spellings.find(key + '|') == std::string_view::npos) continue;
-        if (places_[column] != std::string::npos) twice_ = columns_[column].name;
-        places_[column] = std::min(places_[column], place);
-        ++found;
-      }
-    }
-    if (first_missing() == nullptr) reader_.next(fields_);
-    return found;
-  }
-
-  [[nodiscard]] const Column* first_missing() const {
-    for (std::size_t column = 0; column < columns_.size(); ++column) {
-      if (columns_[column].required && places_[column] == std::string::npos) return &columns_[column];
-    }
-    return nullptr;
-  }
+  [[nodiscard]] bool in_code_page() const { return in_code_page_; }
+  [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] char delimiter() const { return reader_.delimiter(); }
 
   [[nodiscard]] std::size_t filled_width() const {
-    std::size_t width = fields_.size();
-    while (width > 0 && fields_[width - 1].empty()) --width;
+    std::size_t width = row.fields.size();
+    while (width > 0 && row.fields[width - 1].empty()) --width;
     return width;
   }
 
-  void note_decimal_mark(std::size_t column) {
-    const std::size_t at = field(column).find_first_of(".,");
-    if (at != std::string_view::npos) decimal_[field(column)[at] == ',' ? 1 : 0] = true;
+ private:
+  /// Splits each of the first lines by each delimiter until `accept` says so, and leaves the reader before that line.
+  bool search(std::string_view delimiters, const std::function<bool()>& accept) {
+    std::string_view rest = text_;
+    for (row.number = 1; row.number <= 200 && !rest.empty(); ++row.number) {
+      for (const char delimiter : delimiters) {
+        const std::string_view line = delimiter == ' ' && rest[0] == '#' ? rest.substr(1) : rest;
+        reader_ = CsvReader(line, delimiter, row.number);
+        try {
+          CsvReader(line.substr(0, 1 << 18), delimiter).next(row.fields);
+        } catch (const std::invalid_argument&) {
+          continue;  // A title need not be CSV, and a header need not be with another delimiter.
+        }
+        if (accept()) return true;
+      }
+      rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1);
+    }
+    return false;
+  }
+
+  void skip_comments() {
+    for (std::string_view line = trimmed(reader_.peek_line()); starts_with(line, "#");
+         line = trimmed(reader_.peek_line())) {
+      const bool shaped = to_size(std::count(line.begin(), line.end(), reader_.delimiter()) + 1) >= width_;
+      if (shaped && numbered_names_ && line.find_first_of("0123456789") == 1) return;
+      reader_.skip_line();
+      if (shaped && line.find_first_of("0123456789") != kAbsent) commented.add(text("line ", reader_.line()));
+    }
   }
 
   std::string text_;
-  std::vector<Column> columns_;
+  bool in_code_page_;
   CsvReader reader_{{}, ','};
-  std::vector<std::string> fields_;
-  std::vector<std::size_t> places_;
   std::size_t width_ = 0;
   Index rows_ = 0;
-  std::string_view twice_;
-  std::array<bool, 2> decimal_{};     ///< Whether a point, and a comma, has surely been a decimal mark.
-  std::array<std::string, 2> doubt_;  ///< The complaint about the first number in which each may not be.
+  bool open_ended_ = false, numbered_names_ = false;
 };
 
 }  // namespace leomimo::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/learning/mlp.hpp>
-#include <leomimo/precoding/detail/sum_rate.hpp>
+#include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 #include <numeric>
 
 namespace leomimo {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/downlink.hpp>
+#include <leomimo/precoding/detail/uplink/downlink.hpp>
 
 namespace leomimo {
 namespace detail {

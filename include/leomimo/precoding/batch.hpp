@@ -12,7 +12,7 @@ template <class AnySolver, class Scalar>
 void solve_batch(const AnySolver& solver, const std::vector<Problem>& problems, std::vector<Design<Scalar>>& results,
                  int threads = 0) {
   results.resize(problems.size());
-  detail::parallel_for(detail::count(problems), threads, [&problems, &results, own = solver](Index i) mutable {
+  parallel_for(detail::count(problems), threads, [&problems, &results, own = solver](Index i) mutable {
     try {
       own.solve(problems[detail::to_size(i)], results[detail::to_size(i)]);
     } catch (const std::invalid_argument& error) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <leomimo/precoding/detail/local_search.hpp>
-#include <leomimo/precoding/detail/minorizer.hpp>
+#include <leomimo/precoding/detail/sum_rate/local_search.hpp>
+#include <leomimo/precoding/detail/sum_rate/minorizer.hpp>
 
 namespace leomimo {
 

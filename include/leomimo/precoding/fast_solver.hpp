@@ -1,7 +1,7 @@
 #pragma once
 
-#include <leomimo/precoding/detail/climber.hpp>
-#include <leomimo/precoding/detail/ergodic_climber.hpp>
+#include <leomimo/precoding/detail/sum_rate/climber.hpp>
+#include <leomimo/precoding/detail/sum_rate/ergodic_climber.hpp>
 
 namespace leomimo {
 

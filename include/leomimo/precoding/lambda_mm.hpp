@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/minorizer.hpp>
+#include <leomimo/precoding/detail/sum_rate/minorizer.hpp>
 #include <leomimo/precoding/solver.hpp>
 
 namespace leomimo {

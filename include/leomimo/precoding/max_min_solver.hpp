@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/balancer.hpp>
+#include <leomimo/precoding/detail/fairness/balancer.hpp>
 
 namespace leomimo {
 

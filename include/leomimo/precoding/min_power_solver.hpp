@@ -1,14 +1,14 @@
 #pragma once
 
-#include <leomimo/precoding/detail/balancer.hpp>
+#include <leomimo/precoding/detail/fairness/balancer.hpp>
 
 namespace leomimo {
 
 /// The least total power that gives each user its target rate: `solve(problem, targets_bps_hz)`. The problem's total
 /// power is the most that may be spent, and `lambda.sum()` is what is spent. A user with a target of 0 is not served.
 ///
-/// If the targets are not met, the status is Status::infeasible, and the design spends the total power to give every
-/// user the same, largest, fraction of its target SINR.
+/// If the targets cannot be met, the status is Status::infeasible, and the design spends the total power to give every
+/// user the same, largest, fraction of its target SINR. Status::iteration_limit leaves the question open.
 /// The stationarity is the largest relative distance of an SINR from its target. The trace holds the power in W.
 template <class Scalar>
 class MinPowerSolver : public Solver<MinPowerSolver<Scalar>, Scalar, Eigen::VectorXd> {
@@ -47,7 +47,9 @@ class MinPowerSolver : public Solver<MinPowerSolver<Scalar>, Scalar, Eigen::Vect
     }
     balancer_.finish(result);
     const double slack = std::max(100 * options_.tolerance, sizeof(Scalar) == 4 ? 1e-5 : 1e-7);
-    if (!spare && balancer_.lowest_gap() < -slack) result.summary.status = Status::infeasible;
+    // The best common fraction of the targets lies between the lowest and the highest.
+    const bool proved = result.summary.status != Status::iteration_limit || balancer_.highest_gap() < 0;
+    if (!spare && proved && balancer_.lowest_gap() < -slack) result.summary.status = Status::infeasible;
     detail::report_measured(balancer_.measured(true), slack, result);
   }
 

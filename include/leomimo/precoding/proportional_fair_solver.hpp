@@ -1,7 +1,7 @@
 #pragma once
 
-#include <leomimo/precoding/detail/duality.hpp>
-#include <leomimo/precoding/detail/sum_rate.hpp>
+#include <leomimo/precoding/detail/fairness/duality.hpp>
+#include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 #include <leomimo/precoding/solver.hpp>
 
 namespace leomimo {
@@ -29,12 +29,13 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
   friend Solver<ProportionalFairSolver, Scalar>;
 
   void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    if (!point_.prepare(problem)) return detail::serve_nobody(problem, result);
-    if (options_.tolerance < 1e-3) point_.uplink.promote();
+    if (!point_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
     origin_ = point_.weights / point_.weights.sum();
     point_.lambda = origin_;
     if (warm) point_.start_from_design(result);
-    point_.lambda = point_.lambda.cwiseMax(1e-6 * origin_);
+    for (Index k = 0; k < origin_.size(); ++k) {  // A user who has just come into view starts with its fair share.
+      point_.lambda[k] = point_.lambda[k] > 0 ? std::max(point_.lambda[k], 1e-6 * origin_[k]) : origin_[k];
+    }
     length_ = 1;
     evaluate();
     detail::Progress progress(options_, mean_rate_, result.summary);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/sum_rate.hpp>
+#include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 
 namespace leomimo {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/precoding/fast_solver.hpp>
+#include <numeric>
 
 namespace leomimo {
 
@@ -18,18 +19,43 @@ class ProportionalFairScheduler {
   /// out of view a gain of 0. The design's sum rate is under the problem's own weights.
   const Design<Scalar>& next_slot(const Problem& problem) {
     validate(problem);
-    if (slots_ == 0) averages_.setZero(problem.users());
-    detail::require(problem.users() == averages_.size(), "the problem has ", problem.users(),
-                    " users, but the scheduler started with ", averages_.size());
+    detail::require(slots_ == 0 || problem.users() == averages_.size(), "the problem has ", problem.users(),
+                    " users, but the scheduler started with ", averages_.size(), "; next_slot_among lets them change");
+    everyone_.resize(detail::to_size(problem.users()));
+    std::iota(everyone_.begin(), everyone_.end(), 0);
+    return next_slot_among(problem, everyone_);
+  }
+
+  /// The same when users come and go. `users` gives each column's lasting number, in rising order, as
+  /// Snapshot::covered does. A user's average counts only the slots in which it is there.
+  const Design<Scalar>& next_slot_among(const Problem& problem, const std::vector<Index>& users) {
+    validate(problem);
+    detail::require(detail::count(users) == problem.users(), "users has ", users.size(), " numbers for ",
+                    problem.users(), " users");
+    detail::require(
+        users.front() >= 0 && std::adjacent_find(users.begin(), users.end(), std::greater_equal<>()) == users.end(),
+        "the numbers in users must rise from 0 or more");
+    detail::require_count(users.back(), 0, 10'000'000, "a user's number");
+    for (Eigen::VectorXd* values : {&averages_, &present_}) {
+      if (values->size() <= users.back()) values->conservativeResizeLike(Eigen::VectorXd::Zero(users.back() + 1));
+    }
+    double sum = 0;
+    for (const Index user : users) sum += averages_[user];
+    const double floor = 1e-4 * sum / detail::to_real(problem.users()) + 1e-100;
     reweighted_ = problem;
-    const double floor = 1e-4 * averages_.mean() + 1e-100;
     priorities_.resize(problem.users());
-    for (Index k = 0; k < problem.users(); ++k) priorities_[k] = problem.weight(k) * (floor / (averages_[k] + floor));
+    for (Index k = 0; k < problem.users(); ++k) {
+      priorities_[k] = problem.weight(k) * (floor / (averages_[users[detail::to_size(k)]] + floor));
+    }
     reweighted_.weights.swap(priorities_);
     solver_.solve(reweighted_, design_);
     reweighted_.weights.swap(priorities_);
     design_.summary.sum_rate = problem.weights.size() > 0 ? problem.weights.dot(design_.rates) : design_.rates.sum();
-    averages_ += (design_.rates - averages_) / std::min(detail::to_real(++slots_), memory_slots_);
+    for (Index k = 0; k < problem.users(); ++k) {
+      const Index user = users[detail::to_size(k)];
+      averages_[user] += (design_.rates[k] - averages_[user]) / std::min(++present_[user], memory_slots_);
+    }
+    ++slots_;
     return design_;
   }
 
@@ -40,6 +66,8 @@ class ProportionalFairScheduler {
   double memory_slots_;
   Index slots_ = 0;
   Eigen::VectorXd averages_, priorities_;
+  Eigen::VectorXd present_;  ///< How many slots each user has been there for.
+  std::vector<Index> everyone_;
   Problem reweighted_;
   FastSolver<Scalar> solver_;
   Design<Scalar> design_;

@@ -6,15 +6,17 @@
 
 namespace leomimo {
 
-/// The covered users' Rician channels, with the K-factors and rays of TR 38.811. With the `random` that made
-/// `snapshot`, the K-factors are those that were drawn together with its shadowing.
+/// The covered users' Rician channels, with the K-factors and rays of TR 38.811. The states and K-factors are
+/// those that were drawn with the snapshot's gains, whatever `random` is. Under a clear sky they are drawn here.
 template <class Real = double>  // A template, so that only programs that use it compile the eigensolver.
 std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapshot& snapshot, const Random& random) {
   detail::validate_scenario(scenario);
   const Index antennas = scenario.terminal.size();
   detail::require_count(antennas, 1, 1024, "the number of terminal antennas");
   const ntn::Model model = scenario.model();
-  const std::vector<ntn::LargeScale> links = ntn::draw_large_scale(model, snapshot.terminals, random);
+  const std::vector<ntn::LargeScale> links = snapshot.links.size() == snapshot.terminals.size()
+                                                 ? snapshot.links
+                                                 : ntn::draw_large_scale(model, snapshot.terminals, random);
   const auto arrival = [&](const ntn::Angles& angles) {
     const Eigen::Vector3d from = detail::unit_vector(angles.zoa_rad, angles.aoa_rad);
     return response(scenario.terminal, -from.x(), -from.y());

@@ -29,6 +29,21 @@ struct Scenario {
   double altitude_m = 1000e3;                    ///< Of the satellite over a random drop.
   double earth_radius_m = kPaperEarth.radius_m;  ///< Of the sphere under a random drop.
 
+  std::optional<double> antenna_limit_w{};  ///< The most that one antenna may send.
+
+  /// Whether a user at `look` is in the coverage.
+  [[nodiscard]] bool serves(const Look& look) const { return look.covered(max_nadir_rad); }
+
+  /// beta / sigma^2 of a user at `look` under a clear sky, in 1/W.
+  [[nodiscard]] double clear_sky_gain(const Look& look) const {
+    return gain(look, link.clear_sky_loss_db(look.range_m));
+  }
+
+  /// The same at any loss.
+  [[nodiscard]] double gain(const Look& /*look*/, double loss_db) const {
+    return link.gain(loss_db, array.size(), terminal.size());
+  }
+
   /// The channel model that it draws from.
   [[nodiscard]] ntn::Model model() const { return {environment, link.frequency_hz, state, ntn::Platform::satellite}; }
 };

@@ -34,6 +34,7 @@ struct Terminal {
   double range_m = 600e3;                  ///< To the satellite.
   double magnetic_latitude_rad = kPi / 4;  ///< For ionospheric scintillation.
   Eigen::Vector3d position_m = Eigen::Vector3d::Zero();  ///< On the ground, in any axes. Only distances matter.
+  double height_m = 0;                                   ///< Above sea level, for the gas loss.
 };
 
 /// S from 1.5 to 5 GHz and Ka from 17 to 40 GHz. Throws for any other frequency.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/learning/shared_network.hpp>
-#include <leomimo/precoding/detail/uplink.hpp>
+#include <leomimo/precoding/detail/uplink/uplink.hpp>
 
 namespace leomimo::detail {
 

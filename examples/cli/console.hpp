@@ -1,0 +1,68 @@
+#pragma once
+
+#include <chrono>
+#include <cstdio>
+#include <leomimo/core/types.hpp>
+#include <locale>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+#ifdef _WIN32
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
+
+// What the tool says: errors, warnings and progress.
+namespace leomimo::cli {
+
+template <class... Parts>
+std::string words(Parts... parts) {
+  std::ostringstream out;
+  out.precision(10);
+  (out << ... << parts);
+  return out.str();
+}
+
+template <class... Parts>
+void insist(bool condition, Parts... parts) {
+  if (!condition) throw std::invalid_argument(words(parts...));
+}
+
+template <class... Parts>
+void warn_if(bool condition, Parts... parts) {
+  if (condition) std::fprintf(stderr, "leomimo: warning: %s\n", words(parts...).c_str());
+}
+
+inline void insist_count(Index value, Index limit, const char* flag) {
+  insist(value >= 1, flag, " must be at least 1, but is ", value);
+  insist(value <= limit, flag, " is ", value, ", above the limit of ", limit);
+}
+
+template <class Container>
+Index size_of(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+/// A bar that redraws itself on a terminal, and is a line at each tenth in a log.
+inline void show_progress(Index done, Index total) {
+  const bool terminal = isatty(2) != 0;
+  const Index marks = terminal ? 1000 : 10;
+  if (marks * done / total == marks * (done - 1) / total) return;
+  const std::string bar(static_cast<std::size_t>(40 * done / total), '#');
+  std::fprintf(stderr, "[%-40s] %s%c", bar.c_str(), words(done, '/', total).c_str(),
+               terminal && done < total ? '\r' : '\n');
+}
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double elapsed_ms() const {
+    return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace leomimo::cli

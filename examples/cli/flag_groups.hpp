@@ -1,0 +1,145 @@
+#pragma once
+
+#include "flags.hpp"
+
+// Groups of flags that several commands have.
+namespace leomimo::cli {
+
+inline constexpr Usual kUsualCarrier{0.03, 300, "GHz"};
+inline constexpr Usual kUsualHeight{15, 50'000, "km"};
+inline constexpr Usual kUsualRadius{6000, 9000, "km"};
+inline constexpr Usual kUsualPower{-40, 60, "dBW"};
+
+inline void add_array(Flags& flags, const std::string& prefix, Upa& array, const std::string& whose) {
+  const auto set_size = [&array, prefix](const std::string& value) {
+    const std::size_t x = value.find_first_of("x,");
+    insist(x != std::string::npos, prefix, "array must be like 12x12, but is \"", value, '"');
+    array.nx = parse_whole<Index>(prefix + "array", value.substr(0, x));
+    array.ny = parse_whole<Index>(prefix + "array", value.substr(x + 1));
+  };
+  const auto set_spacing = [&array, prefix](const Flags::Numbers& value) {
+    Usual{0.2, 20, "wavelengths"}.check(prefix + "spacing", value.front());
+    array.dx = value.front();
+    array.dy = value.back();
+  };
+  const auto size = [&array] { return words(array.nx, 'x', array.ny); };
+  flags
+      .add(
+          prefix + "array", "NXxNY", set_size, [size] { return io::to_json(size()); },
+          whose + " elements along x and y")
+      ->default_str(size());
+  flags
+      .numbers(
+          prefix + "spacing", "DX[,DY]", 1, 2, set_spacing,
+          [&array] {
+            return io::to_json(Flags::Numbers{array.dx, array.dy});
+          },
+          whose + " element spacing, in wavelengths")
+      ->default_str(words(array.dx));
+}
+
+inline void add_system_flags(Flags& flags, Scenario& scenario) {
+  LinkBudget& link = scenario.link;
+  add_array(flags, "--", scenario.array, "The satellite's");
+  add_array(flags, "--terminal-", scenario.terminal, "A terminal's");
+  flags.real("--frequency-ghz", link.frequency_hz, 1e9, "Carrier", kUsualCarrier);
+  flags.real("--bandwidth-mhz", link.bandwidth_hz, 1e6, "Noise bandwidth", {1e-3, 1e4, "MHz"});
+  flags.real("--noise-temperature-k", link.noise_temperature_k, 1, "At a terminal", {25, 1e5, "kelvins"});
+  flags.real("--satellite-gain-dbi", link.satellite_gain_db, 1, "Of one element", {-30, 70, "dBi"});
+  flags.real("--terminal-gain-dbi", link.terminal_gain_db, 1, "Of one element", {-30, 70, "dBi"});
+  flags.real("--extra-loss-db", link.extra_loss_db, 1, "Beside free space; not with --propagation tr38811",
+             {0, 100, "dB of loss"});
+  flags.real("--max-nadir-deg", scenario.max_nadir_rad, radians(1), "The edge of the coverage", {1.6, 90, "degrees"});
+}
+
+inline void add_propagation_flags(Flags& flags, Scenario& scenario) {
+  flags.choice("--propagation", kPropagations, scenario.propagation, "Where the gains come from");
+  flags.choice("--environment", kEnvironments, scenario.environment, "The scenario of TR 38.811");
+  flags.choice("--state", kStates, scenario.state, "Line of sight; by default random with --propagation tr38811");
+}
+
+/// Asking for an environment or a state under a clear sky asks for the standard's model.
+inline Invocation settle_propagation(const Flags& flags, Scenario& scenario) {
+  const bool implied = !flags.has("--propagation") && (flags.has("--environment") || flags.has("--state"));
+  if (implied && scenario.propagation == Propagation::clear_sky) scenario.propagation = Propagation::tr38811;
+  if (scenario.propagation == Propagation::tr38811 && !flags.has("--state")) scenario.state.reset();
+  Invocation call = flags.invocation();
+  call.ignore_unless(
+      scenario.propagation != Propagation::tr38811, {"--extra-loss-db"},
+      "TR 38.811's gas and scintillation replace it. A column extra_loss_db in the users' file always counts");
+  return call;
+}
+
+inline void add_method_flags(Flags& flags, MethodSettings& methods) {
+  flags.add(
+      "--iterations", "N",
+      [&methods](const std::string& value) { methods.iterations = parse_whole<int>("--iterations", value); },
+      [&methods] { return methods.iterations ? std::to_string(*methods.iterations) : "null"; },
+      "The most steps for any iterative method but best");
+  flags.optional("--target-bps-hz", methods.target_bps_hz, "Every user's rate, for min-power");
+  flags.whole("--samples", methods.samples, "Of fading, for each user");
+  flags.input("--mlp", methods.mlp_file, "Safetensors weights for the method mlp");
+  flags.input("--network", methods.network_file, "Safetensors weights that replace those built into learned");
+}
+
+inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
+  flags
+      .input("users", site.users_file,
+             "CSV or GeoJSON with positions, and maybe name, weight, gain_db and extra_loss_db")
+      ->required();
+  flags
+      .texts("--columns", site.reading.columns,
+             "The columns of a file with no header, such as _,name,latitude,longitude")
+      ->allow_extra_args(false)
+      ->default_str("");
+  flags.toggle("--skip-bad-rows", site.reading.skip_bad_rows, "Count and leave out rows without a usable position");
+  const auto set_satellite = [&site](const Flags::Numbers& value) {
+    insist(std::abs(value[0]) <= 90, "--satellite: the latitude must be from -90 to 90, but is ", value[0]);
+    insist(value[2] > 0, "--satellite: the height must be positive, but is ", value[2]);
+    kUsualHeight.check("the height in --satellite", value[2]);
+    site.satellite = value;
+  };
+  flags.numbers(
+      "--satellite", "LAT,LON,KM", 3, 3, set_satellite,
+      [&site] { return site.satellite.empty() ? "null" : io::to_json(site.satellite); },
+      "Latitude and longitude in degrees, and height");
+  flags.real("--heading-deg", site.heading_deg, 1,
+             "Of the satellite's track and its array's x axis, clockwise from north");
+  flags.converted(
+      "--power-dbw", 25, [&scenario](double value) { scenario.total_power_w = from_db(value); }, "Total transmit power",
+      kUsualPower);
+  add_system_flags(flags, scenario);
+  flags.text("--objective", "NAME", site.methods.objective, "One of " + list_objectives());
+  flags.text("--method", "NAME", site.methods.method, "One of " + list_methods());
+  add_method_flags(flags, site.methods);
+  flags.optional("--antenna-limit-w", scenario.antenna_limit_w, "The most that one antenna may send");
+}
+
+inline void add_span_flags(Flags& flags, Span& span, const std::string& origin) {
+  flags.real("--start-s", span.start_s, 1, "The first instant; " + origin);
+  flags.real("--duration-s", span.duration_s, 1, "From the first instant to the last");
+  flags.real("--step-s", span.step_s, 1, "Between instants");
+}
+
+inline void add_batch_flags(Flags& flags, Scenario& scenario, Batch& batch) {
+  const auto set_powers = [&batch](const Flags::Numbers& values) {
+    for (const double value : values) kUsualPower.check("--power-dbw", value);
+    batch.powers_dbw = values;
+  };
+  flags
+      .numbers(
+          "--power-dbw", "P[,P...]", 1, 1000, set_powers, [&batch] { return io::to_json(batch.powers_dbw); },
+          "Total transmit powers")
+      ->default_str("10,15,20,25");
+  flags.whole("--seed", batch.seed, "Of every draw");
+  flags.threads(batch.threads);
+  flags.out(batch.out, "Where to write; the same command resumes a killed run");
+  flags.whole("--users", scenario.users, "In each drop");
+  flags.real("--min-distance", scenario.min_distance, 1, "Between users' direction cosines");
+  flags.real("--altitude-km", scenario.altitude_m, 1e3, "Of the satellite", kUsualHeight);
+  flags.real("--earth-radius-km", scenario.earth_radius_m, 1e3, "Of the spherical Earth", kUsualRadius);
+  add_system_flags(flags, scenario);
+  add_propagation_flags(flags, scenario);
+}
+
+}  // namespace leomimo::cli

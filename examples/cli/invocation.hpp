@@ -1,0 +1,67 @@
+#pragma once
+
+#include <leomimo/io/settings.hpp>
+#include <set>
+
+#include "console.hpp"
+
+namespace leomimo::cli {
+
+/// One command line: which flags it gave, every flag's value, and the files that it reads.
+struct Invocation {
+  std::set<std::string> given;
+  io::Settings settings;
+  std::vector<std::string> inputs;
+
+  [[nodiscard]] bool has(const std::string& flag) const { return given.count(flag) > 0; }
+
+  /// Warns of each of `flags` that was given although it is not `used`.
+  void ignore_unless(bool used, std::initializer_list<const char*> flags, const std::string& why) const {
+    for (const char* flag : flags) warn_if(!used && has(flag), flag, " is ignored: ", why);
+  }
+
+  /// Refuses to write `path` if the command reads it.
+  void protect_inputs(const std::filesystem::path& path) const {
+    std::error_code missing;
+    for (const std::string& input : inputs) {
+      insist(!std::filesystem::is_regular_file(path, missing) || !std::filesystem::equivalent(path, input, missing),
+             "--out would overwrite the input ", input, "; choose another name");
+    }
+  }
+
+  /// Checks, before any work, that the files `names` can be written in `folder`, and settings.json with them.
+  void check_folder(const std::filesystem::path& folder, std::initializer_list<const char*> names) const {
+    for (const char* name : names) check_file(folder / name);
+    check_file(folder / "settings.json");
+  }
+
+  /// `out` itself, or `name` inside it if it is a folder. It checks, before any work, that this can be written.
+  [[nodiscard]] std::filesystem::path single_file(const std::filesystem::path& out, const char* name) const {
+    std::filesystem::path path = !out.has_filename() || std::filesystem::is_directory(out) ? out / name : out;
+    check_file(path);
+    if (const std::filesystem::path record = io::Settings::beside(path); !record.empty()) check_file(record);
+    return path;
+  }
+
+  /// Stages the settings beside the single file `result`.
+  void record_beside(io::OutputFiles& files, const std::filesystem::path& result) const {
+    if (const std::filesystem::path record = io::Settings::beside(result); !record.empty())
+      files.add(record, {settings.json()});
+  }
+
+ private:
+  /// Tries a file in the nearest folder that exists, so that a run that fails later leaves no new folder behind.
+  void check_file(const std::filesystem::path& path) const {
+    namespace fs = std::filesystem;
+    protect_inputs(path);
+    insist(!fs::is_directory(path), "cannot write ", path.string(), ": it is a folder");
+    if (fs::exists(path) && !fs::is_regular_file(path)) return;
+    fs::path reached = fs::absolute(path);
+    while (!fs::exists(reached.parent_path())) reached = reached.parent_path();
+    insist(fs::is_directory(reached.parent_path()), "cannot write ", path.string(), ": ",
+           reached.parent_path().string(), " is not a folder");
+    const io::OutputStream trial(reached);
+  }
+};
+
+}  // namespace leomimo::cli

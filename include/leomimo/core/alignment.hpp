@@ -1,0 +1,26 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdio>
+#include <cstdlib>
+
+namespace leomimo::detail {
+
+/// Eigen allocates and frees differently under different -march flags, and the linker keeps one copy of each function.
+/// A program that mixes them would corrupt its heap, so it stops before main with the cure.
+inline bool require_one_alignment(int bytes, bool plain_malloc) noexcept {
+  static const int first_bytes = bytes;
+  static const bool first_plain_malloc = plain_malloc;
+  if (bytes == first_bytes && plain_malloc == first_plain_malloc) return true;
+  std::fprintf(stderr,
+               "leomimo: this program mixes units in which Eigen aligns to %d and to %d bytes, as with and without "
+               "-mavx2. Compile every unit with -DEIGEN_MAX_ALIGN_BYTES=64, or all with the same flags.\n",
+               first_bytes, bytes);
+  std::_Exit(EXIT_FAILURE);
+}
+
+/// Each translation unit has its own.
+[[maybe_unused]] static const bool kAlignmentAgrees =
+    require_one_alignment(EIGEN_MAX_ALIGN_BYTES, EIGEN_MALLOC_ALREADY_ALIGNED != 0);
+
+}  // namespace leomimo::detail

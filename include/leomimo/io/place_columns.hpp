@@ -1,0 +1,186 @@
+#pragma once
+
+#include <leomimo/core/units.hpp>
+#include <leomimo/io/heading.hpp>
+#include <tuple>
+
+namespace leomimo::detail {
+
+/// Where a row of places holds each thing. Every column that bears on a position is used, or named in `warnings`.
+class PlaceColumns {
+ public:
+  /// The cells of a latitude or a longitude.
+  struct Axis {
+    Cell degrees, minutes, seconds, hemisphere;
+    double scale = 1;  ///< From the cell's number to degrees north or east.
+  };
+
+  std::array<Axis, 2> axes{
+      Axis{{"latitude"}, {"the latitude's minutes"}, {"the latitude's seconds"}, {"the latitude's hemisphere"}},
+      Axis{{"longitude"}, {"the longitude's minutes"}, {"the longitude's seconds"}, {"the longitude's hemisphere"}}};
+  Cell point{"the point"}, height{"height"}, name{"name"}, weight{"weight"}, gain{"gain_db"}, loss{"extra_loss_db"},
+      flux{"flux_limit_db"};
+  double height_unit_m = 1;
+  bool from_xy = false;
+  HeaderFit fit;
+  std::vector<std::string> warnings;
+
+  /// Throws if the header is usable but says something twice.
+  explicit PlaceColumns(std::vector<std::string> header) : header_(std::move(header)), used_(header_.size()) {
+    for (const std::string& cell : header_) headings_.emplace_back(cell);
+    adopt_bare_parts();
+    for (const Heading::Subject subject : {Heading::kLatitude, Heading::kLongitude}) find_axis(subject, axes[subject]);
+    if (!axes[0].degrees && !axes[1].degrees) find_substitutes();
+    for (const Axis& axis : {axes[1], axes[0]}) {
+      if (!axis.degrees && !point) fit.missing = axis.degrees.name;
+      fit.found += axis.degrees ? 1 : 0;
+    }
+    if (!fit.missing.empty()) return;
+    require(twice_.empty(), "the header has two columns for ", twice_);
+    find_height();
+    find_values();
+    find_name();
+    warn_of_the_rest();
+  }
+
+ private:
+  /// "lat, min, sec, lon, min, sec": a part with no axis of its own belongs to the one before it, if both have it.
+  void adopt_bare_parts() {
+    std::array<std::vector<std::size_t>, 2> bare;
+    Heading::Subject last = Heading::kNone;
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      if (last <= Heading::kLongitude && is_bare_part(i)) {
+        bare[last].push_back(i);
+      } else {
+        last = headings_[i].subject;
+      }
+    }
+    for (std::size_t n = 0; n < std::min(bare[0].size(), bare[1].size()); ++n) {
+      if (headings_[bare[0][n]].part != headings_[bare[1][n]].part) break;
+      for (const Heading::Subject subject : {Heading::kLatitude, Heading::kLongitude}) {
+        headings_[bare[subject][n]].subject = subject;
+        headings_[bare[subject][n]].rank = 0;
+      }
+    }
+  }
+
+  [[nodiscard]] bool is_bare_part(std::size_t i) const {
+    const Heading& heading = headings_[i];
+    const std::vector<std::string> words = header_words(header_[i]);
+    const bool numbered = words.size() == 2 && words[1].size() == 1;  // As in min.1 or min_2.
+    return heading.subject == Heading::kNone && (words.size() == 1 || numbered) &&
+           (heading.lone_s || (heading.part >= Heading::kMinutes && heading.part <= Heading::kHemisphere));
+  }
+
+  /// Takes the plainest unused column about `subject` that `suits`.
+  template <class Suits>
+  void take(Heading::Subject subject, Cell& cell, const Suits& suits) {
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      if (used_[i] || headings_[i].subject != subject || !suits(headings_[i])) continue;
+      if (!cell || headings_[i].rank < headings_[cell.place].rank) cell.place = i;
+    }
+    if (!cell) return;
+    used_[cell.place] = true;
+    if (headings_[cell.place].rank == 2)
+      warnings.push_back(text("took the column \"", header_[cell.place], "\" as ", cell.name));
+  }
+
+  void find_axis(Heading::Subject subject, Axis& axis) {
+    const auto whole = [](const Heading& h) { return h.part <= Heading::kDegrees || h.part == Heading::kRadians; };
+    const bool split = std::any_of(headings_.begin(), headings_.end(), [&](const Heading& h) {
+      return h.subject == subject && h.part == Heading::kMinutes;
+    });
+    for (Heading& heading : headings_) {
+      if (split && heading.subject == subject && heading.lone_s && heading.part == Heading::kWhole)
+        heading.part = Heading::kSeconds;
+    }
+    if (split) take(subject, axis.degrees, [](const Heading& h) { return h.part == Heading::kDegrees; });
+    if (!axis.degrees) take(subject, axis.degrees, whole);
+    if (!axis.degrees) return;
+    const Heading& chosen = headings_[axis.degrees.place];
+    axis.scale = (chosen.reversed ? -1 : 1) * (chosen.part == Heading::kRadians ? degrees(1) : 1);
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      const Heading& other = headings_[i];
+      if (!used_[i] && !split && other.subject == subject && other.part <= Heading::kDegrees &&
+          chosen.part <= Heading::kDegrees && other.rank == chosen.rank && other.rank != 1 &&
+          other.reversed == chosen.reversed)
+        twice_ = axis.degrees.name;
+    }
+    for (const auto& [cell, part] : {std::pair{&axis.minutes, Heading::kMinutes},
+                                     {&axis.seconds, Heading::kSeconds},
+                                     {&axis.hemisphere, Heading::kHemisphere}}) {
+      take(subject, *cell,
+           [&, wanted = part](const Heading& h) { return h.part == wanted && (h.rank < 2 || chosen.rank == 2); });
+    }
+  }
+
+  void find_substitutes() {
+    const auto plain = [](const Heading& h) { return h.rank < 2 && h.part <= Heading::kDegrees; };
+    take(Heading::kY, axes[0].degrees, plain);
+    take(Heading::kX, axes[1].degrees, plain);
+    from_xy = axes[0].degrees && axes[1].degrees;
+    if (from_xy) return;
+    axes[0].degrees.place = axes[1].degrees.place = kAbsent;
+    for (Heading& heading : headings_) heading.rank = heading.subject == Heading::kPoint ? 0 : heading.rank;
+    take(Heading::kPoint, point, [](const Heading&) { return true; });
+  }
+
+  void find_height() {
+    take(Heading::kHeight, height, [](const Heading& h) { return h.metres > 0 && h.rank < 2; });
+    if (!height) take(Heading::kHeight, height, [](const Heading& h) { return h.rank < 2; });
+    if (!height) return;
+    if (headings_[height.place].metres > 0) {
+      height_unit_m = headings_[height.place].metres;
+    } else {
+      warnings.push_back(text("the column \"", header_[height.place],
+                              "\" names no unit, so it is read as a height in metres; add _m or _ft to its name"));
+    }
+  }
+
+  void find_values() {
+    std::vector<Cell> cells;
+    find_columns({{"name", "|name|", false},
+                  {"weight", "|weight|weights|", false},
+                  {"gain_db", "|gaindb|", false},
+                  {"extra_loss_db", "|extralossdb|", false},
+                  {"flux_limit_db", "|fluxlimitdb|", false}},
+                 header_, cells);
+    std::tie(name, weight, gain, loss, flux) = std::tie(cells[0], cells[1], cells[2], cells[3], cells[4]);
+  }
+
+  void find_name() {
+    for (const std::string_view list :
+         {"|cityname|sitename|stationname|locationname|placename|townname|username|asciiname|",
+          "|city|town|site|station|location|place|airport|label|", "|callsign|title|"}) {
+      for (std::size_t i = 0; i < header_.size() && !name; ++i) {
+        if (among(header_key(header_[i]), list)) name.place = i;
+      }
+    }
+    for (std::size_t i = 0; i < header_.size() && !name; ++i) {
+      const std::vector<std::string> words = header_words(header_[i]);
+      if (!words.empty() && words.back() == "name") name.place = i;
+    }
+  }
+
+  void warn_of_the_rest() {
+    for (std::size_t i = 0; i < header_.size(); ++i) {
+      const std::string key = header_key(header_[i]);
+      const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && i + 1 < header_.size();
+      const bool near_miss = among(key, "|gain|extraloss|loss|lossdb|fluxlimit|");
+      if (spills)
+        warnings.push_back(text("ignored column ", i + 1, ", which has no name but follows \"", header_[i - 1], '"'));
+      if (near_miss)
+        warnings.push_back(text("ignored the column \"", header_[i],
+                                "\"; those that count are gain_db, extra_loss_db and flux_limit_db"));
+      if (used_[i] || i == name.place || (headings_[i].subject == Heading::kNone && !is_bare_part(i))) continue;
+      warnings.push_back(text("ignored the column \"", header_[i], "\", which may bear on the positions"));
+    }
+  }
+
+  std::vector<std::string> header_;
+  std::vector<bool> used_;
+  std::vector<Heading> headings_;
+  std::string_view twice_;
+};
+
+}  // namespace leomimo::detail

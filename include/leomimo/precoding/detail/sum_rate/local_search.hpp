@@ -1,0 +1,135 @@
+#pragma once
+
+#include <leomimo/precoding/detail/sum_rate/climber.hpp>
+#include <numeric>
+
+namespace leomimo::detail {
+
+/// Looks for a better set of served users where they crowd: adds one, drops one, or swaps a served user for idle
+/// neighbours, then climbs a few steps. Dropping also leaves saddles such as two identical users.
+/// The order of moves follows the users' slopes, not their numbers, and the budget counts work, not time.
+class LocalSearch {
+ public:
+  explicit LocalSearch(Climber<double>& climber) : climber_(climber), point_(climber.point) {}
+
+  /// Improves on the climber's point, and appends each gain to `trace`.
+  void run(std::vector<double>& trace) {
+    const double size = to_real(std::max<Index>(point_.lambda.size(), 100)) / 100;
+    const Index budget = climber_.evaluations + std::max<Index>(40, std::lround(kEvaluations / (size * size)));
+    keep();
+    for (bool gained = true; gained && climber_.evaluations < budget;) {
+      gained = false;
+      point_.lambda = best_;
+      climber_.evaluate();
+      point_.differentiate();
+      for (const Move& move : list_moves(budget - climber_.evaluations)) {
+        if (climber_.evaluations >= budget) break;
+        if (!attempt(move)) continue;
+        gained = true;
+        trace.push_back(point_.value_bits());
+      }
+    }
+    point_.lambda = best_;
+  }
+
+ private:
+  static constexpr double kEvaluations = 1500;  // At 100 users or fewer.
+  static constexpr Index kNobody = -1;
+  static constexpr Index kNeighbours = -2;  // Every idle user near the one dropped.
+
+  struct Move {
+    Index add;
+    Index drop;
+    double promise;
+  };
+
+  std::vector<Move> list_moves(Index most) {
+    const UplinkState& state = point_.state();
+    std::vector<Move> moves;
+    const Eigen::VectorXd& crowding = climber_.filling.crowding(point_);
+    for (const Index k : state.served) {
+      if (crowding[k] > 0.02) moves.push_back({kNobody, k, crowding[k] / (1 + crowding[k])});
+      if (!state.idle.empty()) moves.push_back({kNeighbours, k, -1 / (1 + crowding[k])});
+    }
+    std::vector<Index> idle = state.idle;
+    std::stable_sort(idle.begin(), idle.end(), [&](Index a, Index b) { return point_.slope[a] > point_.slope[b]; });
+    idle.resize(to_size(std::min(count(idle), most)));
+    for (const Index k : idle) {
+      if (point_.weights[k] == 0) continue;
+      std::array<Move, 2> swaps{Move{k, kNobody, 0}, Move{k, kNobody, 0}};
+      for (const Index j : state.served) {
+        const Move swap{k, j, overlap(k, j)};
+        if (swap.promise > swaps[1].promise) swaps[1] = swap;
+        if (swaps[1].promise > swaps[0].promise) std::swap(swaps[0], swaps[1]);
+      }
+      for (const Move& swap : swaps) {
+        if (swap.promise > 0.05) moves.push_back(swap);
+      }
+      if (swaps[0].promise > 0.02) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
+    }
+    std::stable_sort(moves.begin(), moves.end(), [](const Move& a, const Move& b) { return a.promise > b.promise; });
+    return moves;
+  }
+
+  /// |g_k^H g_j|^2.
+  double overlap(Index k, Index j) {
+    const Index parts = point_.uplink.basis().parts();
+    const Padded<double>::ConstView columns = point_.uplink.basis().columns().view();
+    double sum = 0;
+    for (Index part = 0; part < parts; ++part) {
+      const double dot = columns.col(parts * k).dot(columns.col(parts * j + part));
+      sum += dot * dot;
+    }
+    return sum;
+  }
+
+  /// Sets lambda to the best point after `move`. False if the move does not apply there.
+  bool apply(const Move& move) {
+    if ((move.add >= 0 && best_[move.add] > 0) || (move.drop >= 0 && best_[move.drop] == 0)) return false;
+    Eigen::VectorXd& lambda = point_.lambda;
+    lambda = best_;
+    const double typical = move.drop >= 0 ? best_[move.drop] : best_.squaredNorm();
+    if (move.drop >= 0) lambda[move.drop] = 0;
+    if (move.add >= 0) lambda[move.add] = typical;
+    Index woken = 0;
+    for (Index k = 0; move.add == kNeighbours && k < lambda.size(); ++k) {
+      if (best_[k] > 0 || point_.weights[k] == 0) continue;
+      const double shared = overlap(k, move.drop);
+      if (shared < 0.05 || shared > 0.9) continue;
+      lambda[k] = typical / 2;
+      ++woken;
+    }
+    if (lambda.sum() == 0 || (move.add == kNeighbours && woken < 2)) return false;
+    lambda /= lambda.sum();
+    return true;
+  }
+
+  bool attempt(const Move& move) {
+    if (!apply(move)) return false;
+    const double goal = best_value_ * (1 + 1e-7);
+    double before = climber_.evaluate();
+    for (int i = 0; i < 12 && point_.value <= goal; ++i) {
+      point_.differentiate(i > 0);
+      if (!climber_.fill_step(2)) break;
+      const double gain = point_.value - std::exchange(before, point_.value);
+      if (point_.value + 6 * gain < goal) return false;  // Gains shrink from step to step, so it will not get there.
+    }
+    if (point_.value <= goal) return false;
+    climber_.climb(Goal{20, 1e-3}, scratch_);
+    keep();
+    return true;
+  }
+
+  void keep() {
+    best_ = point_.lambda;
+    best_value_ = point_.value;
+  }
+
+  Climber<double>& climber_;
+  SumRate<double>& point_;
+  Eigen::VectorXd best_;
+  double best_value_ = 0;
+  Summary scratch_;
+};
+
+}  // namespace leomimo::detail

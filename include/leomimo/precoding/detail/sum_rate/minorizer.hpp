@@ -1,0 +1,55 @@
+#pragma once
+
+#include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
+
+namespace leomimo::detail {
+
+/// Algorithm 2's concave lower bound on the sum rate: the sum of 2 sqrt(reward_k lambda_k) - cost_k lambda_k.
+class Minorizer {
+ public:
+  /// Touches the objective at `point`, which has been differentiated. The reward is the paper's chi^2 gain, and the
+  /// cost its sum of psi times the gain.
+  template <class Scalar>
+  void fit(const SumRate<Scalar>& point) {
+    const UplinkState& state = point.state();
+    reward_ =
+        point.weights.cwiseProduct(state.sensitivity).cwiseAbs2().cwiseProduct(state.snr).cwiseProduct(point.gains);
+    cost_ = point.price + point.gains.cwiseProduct(point.shares).cwiseProduct(state.own.cwiseAbs2());
+  }
+
+  /// lambda_k = reward_k / (cost_k + nu)^2, with nu such that the sum is 1. The sum to the power -1/2 is concave in nu,
+  /// so Newton's method climbs to the root from below and needs no bracket.
+  void maximize(Eigen::VectorXd& lambda) {
+    const double none = std::numeric_limits<double>::infinity();
+    double cheapest = none;
+    for (Index k = 0; k < lambda.size(); ++k) {
+      if (reward_[k] < 1e-280) cost_[k] = none;
+      cheapest = std::min(cheapest, cost_[k]);
+    }
+    if (cheapest == none) return;
+    cost_.array() -= cheapest;  // So that a nu close to the pole keeps its digits.
+    double nu = (reward_.cwiseSqrt() - cost_).maxCoeff();
+    for (int i = 0; i < 200; ++i) {
+      inverse_ = (cost_.array() + nu).inverse();
+      lambda = reward_.cwiseProduct(inverse_).cwiseProduct(inverse_);
+      const double sum = lambda.sum();
+      if (sum < 1 + 1e-14) break;
+      nu += sum * (std::sqrt(sum) - 1) / lambda.dot(inverse_);
+    }
+    lambda /= lambda.sum();
+  }
+
+  /// One step of Algorithm 2 from a point that has been evaluated. Never lowers the objective.
+  template <class Scalar>
+  void step(SumRate<Scalar>& point) {
+    point.differentiate(false);
+    fit(point);
+    maximize(point.lambda);
+    point.evaluate();
+  }
+
+ private:
+  Eigen::VectorXd reward_, cost_, inverse_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <leomimo/array/basis.hpp>
+#include <leomimo/precoding/detail/uplink/uplink_state.hpp>
+
+namespace leomimo::detail {
+
+/// The virtual uplink from one inverse whose size is the number of served users.
+///
+/// I + D R D, with R = G^H G and D = diag(sqrt s), is scaled to a unit diagonal so that float holds it at any power:
+/// its off-diagonal part is C = H R H with h = sqrt(s / (1 + s)). With N = (I + C)^-1 and a = 1 / sqrt(s (1 + s)),
+///     T_kj = -a_k N_kj a_j between served users,   T_kj = (R H N)_kj a_j for an idle k,   V^-1 g_j = (G H N)_j a_j.
+template <class T>
+class UserSide {
+ public:
+  /// Makes room for any `served` users of `basis`.
+  void reserve(const Basis<T>& basis, Index served) {
+    const Index all = basis.columns().cols();
+    const Index n = served * basis.parts();
+    for (Padded<T>* matrix : {&coupling_, &inverse_}) matrix->reserve(n, n);
+    heard_.reserve(n, all);
+    for (Padded<T>* matrix : {&idle_heard_, &idle_coupling_}) matrix->reserve(basis.users(), n);
+    for (Padded<T>* matrix : {&responses_, &beams_}) matrix->reserve(basis.columns().rows(), n);
+    scratch_.reserve(std::max(all, basis.columns().rows()), 16);
+    for (Eigen::VectorXd* values : {&h_, &a_}) values->resize(all);
+    weights_.resize(all);
+    diagonal_.resize(all);
+    columns_.reserve(to_size(all));
+    listed_.reserve(to_size(all));
+  }
+
+  /// False if rounding has made the matrix singular. `whole_gram` trades K^2 memory for speed.
+  bool update(Basis<T>& basis, UplinkState& state, bool whole_gram) {
+    const Kernels<T>& run = kernels<T>();
+    parts_ = basis.parts();
+    list_columns(state.served, parts_, true, columns_);
+    const Index n = count(columns_);
+    for (Index i = 0; i < n; ++i) {
+      const double s = std::max(state.snr[user(state, i)], kFaint);
+      a_[i] = 1 / std::sqrt(s * (1 + s));
+      h_[i] = s * a_[i];
+    }
+    const Selection served{n, columns_.data(), h_.data()};
+    if (whole_gram) {
+      run.select_transposed(basis.gram(), served, heard_);
+    } else {
+      run.select_transposed(basis.columns(), served, responses_);
+      run.multiply(responses_, as_is(basis.columns()), heard_);
+    }
+    run.select(heard_, served, coupling_);
+    for (Index i = 0; i < n; ++i) coupling_(i, i) = coupling_(i ^ (parts_ - 1), i) = 0;
+    if (!run.invert(coupling_, 1, inverse_, scratch_)) return false;
+    run.row_dots(coupling_, inverse_, nullptr, scratch_);
+    for (Index i = 0; i < n; i += parts_) {
+      const double s = std::max(state.snr[user(state, i)], kFaint);
+      const double diagonal = inverse_(i, i);
+      const double excess = diagonal > 2 ? diagonal - 1 : -scratch_(i, 0);  // N_kk - 1, without cancellation.
+      state.set(user(state, i), (s - excess) / (s * (1 + excess)));
+    }
+    return true;
+  }
+
+  void probe(UplinkState& state) {
+    const Kernels<T>& run = kernels<T>();
+    list_columns(state.idle, parts_, false, listed_);
+    run.select_transposed(heard_, {count(listed_), listed_.data()}, idle_heard_);
+    run.multiply(idle_heard_, as_is(inverse_), idle_coupling_);
+    run.row_dots(idle_heard_, idle_coupling_, nullptr, scratch_);
+    for (Index i = 0; i < count(state.idle); ++i) state.set(state.idle[to_size(i)], 1.0 - scratch_(i, 0));
+  }
+
+  void leak(const UplinkState& state, const Eigen::VectorXd& shares, Eigen::VectorXd& out) {
+    const Kernels<T>& run = kernels<T>();
+    const Index n = count(columns_);
+    double largest = 1e-300;
+    for (Index i = 0; i < n; ++i) largest = std::max(largest, a_[i] * a_[i] * shares[user(state, i)]);
+    const double unit = 1 / largest;
+    for (Index i = 0; i < n; ++i) {
+      const double weight = a_[i] * a_[i] * shares[user(state, i)] * unit;
+      weights_[i] = weight > kFaint * kFaint ? static_cast<T>(weight) : 0;
+      diagonal_[i] = std::exchange(inverse_(i, i), 0);
+    }
+    run.row_dots(inverse_, inverse_, weights_.data(), scratch_);
+    for (Index i = 0; i < n; ++i) inverse_(i, i) = diagonal_[i];
+    out.setZero();
+    for (Index i = 0; i < n; i += parts_) out[user(state, i)] = a_[i] * a_[i] * largest * scratch_(i, 0);
+    if (state.idle.empty() || !state.probed) return;
+    run.row_dots(idle_coupling_, idle_coupling_, weights_.data(), scratch_);
+    for (Index i = 0; i < count(state.idle); ++i) out[state.idle[to_size(i)]] = largest * scratch_(i, 0);
+  }
+
+  /// V^-1 g of the j-th served user is column j of the result times scales[j].
+  const Padded<T>& beams(const Basis<T>& basis, const UplinkState& state, Eigen::VectorXd& scales) {
+    const Kernels<T>& run = kernels<T>();
+    run.select(basis.columns(), {count(columns_), columns_.data(), h_.data()}, responses_);
+    listed_.clear();
+    for (Index j = 0; j < count(state.served); ++j) {
+      listed_.push_back(parts_ * j);
+      scales[j] = a_[parts_ * j];
+    }
+    if (parts_ == 2) run.select(inverse_, {count(listed_), listed_.data()}, coupling_);
+    run.multiply(responses_, as_is(parts_ == 2 ? coupling_ : inverse_), beams_);
+    return beams_;
+  }
+
+  /// T_kj / sqrt(t_k t_j) between the served users' columns, with a zero diagonal.
+  void correlations(const UplinkState& state, Eigen::VectorXd& scales, Padded<double>& out) const {
+    const Index n = count(columns_);
+    scales.resize(a_.size());
+    for (Index i = 0; i < n; ++i) scales[i] = a_[i] / std::sqrt(state.own[user(state, i)]);
+    out.resize(n, n);
+    for (Index j = 0; j < n; ++j) {
+      out.view().col(j) = inverse_.view().col(j).template cast<double>().cwiseProduct(scales.head(n)) * -scales[j];
+      out(j, j) = 0;
+    }
+  }
+
+ private:
+  /// An s below this moves nobody else by more than rounding, so it is raised to stay clear of underflow.
+  static constexpr double kFaint = sizeof(T) == 4 ? 1e-8 : 1e-20;
+
+  [[nodiscard]] Index user(const UplinkState& state, Index column) const {
+    return state.served[to_size(column >> (parts_ - 1))];
+  }
+
+  Index parts_ = 1;
+  std::vector<Index> columns_, listed_;
+  Eigen::VectorXd h_, a_;
+  Vector<T> weights_, diagonal_;
+  Padded<T> heard_;  ///< H R: a row per served column, a column per column of the basis.
+  Padded<T> coupling_, inverse_, idle_heard_, idle_coupling_, responses_, beams_, scratch_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,53 @@
+"""What version 0.1.0 wrote still opens, and its commands still give it."""
+
+import csv
+import json
+import shutil
+
+import numpy as np
+
+from tool import FRANKFURT, ROOT, SMALL, TOOL, ToolTest
+
+RELEASED = ROOT / "tests/data/released"
+USERS = ROOT / "tests/data/field/clean_eu.csv"
+
+
+class Released(ToolTest):
+    def assert_extends(self, name, old_name, loose=()):
+        """The old columns keep their places and values."""
+        with open(self.folder / name) as new_file, open(RELEASED / old_name) as old_file:
+            new, old = list(csv.reader(new_file)), list(csv.reader(old_file))
+        self.assertEqual((len(new), new[0][: len(old[0])]), (len(old), old[0]))
+        for new_row, old_row in zip(new[1:], old[1:]):
+            for key, now, then in zip(old[0], new_row, old_row):
+                if key in ("name", "method"):
+                    self.assertEqual(now, then)
+                elif key not in loose:
+                    np.testing.assert_allclose(float(now), float(then), rtol=1e-5, atol=1e-9, err_msg=key)
+
+    def test_results_keep_their_columns_and_values(self):
+        self.leomimo("design", USERS, *FRANKFURT, "--array", "4x4")
+        self.assert_extends("result/allocation.csv", "design/allocation.csv")
+        precoders = [np.load(folder / "precoder.npy") for folder in (self.folder / "result", RELEASED / "design")]
+        np.testing.assert_allclose(*precoders, atol=1e-5)
+        self.leomimo("pass", USERS, "--states", USERS.with_name("states_clean.csv"), "--array", "4x4")
+        self.assert_extends("pass.csv", "pass.csv", loose=("power_w", "rate_bps_hz"))  # These stop at a tolerance.
+
+    def test_a_data_set_is_made_again(self):
+        self.leomimo("dataset", "--users", 3, "--array", "2x2", "--samples", 250)
+        new, old = self.folder / "dataset", RELEASED / "dataset"
+        for name in ("inputs.npy", "targets.npy"):
+            np.testing.assert_allclose(np.load(new / name), np.load(old / name), rtol=1e-5, atol=1e-7)
+        then, now = (json.loads((folder / "dataset.json").read_text()) for folder in (old, new))
+        self.assertEqual({**now, "version": "0.1.0"}, then)
+
+    def test_a_killed_run_is_finished_with_a_warning_and_both_versions(self):
+        shutil.copy(RELEASED / "killed.csv.journal", self.folder)
+        flags = ["--samples", 200, "--power-dbw", "10,25", "--methods", "lambda-mm,ergodic-mm,aslnr", "--drops", 60]
+        done = self.succeed(TOOL, "sweep", *SMALL, *flags, "--out", "killed.csv")
+        self.assertRegex(done.stderr, r"warning: version 0\.1\.0 began(.|\n)*resuming: [1-9]")
+        self.assert_extends("killed.csv", "sweep.csv", loose=("version",))
+        version = self.leomimo("--version").strip()
+        self.assertEqual(self.rows("killed.csv")[0]["version"], f"0.1.0+{version}")
+        settings = json.loads((self.folder / "killed.json").read_text())
+        self.assertEqual((settings["resumed-from"], settings["version"]), ("0.1.0", version))
