@@ -51,16 +51,17 @@ def clumped(size: int, users: int) -> Tensor:
     return torch.where(points.norm(dim=-1, keepdim=True) <= 0.5, points, in_disc(size, users))
 
 
-def draw_batch(size: int) -> Batch:
-    """The range that the built-in network is trained on; docs/learning.md states it."""
+def draw_batch(size: int, most_users: int = 180, even: int | None = None) -> Batch:
+    """The range that the built-in network is trained on; docs/learning.md states it. `even` of them are even drops."""
     sides, spacing, load = (12, 12), 1.0, random.uniform(0.6, 0.8)
     if random.random() < 0.5:
         sides = (random.randint(4, 16), random.randint(4, 16))
         spacing, load = random.choice([1.0, 1.0, random.uniform(0.5, 1.0)]), random.uniform(0.15, 1.3)
     antennas = sides[0] * sides[1]
-    users = min(max(round(load * antennas), 2), 180)
-    even = size * 3 // 8
-    directions = torch.cat([spread_out(even, users, 0.444 / math.sqrt(antennas)), clumped(size - even, users)])
+    users = min(max(round(load * antennas), 2), most_users)
+    even = size * 3 // 8 if even is None else even
+    parts = [spread_out(even, users, 0.444 / math.sqrt(antennas))] if even > 0 else []
+    directions = torch.cat(parts + ([clumped(size - even, users)] if even < size else []))
 
     def sometimes(probability: float) -> Tensor:
         return (torch.rand(size, 1) < probability) * torch.rand(size, 1)

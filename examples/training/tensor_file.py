@@ -4,6 +4,7 @@ import json
 import os
 import struct
 from collections.abc import Mapping
+import textwrap
 from pathlib import Path
 
 import torch
@@ -31,3 +32,30 @@ def save(path: Path, tensors: Mapping[str, torch.Tensor], metadata: Mapping[str,
     text = json.dumps(header).encode()
     text += b" " * (-len(text) % 8)
     replace_file(path, struct.pack("<Q", len(text)) + text + data)
+
+
+def save_header(path: Path, script: str, sizes: dict[str, int], about: str, name: str, model: torch.nn.Module) -> None:
+    """Write a model's parameters as the C++ array `name`."""
+    values = [value for weights in model.parameters() for value in weights.detach().flatten().numpy()]
+    numbers = textwrap.fill(" ".join(f"{value!s}F," for value in values), 120, break_on_hyphens=False)
+    constants = "\n".join(f"inline constexpr int {key} = {size};" for key, size in sizes.items())
+    text = f"""#pragma once
+
+// Written by examples/training/{script}.
+
+#include <array>
+
+namespace leomimo::detail {{
+
+{constants}
+
+/// {about}
+// clang-format off
+inline constexpr std::array<float, {len(values)}> {name}{{
+{numbers}
+}};
+// clang-format on
+
+}}  // namespace leomimo::detail
+"""
+    replace_file(path, text.encode())

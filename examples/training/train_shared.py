@@ -5,7 +5,6 @@ With --header include/leomimo/learning/built_in_weights.hpp it regenerates the b
 
 import argparse
 import random
-import textwrap
 from pathlib import Path
 
 import torch
@@ -72,31 +71,6 @@ def train(network: SharedNetwork, steps: int) -> None:
             print(f"step {step} of {steps}: loss {loss.item():.4f}", flush=True)
 
 
-def header(network: SharedNetwork) -> str:
-    values = [value for weights in network.parameters() for value in weights.detach().flatten().numpy()]
-    numbers = textwrap.fill(" ".join(f"{value!s}F," for value in values), 120, break_on_hyphens=False)
-    return f"""#pragma once
-
-// Written by examples/training/train_shared.py.
-
-#include <array>
-
-namespace leomimo::detail {{
-
-inline constexpr int kBuiltInWidth = {network.input.out_features};
-inline constexpr int kBuiltInDepth = {len(network.layers)};
-
-/// The input layer, the hidden layers and the read-outs; of each, the weights row by row and then the biases.
-// clang-format off
-inline constexpr std::array<float, {len(values)}> kBuiltInWeights{{
-{numbers}
-}};
-// clang-format on
-
-}}  // namespace leomimo::detail
-"""
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, help="the .safetensors file to write")
@@ -114,7 +88,9 @@ def main() -> None:
     train(network, arguments.steps)
     tensor_file.save(arguments.out, network.state_dict(), {"network": "shared"})
     if arguments.header:
-        tensor_file.replace_file(arguments.header, header(network).encode())
+        sizes = {"kBuiltInWidth": arguments.width, "kBuiltInDepth": arguments.depth}
+        about = "The input layer, the hidden layers and the read-outs; of each, the weights row by row and then the biases."
+        tensor_file.save_header(arguments.header, "train_shared.py", sizes, about, "kBuiltInWeights", network)
 
 
 if __name__ == "__main__":

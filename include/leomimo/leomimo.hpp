@@ -29,6 +29,7 @@
 #include <leomimo/geometry/orbit.hpp>
 #include <leomimo/geometry/satellite.hpp>
 #include <leomimo/geometry/sphere.hpp>
+#include <leomimo/geometry/state_check.hpp>
 #include <leomimo/kernels/dispatch.hpp>
 #include <leomimo/learning/dense_layer.hpp>
 #include <leomimo/learning/learned_solver.hpp>

@@ -46,7 +46,7 @@ TEST_CASE("every way to write 33.5 S, 70.25 W gives that place, with no warning"
        "POINT_X,POINT_Y\n-70.25,-33.5\n",
        "WKT,id\n\"POINT (-70.25 -33.5)\",1\n",
        "geometry\nSRID=4326;Point Z(-70.25 -33.5 0)\n",
-       "lat_rad,lon_rad\n-0.584685299418100,-1.226094077026016\n",
+       "lat_rad,lon_rad\n-0.584685299418100,-1.2260937995260166\n",
        "lat deg,lat min,lon deg,lon min\n-,min,-,min\n-33,30,-70,15\n",
        "lat,lon,elevation_deg\n-33.5,-70.25,40\n"}));
   CAPTURE(file);

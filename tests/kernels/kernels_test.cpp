@@ -44,6 +44,45 @@ TEMPLATE_TEST_CASE("every level inverts as Eigen's Cholesky does", "[kernels]", 
   });
 }
 
+TEMPLATE_TEST_CASE("every level inverts Hermitian and large matrices as Eigen's Cholesky does", "[kernels]", float,
+                   double) {
+  const auto real_form = [](const MatrixXcd& z) {
+    MatrixXd out(2 * z.rows(), 2 * z.cols());
+    for (Index j = 0; j < z.cols(); ++j) {
+      for (Index i = 0; i < z.rows(); ++i)
+        out.block<2, 2>(2 * i, 2 * j) << z(i, j).real(), -z(i, j).imag(), z(i, j).imag(), z(i, j).real();
+    }
+    return out;
+  };
+  for_each_level_and_size<TestType>([&](const detail::Kernels<TestType>& run, Index n, double margin) {
+    const MatrixXd root = real_form(gaussian(n, n, Random(1)));
+    const MatrixXd a = root * root.transpose() / n;
+    const MatrixXd identity = MatrixXd::Identity(2 * n, 2 * n);
+    for (const auto invert : {run.invert, run.invert_hermitian}) {
+      Padded<TestType> out = poisoned<TestType>(a);
+      Padded<TestType> scratch = out;
+      REQUIRE(invert(poisoned<TestType>(a), 0.5, out, scratch));
+      CHECK(distance(out.view(), MatrixXd(MatrixXd(a + 0.5 * identity).llt().solve(identity))) < margin);
+    }
+  });
+}
+
+TEMPLATE_TEST_CASE("every level's logarithms and draws are the standard library's and Random's", "[kernels]", float,
+                   double) {
+  using T = TestType;
+  for_each_level_and_size<T>([](const detail::Kernels<T>& run, Index n, double /*margin*/) {
+    Vector<T> x = (15 * gaussian(n, 1, Random(1)).real()).array().exp().cast<T>();
+    x[0] = 0;
+    Vector<T> logs(n);
+    run.log1p(x.data(), n, logs.data());
+    for (Index i = 0; i < n; ++i)
+      CHECK_NEAR(logs[i], std::log1p(x[i]), 4 * std::numeric_limits<T>::epsilon() * logs[i]);
+    VectorXcd drawn(detail::kNormalTries);
+    const Index kept = run.complex_normals(0x9e3779b97f4a7c15 * to_size(n), 0, drawn.data());
+    CHECK(distance(drawn.head(kept), gaussian(kept, 1, Random(0x9e3779b97f4a7c15 * to_size(n)))) < 1e-12);
+  });
+}
+
 TEMPLATE_TEST_CASE("every level multiplies as Eigen does", "[kernels]", float, double) {
   for_each_level_and_size<TestType>([](const detail::Kernels<TestType>& run, Index n, double margin) {
     const MatrixXd a = gaussian(n, 2 * n + 1, Random(1)).real();
@@ -82,6 +121,10 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
       return distance(fast.view(), plain.view()) < margin;
     };
     CHECK(agree([&](auto& k, auto& out) { k.select(odd, chosen, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.scale(odd, chosen, bias.col(0), out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.add_multiple(odd.col(1), 2, odd.stride(), out.col(0)); }));
+    CHECK(agree([&](auto& k, auto& out) { out(0, 0) = static_cast<T>(k.dot(a.col(0), b.col(0), 2 * n / 16 * 16)); }));
+    CHECK(agree([&](auto& k, auto& out) { k.axis_responses(n, 1.7, factors.data(), 2, (n + 2) / 2, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.select_transposed(odd, chosen, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.combine(odd, chosen, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.hadamard(a, b, out); }));

@@ -128,3 +128,12 @@ TEST_CASE("a batch gives each problem's own design on any number of threads", "[
   problems[7].gains[3] = problems[12].gains[0] = -1;
   CHECK_REFUSED("problem 7: gains", solve_batch(FastSolver<float>(), problems, 2));
 }
+
+TEST_CASE("threads within one solve change no bit", "[threads]") {
+  const Problem problem = paper_problems(1, 400, 24)[2];
+  FastSolver<float> solver({50, 0.05, 3});
+  const Design<float> alone = FastSolver<float>().solve(problem);
+  CHECK(solver.solve(problem).precoder == alone.precoder);
+  CHECK(FastSolver<float>(solver).solve(problem).precoder == alone.precoder);
+  CHECK_REFUSED("threads", FastSolver<float>({50, 0.05, -1}));
+}

@@ -34,7 +34,8 @@ TEST_CASE("a program written against 0.1.0 still compiles and gets its answers",
   CHECK(MinPowerSolver<double>().solve(problem, VectorXd::Ones(100)).summary.status == Status::infeasible);
   CHECK(solve_batch(FastSolver<float>(), {problem, problem}, 2).size() == 2);
   ProportionalFairScheduler<float> scheduler(10);
-  CHECK((scheduler.*next_slot)(problem).rates.size() == scheduler.average_rates().size());
+  const VectorXd first_slot = (scheduler.*next_slot)(problem).rates;
+  CHECK(first_slot == scheduler.average_rates());
 
   users.push_back({"Bonn", {radians(50.7), radians(7.1), 0}, 3, 10.0});
   Pass<double> pass({}, users, {});

@@ -100,3 +100,27 @@ TEST_CASE("the table refuses names that it lacks, and pairs that do not go toget
   CHECK(make_designer({"sum-rate", "equal"}).solve({frankfurt()}).summary.status == Status::one_pass);
   CHECK(make_designer({"min-power", "best", 0, 0.3}).solve({frankfurt()}).summary.status == Status::iteration_limit);
 }
+
+TEST_CASE("a drop's fading samples are those of channels built from the full covariance, one draw at a time",
+          "[simulation]") {
+  Scenario scenario = paper_scenario();
+  scenario.users = 6;
+  const Snapshot drop = draw_drop(scenario, Random(1));
+  const MatrixXd samples = draw_fading_samples(draw_channels(scenario, drop, Random(1)), 50, Random(2));
+  const auto arrival = [&](const ntn::Angles& from) {
+    return response(scenario.terminal, -std::sin(from.zoa_rad) * std::cos(from.aoa_rad),
+                    -std::sin(from.zoa_rad) * std::sin(from.aoa_rad));
+  };
+  for (std::size_t k = 0; k < 6; ++k) {
+    const auto user = static_cast<Index>(k);
+    MatrixXcd covariance = MatrixXcd::Zero(36, 36);
+    for (const ntn::Ray& ray :
+         ntn::draw_rays(scenario.model(), drop.terminals[k], drop.links[k], Random(1).stream("link", user))) {
+      if (!ray.direct) covariance += ray.power * detail::outer(arrival(ray.angles), arrival(ray.angles));
+    }
+    const RicianChannel channel(1, drop.links[k].k_factor, VectorXcd::Ones(1),
+                                arrival(ntn::los_angles(drop.terminals[k])), covariance);
+    Random random = Random(2).stream("fading", user);
+    for (Index i = 0; i < 50; ++i) CHECK_NEAR(samples(i, user), channel.draw_power(random), 1e-9);
+  }
+}

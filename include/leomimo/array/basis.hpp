@@ -19,10 +19,12 @@ class Basis {
     start(array.size(), directions.cols(), 1);
     phases_.setOnes(users_);
     norms_.setOnes(users_);
-    along_axis(array.nx, array.dx, directions, 0, std::sqrt(2.0), x_, folded_x_);
-    along_axis(array.ny, array.dy, directions, 1, 1.0, y_, folded_y_);
+    along_axis(array.nx, array.dx, directions, 0, std::sqrt(2.0), folded_x_, x_);
+    along_axis(array.ny, array.dy, directions, 1, 1.0, folded_y_, y_);
     kernels<T>().kronecker(x_, y_, antennas_, columns_);
     if (antennas_ % 2 == 1) columns_.view().row(antennas_ - 1).setConstant(static_cast<T>(std::pow(antennas_, -0.5)));
+    for (std::complex<double>& phase : phases_)
+      phase *= 1.5 - 0.5 * (phase.real() * phase.real() + phase.imag() * phase.imag());  // Back to modulus 1.
     separable_ = true;
   }
 
@@ -86,10 +88,8 @@ class Basis {
       run.multiply(rows(), as_is(columns_), gram_);
       return gram_;
     }
-    run.select_transposed(folded_x_, {users_}, axis_rows_);
-    run.multiply(axis_rows_, transposed(axis_rows_), gram_);
-    run.select_transposed(folded_y_, {users_}, axis_rows_);
-    run.multiply(axis_rows_, transposed(axis_rows_), axis_gram_);
+    run.multiply(folded_x_, transposed(folded_x_), gram_);
+    run.multiply(folded_y_, transposed(folded_y_), axis_gram_);
     run.hadamard(gram_, axis_gram_, gram_);
     return gram_;
   }
@@ -132,28 +132,23 @@ class Basis {
     has_rows_ = has_gram_ = separable_ = false;
   }
 
-  /// One axis's centred responses, times `scale`, as pairs in `whole` and folded in `folded`. Each user costs one sine
-  /// and cosine; the entries follow from the middle outwards by rotation.
+  /// One axis's centred responses: `folded`, a row per user, and times `scale` as pairs in the columns of `whole`.
   void along_axis(Index n, double spacing, const Eigen::Ref<const Eigen::Matrix2Xd>& directions, Index axis,
-                  double scale, Padded<T>& whole, Padded<T>& folded) {
-    whole.resize(2 * n, users_);
-    folded.resize(n, users_);
-    const double unit = 1 / std::sqrt(to_real(n));
-    for (Index k = 0; k < users_; ++k) {
-      const std::complex<double> half = std::polar(1.0, kPi * spacing * directions(axis, k));
-      const std::complex<double> step = rotate(half, half);
-      std::complex<double> entry = n % 2 == 0 ? half : 1.0;
-      for (Index i = (n - 1) / 2;; --i, entry = rotate(entry, step)) {
-        whole(2 * i, k) = whole(2 * (n - 1 - i), k) = static_cast<T>(entry.real() * (scale * unit));
-        whole(2 * i + 1, k) = static_cast<T>(entry.imag() * (scale * unit));
-        whole(2 * (n - 1 - i) + 1, k) = -whole(2 * i + 1, k);
-        folded(2 * i, k) = static_cast<T>(entry.real() * (std::sqrt(2.0) * unit));
-        folded(2 * i + 1, k) = static_cast<T>(entry.imag() * (std::sqrt(2.0) * unit));
-        if (i == 0) break;
-      }
-      if (n % 2 == 1) folded(n - 1, k) = static_cast<T>(unit);
-      phases_[k] = rotate(phases_[k], std::conj(entry));
+                  double scale, Padded<T>& folded, Padded<T>& whole) {
+    kernels<T>().axis_responses(n, spacing, directions.data() + axis, directions.outerStride(), users_, folded);
+    sources_.assign(to_size(2 * n), n - 1);
+    factors_.assign(to_size(2 * n), 0);
+    factors_[to_size(n / 2 * 2)] = scale;  // Any middle element.
+    for (Index i = 0; i < n / 2 * 2; ++i) {
+      const std::size_t mirror = to_size(2 * (n - 1 - i / 2) + i % 2);
+      sources_[to_size(i)] = sources_[mirror] = i;
+      factors_[to_size(i)] = scale * std::sqrt(0.5);
+      factors_[mirror] = i % 2 == 0 ? factors_[to_size(i)] : -factors_[to_size(i)];
     }
+    kernels<T>().select_transposed(folded, {2 * n, sources_.data(), factors_.data()}, whole);
+    const double unit = std::sqrt(to_real(n) / 2);
+    for (Index k = 0; k < users_ && n > 1; ++k)
+      phases_[k] = rotate(phases_[k], {unit * folded(k, 0), -unit * folded(k, 1)});
   }
 
   /// a b, without the standard product's checks for infinity.
@@ -163,10 +158,18 @@ class Basis {
 
   Index antennas_ = 0, users_ = 0, parts_ = 1;
   bool has_rows_ = false, has_gram_ = false, separable_ = false;
-  Padded<T> columns_, rows_, gram_, x_, y_, folded_x_, folded_y_, axis_rows_, axis_gram_;
+  Padded<T> columns_, rows_, gram_, x_, y_, folded_x_, folded_y_, axis_gram_;
+  std::vector<Index> sources_;
+  std::vector<double> factors_;
   Eigen::VectorXcd phases_;  ///< From centred responses to the paper's.
   Eigen::VectorXd norms_;
 };
+
+/// The kernel that inverts a matrix with `parts` rows and columns to a user or an antenna.
+template <class T>
+auto inversion(Index parts) {
+  return parts == 2 ? kernels<T>().invert_hermitian : kernels<T>().invert;
+}
 
 /// out_ij = Re(a_ij conj(b_ij)) per pair of users, for matrices with `parts` rows and columns to a user.
 template <class T>

@@ -39,7 +39,7 @@ class Fading {
     detail::require_count(size, 1, 128, "the number of nodes");
     std::vector<detail::Rule> rules;
     rules.reserve(channels.size());
-    for (const RicianChannel& channel : channels) rules.push_back(channel.power_.rule(size));
+    for (const RicianChannel& channel : channels) rules.push_back(detail::ChannelAccess::power(channel).rule(size));
     return Fading(rules);
   }
 

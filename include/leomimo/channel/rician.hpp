@@ -1,8 +1,15 @@
 #pragma once
 
+#include <Eigen/Eigenvalues>
+#include <functional>
 #include <leomimo/channel/fading_power.hpp>
+#include <memory>
+#include <mutex>
 
 namespace leomimo {
+namespace detail {
+struct ChannelAccess;
+}  // namespace detail
 
 /// One user's channel H = d g^H, with d = sqrt(kappa beta / (kappa + 1)) d_0 + sqrt(beta / (kappa + 1)) CN(0, Sigma).
 /// Each user has its own, so terminals may differ in size.
@@ -33,13 +40,15 @@ class RicianChannel {
             "the scattering covariance must be positive semidefinite, but has the eigenvalue ", modes.eigenvalues()[0]);
     const double scattered = 1 / (1 + k_factor);
     satellite_response_ = satellite_response.normalized();
-    mean_ = std::sqrt(std::isinf(k_factor) ? 1 : k_factor * scattered) * los_response.normalized();
-    root_ = modes.eigenvectors();
+    Shape& shape = lazy_->shape;
+    shape.mean = std::sqrt(std::isinf(k_factor) ? 1 : k_factor * scattered) * los_response.normalized();
+    Square root = modes.eigenvectors();
     for (Index i = 0; i < n; ++i) {
       const double variance = scattered * std::max(modes.eigenvalues()[i], 0.0) / modes.eigenvalues().sum();
-      power_.add(std::abs(root_.col(i).dot(mean_)), variance);
-      root_.col(i) *= std::sqrt(variance);
+      power_.add(std::abs(root.col(i).dot(shape.mean)), variance);
+      root.col(i) *= std::sqrt(variance);
     }
+    shape.root = root;
   }
 
   /// E |d|^2. A Problem's gain is this over the terminal's noise power.
@@ -50,8 +59,9 @@ class RicianChannel {
 
   /// A draw of d.
   Eigen::VectorXcd draw_vector(Random& random) const {
-    Eigen::VectorXcd d = mean_;
-    for (Index i = 0; i < root_.cols(); ++i) d += root_.col(i) * random.complex_normal();
+    const auto& [mean, root] = shape();
+    Eigen::VectorXcd d = mean;
+    for (Index i = 0; i < root.cols(); ++i) d += root.col(i) * random.complex_normal();
     return std::sqrt(beta_) * d;
   }
 
@@ -68,19 +78,56 @@ class RicianChannel {
 
   /// E H H^H = beta (kappa d_0 d_0^H + Sigma) / (kappa + 1).
   [[nodiscard]] Eigen::MatrixXcd terminal_correlation() const {
-    Eigen::MatrixXcd sum = detail::outer(mean_, mean_);
-    for (Index i = 0; i < root_.cols(); ++i) sum += detail::outer(root_.col(i), root_.col(i));
+    const auto& [mean, root] = shape();
+    Eigen::MatrixXcd sum = detail::outer(mean, mean);
+    for (Index i = 0; i < root.cols(); ++i) sum += detail::outer(root.col(i), root.col(i));
     return beta_ * sum;
   }
 
  private:
-  friend class Fading;
+  friend struct detail::ChannelAccess;
 
-  double beta_;
+  struct Shape {
+    Eigen::VectorXcd mean;
+    Eigen::MatrixXcd root;  ///< Of the scattered part's covariance.
+  };
+
+  /// Rates need only the distribution of |d|^2, so a simulation's channels find their eigenvectors when first asked.
+  struct Lazy {
+    std::function<RicianChannel()> whole;
+    std::once_flag made;
+    Shape shape;
+  };
+
+  RicianChannel() = default;
+
+  [[nodiscard]] const Shape& shape() const {
+    if (lazy_->whole) std::call_once(lazy_->made, [this] { lazy_->shape = lazy_->whole().shape(); });
+    return lazy_->shape;
+  }
+
+  double beta_ = 0;
   Eigen::VectorXcd satellite_response_;
-  Eigen::VectorXcd mean_;
-  Eigen::MatrixXcd root_;  ///< Of the scattered part's covariance.
   detail::FadingPower power_;
+  std::shared_ptr<Lazy> lazy_ = std::make_shared<Lazy>();
 };
 
+namespace detail {
+
+struct ChannelAccess {
+  /// The channel that `whole` makes, given the distribution of its power.
+  static RicianChannel deferred(double beta, Eigen::VectorXcd satellite_response, FadingPower power,
+                                std::function<RicianChannel()> whole) {
+    RicianChannel channel;
+    channel.beta_ = beta;
+    channel.satellite_response_ = std::move(satellite_response);
+    channel.power_ = std::move(power);
+    channel.lazy_->whole = std::move(whole);
+    return channel;
+  }
+
+  static const FadingPower& power(const RicianChannel& channel) { return channel.power_; }
+};
+
+}  // namespace detail
 }  // namespace leomimo

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <Eigen/Eigenvalues>
 #include <leomimo/core/errors.hpp>
+#include <leomimo/core/spectrum.hpp>
 
 namespace leomimo::detail {
 
@@ -13,30 +13,38 @@ struct Rule {
 
 /// The Gauss rule with at most `size` nodes for the distribution `fine`: it has the same first 2 size - 1 moments.
 /// Lanczos gives the Jacobi matrix, whose eigenvalues are the nodes (Golub and Welsch).
-template <class Real = double>  // A template, so that only programs that use it compile the eigensolver.
-Rule gauss_rule(const Rule& fine, Index size) {
-  if (fine.nodes.size() <= size) return fine;
+inline Rule gauss_rule(const Rule& fine, Index size) {
+  const Index points = fine.nodes.size();
+  if (points <= size) return fine;
   const double mass = fine.weights.sum();
   const double centre = fine.weights.dot(fine.nodes) / mass;
-  const Eigen::VectorXd x = fine.nodes.array() - centre;
-  const double exhausted = 1e-9 * x.cwiseAbs().maxCoeff() + 1e-150;
-  Eigen::VectorXd diagonal(size);
-  Eigen::VectorXd beside = Eigen::VectorXd::Zero(size);
-  Eigen::VectorXd current = (fine.weights / mass).cwiseSqrt();
-  Eigen::VectorXd previous = Eigen::VectorXd::Zero(x.size());
-  Index n = 0;
-  for (double norm = 0; n < size;) {
-    previous = x.cwiseProduct(current) - norm * previous;
-    diagonal[n] = current.dot(previous);
-    previous -= diagonal[n] * current;
-    beside[n++] = norm = previous.norm();
-    if (norm <= exhausted) break;  // `fine` has only n distinct nodes.
-    previous /= norm;
-    previous.swap(current);
+  double exhausted = 1e-150;
+  std::vector<double> current(to_size(points));
+  std::vector<double> previous(to_size(points));
+  for (Index i = 0; i < points; ++i) {
+    current[to_size(i)] = std::sqrt(fine.weights[i] / mass);
+    exhausted = std::max(exhausted, 1e-9 * std::abs(fine.nodes[i] - centre));
   }
-  Eigen::SelfAdjointEigenSolver<Matrix<Real>> jacobi;
-  jacobi.computeFromTridiagonal(Eigen::VectorXd(diagonal.head(n)), Eigen::VectorXd(beside.head(n - 1)));
-  return {jacobi.eigenvalues().array() + centre, mass * jacobi.eigenvectors().row(0).transpose().cwiseAbs2()};
+  std::vector<double> diagonal;
+  std::vector<double> beside;
+  for (double norm = 0; count(diagonal) < size; previous.swap(current)) {
+    Eigen::Map<Eigen::ArrayXd> next(previous.data(), points);
+    const Eigen::Map<Eigen::ArrayXd> now(current.data(), points);
+    next = (fine.nodes.array() - centre) * now - norm * next;
+    next -= diagonal.emplace_back((now * next).sum()) * now;
+    norm = beside.emplace_back(std::sqrt((next * next).sum()));
+    if (norm <= exhausted) break;  // `fine` has no more distinct nodes.
+    next *= 1 / norm;
+  }
+  std::vector<double> first(diagonal.size());
+  first[0] = 1;
+  const Spectrum spectrum = tridiagonal_spectrum(diagonal, beside, first);
+  Rule rule{Eigen::VectorXd(count(spectrum)), Eigen::VectorXd(count(spectrum))};
+  for (Index i = 0; i < count(spectrum); ++i) {
+    rule.nodes[i] = spectrum[to_size(i)].first + centre;
+    rule.weights[i] = mass * std::pow(spectrum[to_size(i)].second, 2);
+  }
+  return rule;
 }
 
 /// The Gauss rule in log x, where ln(1 + x y) is smooth for every y. Mass at x = 0 adds no rate and is left out.

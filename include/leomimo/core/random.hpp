@@ -48,6 +48,21 @@ inline double portable_log(double x) {
   return std::fma(exponent, 0.69314718055994531, series * z);
 }
 
+inline double to_uniform(std::uint64_t bits) { return (static_cast<double>(bits >> 12) + 0.5) * 0x1p-52; }
+
+/// A circular Gaussian from two uniform numbers, or false if they must be drawn again.
+inline bool polar_method(double first, double second, std::complex<double>& out) {
+  const double x = 2 * first - 1;  // Exact.
+  const double y = 2 * second - 1;
+  const double square = std::fma(x, x, y * y);
+  if (square >= 1) return false;
+  const double scale = std::sqrt(-portable_log(square) / square);
+  out = {x * scale, y * scale};
+  return true;
+}
+
+class FadingPower;
+
 }  // namespace detail
 
 /// A counter-based random stream. A seed gives the same bits with every compiler, library and processor.
@@ -68,7 +83,7 @@ class Random {
   }
 
   /// Uniform on (0, 1): never 0 or 1.
-  double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
+  double uniform() { return detail::to_uniform(bits()); }
 
   /// Uniform between `low` and `high`.
   double uniform(double low, double high) { return std::fma(uniform(), high - low, low); }
@@ -84,13 +99,9 @@ class Random {
 
   /// Circular complex Gaussian with E |z|^2 = 1, by the polar method.
   std::complex<double> complex_normal() {
-    for (;;) {
-      const double x = uniform(-1, 1);
-      const double y = uniform(-1, 1);
-      const double square = std::fma(x, x, y * y);
-      if (square >= 1) continue;
-      const double scale = std::sqrt(-detail::portable_log(square) / square);
-      return {x * scale, y * scale};
+    for (std::complex<double> z;;) {
+      const double first = uniform();
+      if (detail::polar_method(first, uniform(), z)) return z;
     }
   }
 
@@ -98,6 +109,8 @@ class Random {
   double normal() { return 1.41421356237309505 * complex_normal().real(); }
 
  private:
+  friend class detail::FadingPower;
+
   std::uint64_t key_;
   std::uint64_t drawn_ = 0;
   std::array<std::uint64_t, 2> block_{};

@@ -4,7 +4,9 @@
 #include <cstdlib>
 #include <cstring>
 #include <leomimo/core/errors.hpp>
+#include <leomimo/core/share.hpp>
 #include <leomimo/kernels/plain.hpp>
+#include <limits>
 #include <string_view>
 #include <type_traits>
 #include <utility>
@@ -15,10 +17,11 @@ namespace detail {
 /// One instruction set's kernels. plain.hpp says what each computes.
 template <class T>
 struct Kernels {
-  decltype(&plain::invert<T>) invert;
+  decltype(&plain::invert_parts<T, 1>) invert;
+  decltype(&plain::invert_parts<T, 2>) invert_hermitian;
   decltype(&plain::multiply<T>) multiply;
   decltype(&plain::multiply_sparse<T>) multiply_sparse;
-  decltype(&plain::select<T>) select;
+  decltype(&plain::scale<T>) scale;
   decltype(&plain::select_transposed<T>) select_transposed;
   decltype(&plain::combine<T>) combine;
   decltype(&plain::hadamard<T>) hadamard;
@@ -27,6 +30,14 @@ struct Kernels {
   decltype(&plain::kronecker<T>) kronecker;
   decltype(&plain::unfold<T>) unfold;
   decltype(&plain::activate<T>) activate;
+  decltype(&plain::log1p<T>) log1p;
+  decltype(&plain::axis_responses<T>) axis_responses;
+  decltype(&plain::complex_normals) complex_normals;
+  decltype(&plain::dot<T>) dot;
+  decltype(&plain::add_multiple<T>) add_multiple;
+
+  /// out = the selected columns of a.
+  void select(const Padded<T>& a, Selection chosen, Padded<T>& out) const { scale(a, chosen, nullptr, out); }
 };
 
 namespace plain {

@@ -8,8 +8,9 @@ namespace leomimo::detail {
 
 constexpr Index round_up(Index value, Index step) { return (value + step - 1) / step * step; }
 
-/// The kernels' column-major workspace. Both sizes are padded to whole cache lines, so no loop has a remainder.
-/// The padding holds junk, which kernels may overwrite but never let into a real entry. Storage only grows.
+/// The kernels' column-major workspace. Columns are padded to whole cache lines, and their number to 16, so no loop has
+/// a remainder. The padding holds junk, which kernels may overwrite but never let into a real entry. Storage only
+/// grows.
 template <class T>
 class Padded {
  public:
@@ -52,7 +53,7 @@ class Padded {
 
   /// One spare line lets a vector store start at any entry.
   static std::size_t lines_for(Index rows, Index cols) {
-    return to_size(round_up(rows, kLine) / kLine * round_up(cols, kLine) + 1);
+    return to_size(round_up(rows, kLine) / kLine * round_up(cols, 16) + 1);
   }
 
   std::vector<Line> lines_;

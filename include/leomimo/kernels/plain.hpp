@@ -2,33 +2,57 @@
 
 #include <algorithm>
 #include <cmath>
+#include <leomimo/core/random.hpp>
+#include <leomimo/core/units.hpp>
 #include <leomimo/kernels/padded.hpp>
 
-/// What each kernel computes, in plain Eigen. These are also the fallback, so none uses a product that allocates.
-/// A kernel sizes its output, which must not be one of its inputs unless it says so.
-namespace leomimo::detail::plain {
+namespace leomimo::detail {
 
-/// out = (a + shift I)^-1 for a symmetric, by the sweep operator. False if a pivot is not positive.
+inline constexpr Index kNormalTries = 256;  ///< See plain::complex_normals.
+
+/// What each kernel computes, in plain loops. These are also the fallback. A kernel sizes its output, which must not be
+/// one of its inputs unless it says so.
+namespace plain {
+
+/// The sum of a_i b_i. As a kernel, it takes only whole padded columns.
 template <class T>
-bool invert(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
+double dot(const T* a, const T* b, Index size) {
+  double sum = 0;
+  for (Index i = 0; i < size; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+/// to += factor from. Likewise.
+template <class T>
+void add_multiple(const T* from, T factor, Index size, T* to) {
+  for (Index i = 0; i < size; ++i) to[i] += factor * from[i];
+}
+
+template <class T>
+void clear(Index rows, Index cols, Padded<T>& out) {
+  out.resize(rows, cols);
+  std::fill_n(out.col(0), out.stride() * cols, T(0));
+}
+
+/// out = (a + shift I)^-1 for a symmetric, by the sweep operator. False if a pivot is not positive. With kParts = 2,
+/// `a` is a Hermitian matrix in real form, and the vector versions take half the time. `scratch` may grow to a's size.
+template <class T, int kParts>
+bool invert_parts(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
   const Index n = a.rows();
-  out.assign(a.view());
+  out.resize(n, n);
   scratch.resize(n, 1);
-  typename Padded<T>::View b = out.view();
-  Eigen::Map<Vector<T>> column(scratch.col(0), n);
-  b.diagonal().array() += shift;
+  std::copy_n(a.col(0), a.stride() * n, out.col(0));
+  T* const column = scratch.col(0);
+  for (Index k = 0; k < n; ++k) out(k, k) += shift;
   for (Index k = 0; k < n; ++k) {
-    const T pivot = b(k, k);
+    const T pivot = out(k, k);
     if (!(pivot > 0)) return false;
-    column.head(k) = b.row(k).head(k).transpose();
-    column.tail(n - k) = b.col(k).tail(n - k);
+    for (Index i = 0; i < n; ++i) column[i] = std::exchange(i < k ? out(k, i) : out(i, k), 0);
     column[k] = -1;
-    b.row(k).setZero();
-    b.col(k).setZero();
-    for (Index j = 0; j < n; ++j) b.col(j).tail(n - j) -= column.tail(n - j) * (column[j] / pivot);
+    for (Index j = 0; j < n; ++j) add_multiple(column + j, -column[j] / pivot, n - j, out.col(j) + j);
   }
   for (Index j = 0; j < n; ++j) {
-    for (Index i = j; i < n; ++i) b(j, i) = b(i, j) = -b(i, j);
+    for (Index i = j; i < n; ++i) out(j, i) = out(i, j) = -out(i, j);
   }
   return true;
 }
@@ -36,10 +60,10 @@ bool invert(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
 /// out = a b.
 template <class T>
 void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
-  out.resize(a.rows(), b.cols);
-  out.view().setZero();
+  clear(a.rows(), b.cols, out);
   for (Index j = 0; j < b.cols; ++j) {
-    for (Index p = 0; p < a.cols(); ++p) out.view().col(j) += a.view().col(p) * b.data[p * b.down + j * b.across];
+    for (Index p = 0; p < a.cols(); ++p)
+      add_multiple(a.col(p), b.data[p * b.down + j * b.across], a.rows(), out.col(j));
   }
 }
 
@@ -49,12 +73,14 @@ void multiply_sparse(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
   plain::multiply(a, as_is(b), out);
 }
 
-/// out = the selected columns of a.
+/// out = the selected columns of a, with each row times its factor. Those are padded like a column, and null means 1.
 template <class T>
-void select(const Padded<T>& a, Selection chosen, Padded<T>& out) {
+void scale(const Padded<T>& a, Selection chosen, const T* row_factors, Padded<T>& out) {
   out.resize(a.rows(), chosen.size);
   for (Index j = 0; j < chosen.size; ++j) {
-    out.view().col(j) = a.view().col(chosen.column(j)) * static_cast<T>(chosen.factor(j));
+    for (Index i = 0; i < a.rows(); ++i)
+      out(i, j) =
+          a(i, chosen.column(j)) * (static_cast<T>(chosen.factor(j)) * (row_factors != nullptr ? row_factors[i] : 1));
   }
 }
 
@@ -63,34 +89,33 @@ template <class T>
 void select_transposed(const Padded<T>& a, Selection chosen, Padded<T>& out) {
   out.resize(chosen.size, a.rows());
   for (Index j = 0; j < chosen.size; ++j) {
-    out.view().row(j) = a.view().col(chosen.column(j)).transpose() * static_cast<T>(chosen.factor(j));
+    for (Index i = 0; i < a.rows(); ++i) out(j, i) = a(i, chosen.column(j)) * static_cast<T>(chosen.factor(j));
   }
 }
 
 /// out = the sum of the selected columns of a.
 template <class T>
 void combine(const Padded<T>& a, Selection chosen, Padded<T>& out) {
-  out.resize(a.rows(), 1);
-  out.view().setZero();
-  for (Index j = 0; j < chosen.size; ++j) {
-    out.view().col(0) += a.view().col(chosen.column(j)) * static_cast<T>(chosen.factor(j));
-  }
+  clear(a.rows(), 1, out);
+  for (Index j = 0; j < chosen.size; ++j)
+    add_multiple(a.col(chosen.column(j)), static_cast<T>(chosen.factor(j)), a.rows(), out.col(0));
 }
 
 /// out = a times b, entry by entry. `out` may be either.
 template <class T>
 void hadamard(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
   out.resize(a.rows(), a.cols());
-  out.view() = a.view().cwiseProduct(b.view());
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = 0; i < a.rows(); ++i) out(i, j) = a(i, j) * b(i, j);
+  }
 }
 
 /// out_i = sum over j of a_ij b_ij weights_j. Null weights mean 1.
 template <class T>
 void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T>& out) {
-  out.resize(a.rows(), 1);
-  out.view().setZero();
+  clear(a.rows(), 1, out);
   for (Index j = 0; j < a.cols(); ++j) {
-    out.view().col(0) += a.view().col(j).cwiseProduct(b.view().col(j)) * (weights != nullptr ? weights[j] : T(1));
+    for (Index i = 0; i < a.rows(); ++i) out(i, 0) += a(i, j) * b(i, j) * (weights != nullptr ? weights[j] : T(1));
   }
 }
 
@@ -98,7 +123,7 @@ void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T
 template <class T>
 void column_norms(const Padded<T>& a, Padded<T>& out) {
   out.resize(a.cols(), 1);
-  for (Index j = 0; j < a.cols(); ++j) out(j, 0) = a.view().col(j).squaredNorm();
+  for (Index j = 0; j < a.cols(); ++j) out(j, 0) = static_cast<T>(plain::dot(a.col(j), a.col(j), a.rows()));
 }
 
 /// Column by column, the first `rows` numbers of the Kronecker product of x and y. All three hold complex numbers as
@@ -130,7 +155,43 @@ void unfold(const T* folded, Index size, std::complex<T> factor, std::complex<Ou
 /// a = max(a + bias, floor), with the column `bias` added to every column.
 template <class T>
 void activate(const Padded<T>& bias, T floor, Padded<T>& a) {
-  for (Index j = 0; j < a.cols(); ++j) a.view().col(j) = (a.view().col(j) + bias.view().col(0)).cwiseMax(floor);
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = 0; i < a.rows(); ++i) a(i, j) = std::max(a(i, j) + bias(i, 0), floor);
+  }
 }
 
-}  // namespace leomimo::detail::plain
+/// out = ln(1 + x), for finite x that are not negative. Neither is padded, and they may be the same.
+template <class T>
+void log1p(const T* x, Index size, T* out) {
+  for (Index i = 0; i < size; ++i) out[i] = std::log1p(x[i]);
+}
+
+/// Row k is the response of `n` elements in a line towards cosines[k step], with the phase centre in the middle, as a
+/// real unit vector: the cosine and sine of the phase of each element in the first half, and then any middle one.
+template <class T>
+void axis_responses(Index n, double spacing, const double* cosines, Index step, Index size, Padded<T>& out) {
+  out.resize(size, n);
+  for (Index k = 0; k < size; ++k) {
+    for (Index i = 0; i < n / 2; ++i) {
+      const std::complex<double> entry =
+          std::polar(std::sqrt(2 / to_real(n)), kPi * spacing * cosines[k * step] * to_real(n - 1 - 2 * i));
+      out(k, 2 * i) = static_cast<T>(entry.real());
+      out(k, 2 * i + 1) = static_cast<T>(entry.imag());
+    }
+    if (n % 2 == 1) out(k, n - 1) = static_cast<T>(1 / std::sqrt(to_real(n)));
+  }
+}
+
+/// What Random::complex_normal() gives, to rounding, from the kNormalTries blocks of the stream `key` that begin with
+/// `first`. Returns how many there are: the polar method rejects about a fifth.
+inline Index complex_normals(std::uint64_t key, std::uint64_t first, std::complex<double>* out) {
+  Index kept = 0;
+  for (std::uint64_t i = 0; i < kNormalTries; ++i) {
+    const std::array<std::uint64_t, 2> bits = philox(key, first + i, 0);
+    kept += polar_method(to_uniform(bits[0]), to_uniform(bits[1]), out[kept]) ? 1 : 0;
+  }
+  return kept;
+}
+
+}  // namespace plain
+}  // namespace leomimo::detail

@@ -1,6 +1,7 @@
 // The kernels of the including namespace, in the order of Kernels.
 
 template <class T>
-inline constexpr Kernels<T> kTable{invert<T>,  multiply<T>, multiply_sparse<T>, select<T>,       select_transposed<T>,
-                                   combine<T>, hadamard<T>, row_dots<T>,        column_norms<T>, kronecker<T>,
-                                   unfold<T>,  activate<T>};
+inline constexpr Kernels<T> kTable{
+    invert_parts<T, 1>, invert_parts<T, 2>, multiply<T>,       multiply_sparse<T>, scale<T>,     select_transposed<T>,
+    combine<T>,         hadamard<T>,        row_dots<T>,       column_norms<T>,    kronecker<T>, unfold<T>,
+    activate<T>,        log1p<T>,           axis_responses<T>, complex_normals,    dot<T>,       add_multiple<T>};

@@ -3,8 +3,10 @@
 #include <leomimo/kernels/vector_lanes.inc>
 // The rest need the lanes.
 #include <leomimo/kernels/vector_entrywise.inc>
-#include <leomimo/kernels/vector_inverse.inc>
+#include <leomimo/kernels/vector_functions.inc>
 #include <leomimo/kernels/vector_products.inc>
 #include <leomimo/kernels/vector_sparse.inc>
+// The inverse needs the products.
+#include <leomimo/kernels/vector_inverse.inc>
 // The table needs them all.
 #include <leomimo/kernels/table.inc>

@@ -1,34 +1,75 @@
 // Kernels that touch each entry once. plain.hpp says what each computes.
 
+/// Calls `work(first, last)` on runs of columns, which threads may share. A pass over memory counts as 16 flops an
+/// entry.
+template <class Work>
+struct ColumnRuns {
+  static constexpr Index kRun = 64;
+  Work work;
+  Index cols;
+
+  void operator()(Index run) const { work(run * kRun, std::min((run + 1) * kRun, cols)); }
+  void over(Index rows) const { share((cols + kRun - 1) / kRun, 16 * rows * cols, *this); }
+};
+
 template <class T>
-void select(const Padded<T>& a, Selection chosen, Padded<T>& out) {
-  const Index rows = a.rows();
-  out.resize(rows, chosen.size);
-  for (Index j = 0; j < chosen.size; ++j) {
-    const T* const from = a.col(chosen.column(j));
-    T* const to = out.col(j);
-    const T factor = static_cast<T>(chosen.factor(j));
-    for (Index i = 0; i < rows; i += kLanes<T>) store(to + i, load(from + i) * factor);
+struct Scale {
+  const Padded<T>& a;
+  Selection chosen;
+  const T* row_factors;
+  Padded<T>& out;
+
+  void operator()(Index first, Index last) const {
+    const Index rows = a.rows();
+    const T* const by_row = row_factors;
+    for (Index j = first; j < last; ++j) {
+      const T* const from = a.col(chosen.column(j));
+      T* const to = out.col(j);
+      const T factor = static_cast<T>(chosen.factor(j));
+      for (Index i = 0; by_row == nullptr && i < rows; i += kLanes<T>) store(to + i, load(from + i) * factor);
+      for (Index i = 0; by_row != nullptr && i < rows; i += kLanes<T>)
+        store(to + i, load(from + i) * (load(by_row + i) * factor));
+    }
   }
+};
+
+template <class T>
+void scale(const Padded<T>& a, Selection chosen, const T* row_factors, Padded<T>& out) {
+  out.resize(a.rows(), chosen.size);
+  ColumnRuns<Scale<T>>{{a, chosen, row_factors, out}, chosen.size}.over(a.rows());
 }
+
+template <class T>
+struct Transpose {
+  const Padded<T>& a;
+  Selection chosen;
+  Padded<T>& out;
+
+  /// Its own columns, which are rows of `a`.
+  void operator()(Index first, Index last) const {
+    const Index stride = out.stride();
+    T* const to = out.col(0);
+    for (Index j = 0; j < chosen.size; j += kLanes<T>) {
+      const T* from[kLanes<T>];
+      T factor[kLanes<T>];
+      for (Index c = 0; c < kLanes<T>; ++c) {
+        from[c] = a.col(chosen.column(j + c < chosen.size ? j + c : j));
+        factor[c] = j + c < chosen.size ? static_cast<T>(chosen.factor(j + c)) : 0;
+      }
+      for (Index i = first; i < last; i += kLanes<T>) {
+        Vec<T> square[kLanes<T>];
+#pragma GCC unroll 16
+        for (Index c = 0; c < kLanes<T>; ++c) square[c] = load(from[c] + i) * factor[c];
+        store_transposed(square, to + i * stride + j, stride);
+      }
+    }
+  }
+};
 
 template <class T>
 void select_transposed(const Padded<T>& a, Selection chosen, Padded<T>& out) {
   out.resize(chosen.size, a.rows());
-  for (Index j = 0; j < chosen.size; j += kLanes<T>) {
-    const T* from[kLanes<T>];
-    T factor[kLanes<T>];
-    for (Index c = 0; c < kLanes<T>; ++c) {
-      from[c] = a.col(chosen.column(j + c < chosen.size ? j + c : j));
-      factor[c] = j + c < chosen.size ? static_cast<T>(chosen.factor(j + c)) : 0;
-    }
-    for (Index i = 0; i < a.rows(); i += kLanes<T>) {
-      Vec<T> square[kLanes<T>];
-#pragma GCC unroll 16
-      for (Index c = 0; c < kLanes<T>; ++c) square[c] = load(from[c] + i) * factor[c];
-      store_transposed(square, out.col(i) + j, out.stride());
-    }
-  }
+  ColumnRuns<Transpose<T>>{{a, chosen, out}, a.rows()}.over(chosen.size);
 }
 
 template <class T>
@@ -85,4 +126,9 @@ void activate(const Padded<T>& bias, T floor, Padded<T>& a) {
       store(to + i, sum < least ? least : sum);
     }
   }
+}
+
+template <class T>
+void add_multiple(const T* from, T factor, Index size, T* to) {
+  for (Index i = 0; i < size; i += kLanes<T>) store(to + i, load(to + i) + load(from + i) * factor);
 }

@@ -1,115 +1,180 @@
-// The SPD inverse as a symmetric sweep, eight pivots at a time, in n^3 flops.
+// The SPD inverse in n^3 flops, nearly all of them in deep products.
 //
-// Sweeping the pivot block P = L D L^T subtracts U D^-1 U^T from the matrix, where U is the pivot columns times L^-T,
-// with -I in place of P and the pivot rows and columns cleared. The swept part lives in the upper triangle and the rest
-// in the lower, so the pivot columns are always whole and nothing is transposed until the end.
+// With A = L L^T and U = L^-T, the inverse is U U^T. L and U come together, a block of columns at a time: each block of
+// [A; I] loses the product of the columns before it with its own rows of L, and is divided by its small diagonal
+// factor. A large matrix takes what it owes to earlier panels in one product, which stays in the cache.
+//
+// With kParts = 2 the matrix is Hermitian, in real form: column 2k + 1 is j times column 2k, so only the even columns
+// are worked out.
 
-inline constexpr Index kPivots = 8;
+inline constexpr Index kPanel = 64;
 
-/// Puts U and -U D^-1 for the pivots from `k` on in `panel`, and clears their rows and columns in `a`.
 template <class T>
-bool eliminate_panel(Padded<T>& a, Index k, Index rows, Padded<T>& panel) {
-  const Index stride = a.stride();
-  T* const pivots = a.col(k);
-  T block[kPivots][kPivots];
-  T lower[kPivots][kPivots];
-  T reciprocal[kPivots];
-#pragma GCC unroll 8
-  for (Index c = 0; c < kPivots; ++c) {
-#pragma GCC unroll 8
-    for (Index r = 0; r < kPivots; ++r) {
-      block[c][r] = pivots[c * stride + k + r];
-      pivots[c * stride + k + r] = r == c ? -1 : 0;
-    }
-  }
-#pragma GCC unroll 8
-  for (Index c = 0; c < kPivots; ++c) {
-    if (!(block[c][c] > 0)) return false;
-    reciprocal[c] = 1 / block[c][c];
-#pragma GCC unroll 8
-    for (Index j = c + 1; j < kPivots; ++j) {
-      lower[c][j] = block[c][j] * reciprocal[c];
-#pragma GCC unroll 8
-      for (Index r = j; r < kPivots; ++r) block[j][r] -= block[c][r] * lower[c][j];
-    }
-  }
-  T* const out = panel.col(0);
-  for (Index i = 0; i < rows; i += kLanes<T>) {
-    Vec<T> u[kPivots];
-#pragma GCC unroll 8
-    for (Index c = 0; c < kPivots; ++c) {
-      u[c] = load(pivots + c * stride + i);
-      store(pivots + c * stride + i, Vec<T>{});
-#pragma GCC unroll 8
-      for (Index d = 0; d < c; ++d) u[c] -= u[d] * lower[d][c];
-      store(out + c * stride + i, u[c]);
-      store(out + (kPivots + c) * stride + i, u[c] * -reciprocal[c]);
-    }
-  }
-  T* row = a.col(k / kLanes<T> * kLanes<T>) + k;
-  for (const T* const end = a.col(round_up(a.cols(), kPivots)); row < end; row += stride) {
-    std::memset(row, 0, kPivots * sizeof(T));
-  }
-  return true;
+[[gnu::always_inline]] inline Vec<T> times_j(Vec<T> pairs) {
+  return shuffle<Order::swap_pairs, T>(pairs, pairs) * load(kAlternating<T>.data());
 }
 
-/// The rank-8 update of rows [begin, end) of the eight columns from `j` on.
-template <class T>
-void update_strip(T* a, const T* panel, Index stride, Index j, Index begin, Index end) {
-  const T* const scaled = panel + kPivots * stride;
-  for (Index i = begin, rows = 0; i < end; i += rows * kLanes<T>) {
-    rows = tile_rows((end - i) / kLanes<T>);
-    for (Index c = j; c < j + kPivots; c += kTileColumns) {
-      T* const to = a + c * stride + i;
-      if (rows == 3) tile<3>(kPivots, scaled + i, stride, panel + c, stride, 1, true, to, stride);
-      if (rows == 2) tile<2>(kPivots, scaled + i, stride, panel + c, stride, 1, true, to, stride);
-      if (rows == 1) tile<1>(kPivots, scaled + i, stride, panel + c, stride, 1, true, to, stride);
-    }
-  }
-}
+template <class T, int kParts>
+class Inversion {
+ public:
+  Inversion(const Padded<T>& a, Padded<T>& lower, Padded<T>& upper)
+      : n_(a.rows()),
+        rows_(round_up(n_, kLanes<T>)),
+        stride_(a.stride()),
+        a_(a.col(0)),
+        l_(lower.col(0)),
+        u_(upper.col(0)) {}
 
-/// The sweep leaves minus the inverse in the upper triangle.
-template <class T>
-void negate_and_mirror(T* a, Index n, Index stride) {
-  for (Index j = 0; j < n; j += kLanes<T>) {
-    for (Index i = 0; i <= j; i += kLanes<T>) {
-      Vec<T> square[kLanes<T>];
-#pragma GCC unroll 16
-      for (Index c = 0; c < kLanes<T>; ++c) {
-        square[c] = -load(a + (j + c) * stride + i);
-        store(a + (j + c) * stride + i, square[c]);
+  bool run(T shift) {
+    const bool large = n_ > 2 * kPanel * kParts;
+    for (Index panel = 0, end = 0; panel < n_; panel = end) {
+      end = large ? std::min(panel + kPanel, n_) : n_;
+      if (panel > 0) owe(panel, end, 0, false);
+      for (Index j = panel; j < end; j += kBlock) {
+        clear_upper(j, large ? panel : j / kLanes<T> * kLanes<T>,
+                    (large ? panel + kPanel : j + kBlock) + 3 * kLanes<T>);
+        owe(j, j + kBlock, panel, panel > 0);
+        if (!factor(j, shift)) return false;
+        divide(j);
       }
-      if (i < j) store_transposed(square, a + i * stride + j, stride);
     }
+    for (Index j = 0, width = large ? kPanel : kBlock; j < n_; j += width) {
+      product(u_, u_, l_, j, std::min(j + width, n_), 0, std::min(round_up(j + width, kLanes<T>), rows_), j, n_, false,
+              false);
+    }
+    mirror();
+    return true;
   }
-}
 
-template <class T>
-bool invert(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
-  const Index n = a.rows();
-  const Index cols = round_up(n, kPivots);
-  const Index rows = round_up(cols, kLanes<T>);
-  const Index stride = a.stride();
-  out.resize(n, n);
-  scratch.resize(n, 2 * kPivots);
-  for (Index j = 0; j < rows; ++j) {
-    const T* const from = a.col(j);
-    T* const to = out.col(j);
-    const Index valid = j < n ? n : 0;
-    Index i = 0;
-    for (; i + kLanes<T> <= valid; i += kLanes<T>) store(to + i, load(from + i));
-    for (; i < rows; i += kLanes<T>) store(to + i, load_first(from + i, valid - i));
-    to[j] = j < n ? from[j] + shift : 1;
+ private:
+  static constexpr Index kBlock = kTileColumns * kParts;
+
+  /// Rows [top, bottom) of columns [first, last) of c get the terms [from, to) of a b^T.
+  [[gnu::always_inline]] void product(const T* a, const T* b, T* c, Index first, Index last, Index top, Index bottom,
+                                      Index from, Index to, bool triangular, bool add) const {
+    multiply_block<T>({a,
+                       stride_,
+                       {b + first, (last - first) / kParts, stride_, kParts},
+                       c + first * stride_,
+                       kParts * stride_,
+                       top,
+                       bottom,
+                       from,
+                       to,
+                       triangular,
+                       add});
   }
-  for (Index k = 0; k < cols; k += kPivots) {
-    if (!eliminate_panel(out, k, rows, scratch)) return false;
-    for (Index j = 0; j < cols; j += kPivots) {
-      const Index swept = round_up(std::min(j, k) + kPivots, kLanes<T>);
-      const Index rest = j <= k ? rows : j / kLanes<T> * kLanes<T>;
-      update_strip(out.col(0), scratch.col(0), stride, j, 0, rest <= swept ? rows : swept);
-      if (rest > swept) update_strip(out.col(0), scratch.col(0), stride, j, rest, rows);
+
+  /// What columns [first, last) of L and U owe to the columns from `from` up to them.
+  void owe(Index first, Index last, Index from, bool add) const {
+    product(l_, l_, l_, first, last, first / kLanes<T> * kLanes<T>, rows_, from, first, false, add);
+    product(u_, l_, u_, first, last, 0, round_up(first, kLanes<T>), from, first, true, add);
+  }
+
+  /// Tiles read U some way below its diagonal.
+  void clear_upper(Index j, Index top, Index bottom) const {
+    for (Index i = top; i < std::min(bottom, rows_); i += kLanes<T>) {
+#pragma GCC unroll 8
+      for (Index c = 0; c < kBlock; ++c) store(u_ + (j + c) * stride_ + i, Vec<T>{});
     }
   }
-  negate_and_mirror(out.col(0), n, stride);
-  return true;
+
+  /// Factors the diagonal block as M D M^T, with a unit diagonal in M. Past the matrix's end it is the identity.
+  bool factor(Index j, T shift) {
+    T block[kBlock][kBlock];
+    const auto width = std::min(kBlock, n_ - j);
+#pragma GCC unroll 8
+    for (Index c = 0; c < kBlock; c += kParts) {
+#pragma GCC unroll 8
+      for (Index r = c; r < kBlock; ++r) {
+        const Index at = (j + c) * stride_ + j + r;
+        block[c][r] = r < width ? a_[at] - l_[at] + (r == c ? shift : 0) : (r == c ? 1 : 0);
+      }
+      if (kParts == 2) block[c][c + kParts - 1] = 0;
+    }
+#pragma GCC unroll 8
+    for (Index c = 0; c < kBlock; c += kParts) {
+      if (!(block[c][c] > 0)) return false;
+      const T reciprocal = 1 / block[c][c];
+      scale_[c] = std::sqrt(reciprocal);
+#pragma GCC unroll 8
+      for (Index k = c + kParts; k < kBlock; k += kParts) {
+        const T real = multiplier_[c][k] = block[c][k] * reciprocal;
+        const T imaginary = kParts == 2 ? multiplier_[c][k + kParts - 1] = block[c][k + kParts - 1] * reciprocal : 0;
+#pragma GCC unroll 8
+        for (Index r = 0; r < kBlock; r += kParts) {
+          if (r < k) continue;
+          block[k][r] -= block[c][r] * real;
+          if constexpr (kParts == 2) {
+            block[k][r] -= block[c][r + 1] * imaginary;
+            block[k][r + 1] -= block[c][r + 1] * real - block[c][r] * imaginary;
+          }
+        }
+      }
+    }
+    return true;
+  }
+
+  void divide(Index j) const {
+    const Index top = j / kLanes<T> * kLanes<T>;
+    const Index at = j * stride_;
+    Vec<T> x[kTileColumns];
+    for (Index i = top; i < rows_; i += kLanes<T>) {
+#pragma GCC unroll 8
+      for (Index c = 0; c < kTileColumns; ++c)
+        x[c] = load(a_ + at + c * kParts * stride_ + i) - load(l_ + at + c * kParts * stride_ + i);
+      substitute(x, l_ + at + i);
+    }
+    for (Index i = 0; i < std::min(j + kBlock, rows_); i += kLanes<T>) {
+#pragma GCC unroll 8
+      for (Index c = 0; c < kTileColumns; ++c) {
+        x[c] = -load(u_ + at + c * kParts * stride_ + i);
+        if (i >= top) x[c] = load(kLaneNumbers<T>.data()) == static_cast<T>(j + c * kParts - i) ? Vec<T>{} + 1 : x[c];
+      }
+      substitute(x, u_ + at + i);
+    }
+  }
+
+  /// Stores x M^-T D^(-1/2).
+  [[gnu::always_inline]] void substitute(Vec<T>* x, T* to) const {
+#pragma GCC unroll 8
+    for (Index c = 0; c < kTileColumns; ++c) {
+      const Vec<T> turned = kParts == 2 ? times_j<T>(x[c]) : x[c];
+#pragma GCC unroll 8
+      for (Index k = c + 1; k < kTileColumns; ++k) {
+        x[k] -= x[c] * multiplier_[c * kParts][k * kParts];
+        if constexpr (kParts == 2) x[k] += turned * multiplier_[c * 2][k * 2 + 1];
+      }
+      store(to + c * kParts * stride_, x[c] * scale_[c * kParts]);
+      if constexpr (kParts == 2) store(to + (2 * c + 1) * stride_, turned * scale_[c * 2]);
+    }
+  }
+
+  void mirror() const {
+    for (Index j = 0; j < n_; j += kLanes<T>) {
+      for (Index i = 0; i < j + (kParts - 1); i += kLanes<T>) {
+        Vec<T> square[kLanes<T>];
+#pragma GCC unroll 16
+        for (Index c = 0; c < kLanes<T>; ++c) {
+          T* const at = l_ + (j + c) * stride_ + i;
+          square[c] = c % kParts == 0 ? load(at) : times_j<T>(square[c - c % kParts]);
+          if (c % kParts != 0) store(at, square[c]);
+        }
+        if (i < j) store_transposed(square, l_ + i * stride_ + j, stride_);
+      }
+    }
+  }
+
+  Index n_, rows_, stride_;
+  const T* a_;
+  T *l_, *u_;
+  T multiplier_[kBlock][kBlock]{};  ///< [c][k] is entry (k, c) of M.
+  T scale_[kBlock]{};
+};
+
+template <class T, int kParts>
+bool invert_parts(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
+  out.resize(a.rows(), a.rows());
+  scratch.resize(a.rows(), a.rows());
+  return Inversion<T, kParts>(a, out, scratch).run(shift);
 }

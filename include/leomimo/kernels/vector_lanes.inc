@@ -25,6 +25,14 @@ template <class T>
   *reinterpret_cast<typename Lanes<T>::Unaligned*>(to) = value;
 }
 
+/// Stores doubles as T.
+template <class T>
+[[gnu::always_inline]] inline void store_narrowed(T* to, Vec<double> value) {
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef T Narrow __attribute__((vector_size(kLanes<double> * sizeof(T)), aligned(1), may_alias));
+  *reinterpret_cast<Narrow*>(to) = __builtin_convertvector(value, Narrow);
+}
+
 template <class T>
 inline constexpr std::array<T, 16> kLaneNumbers{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
@@ -39,44 +47,52 @@ template <class T>
 
 enum class Order { zip_low, zip_high, swap_pairs, reverse };
 
-/// Which lane of two concatenated vectors goes to `lane`.
-constexpr int source_lane(Order order, int lane, int lanes) {
+/// Which lane of two concatenated vectors goes to `lane`. A zip interleaves runs of `unit` lanes within each `span`.
+constexpr int source_lane(Order order, int lane, int lanes, int unit, int span) {
   if (order == Order::swap_pairs) return lane ^ 1;
   if (order == Order::reverse) return lanes - 1 - lane;
-  return lane / 2 + lane % 2 * lanes + (order == Order::zip_high ? lanes / 2 : 0);
+  const int run = lane % span / unit;
+  return lane / span * span + run / 2 * unit + lane % unit + run % 2 * lanes +
+         (order == Order::zip_high ? span / 2 : 0);
 }
 
-template <Order kOrder, class T, int... kLane>
+template <Order kOrder, class T, int kUnit, int kSpan, int... kLane>
 [[gnu::always_inline]] inline Vec<T> shuffle_lanes(Vec<T> a, Vec<T> b, std::integer_sequence<int, kLane...> /*lanes*/) {
 #ifdef __clang__
-  return __builtin_shufflevector(a, b, source_lane(kOrder, kLane, sizeof...(kLane))...);
+  return __builtin_shufflevector(a, b, source_lane(kOrder, kLane, sizeof...(kLane), kUnit, kSpan)...);
 #else
   using Integer = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
-  return __builtin_shuffle(a, b, Vec<Integer>{source_lane(kOrder, kLane, sizeof...(kLane))...});
+  return __builtin_shuffle(a, b, Vec<Integer>{source_lane(kOrder, kLane, sizeof...(kLane), kUnit, kSpan)...});
 #endif
 }
 
-template <Order kOrder, class T>
+template <Order kOrder, class T, int kUnit = 1, int kSpan = kLanes<T>>
 [[gnu::always_inline]] inline Vec<T> shuffle(Vec<T> a, Vec<T> b) {
-  return shuffle_lanes<kOrder, T>(a, b, std::make_integer_sequence<int, kLanes<T>>{});
+  return shuffle_lanes<kOrder, T, kUnit, kSpan>(a, b, std::make_integer_sequence<int, kLanes<T>>{});
 }
 
-/// Stores the transpose of a square of vectors: log2(lanes) perfect shuffles.
-template <class T>
-[[gnu::always_inline]] inline void store_transposed(Vec<T>* square, T* to, Index stride) {
-  constexpr Index kHalf = kLanes<T> / 2;
-  constexpr int kStages = kHalf == 8 ? 4 : kHalf / 2 + 1;
-#pragma GCC unroll 4
-  for (int stage = 0; stage < kStages; ++stage) {
+/// Transposes every `kSpan` square in runs of `kUnit`, by perfect shuffles.
+template <class T, int kUnit, int kSpan>
+[[gnu::always_inline]] inline void transpose_runs(Vec<T>* square) {
+#pragma GCC unroll 2
+  for (int done = kUnit; done < kSpan; done *= 2) {
     Vec<T> next[kLanes<T>];
-#pragma GCC unroll 8
-    for (Index i = 0; i < kHalf; ++i) {
-      next[2 * i] = shuffle<Order::zip_low, T>(square[i], square[i + kHalf]);
-      next[2 * i + 1] = shuffle<Order::zip_high, T>(square[i], square[i + kHalf]);
+#pragma GCC unroll 16
+    for (int i = 0; i < kLanes<T>; ++i) {
+      const int low = source_lane(Order::zip_low, i, 0, kUnit, kSpan);
+      next[i] = i / kUnit % 2 == 0 ? shuffle<Order::zip_low, T, kUnit, kSpan>(square[low], square[low + kSpan / 2])
+                                   : shuffle<Order::zip_high, T, kUnit, kSpan>(square[low], square[low + kSpan / 2]);
     }
 #pragma GCC unroll 16
     for (Index i = 0; i < kLanes<T>; ++i) square[i] = next[i];
   }
+}
+
+/// Stores the transpose of a square of vectors. Shuffles within 16 bytes are the cheap ones, so they come first.
+template <class T>
+[[gnu::always_inline]] inline void store_transposed(Vec<T>* square, T* to, Index stride) {
+  transpose_runs<T, 1, 16 / sizeof(T)>(square);
+  transpose_runs<T, 16 / sizeof(T), kLanes<T>>(square);
 #pragma GCC unroll 16
   for (Index i = 0; i < kLanes<T>; ++i) store(to + i * stride, square[i]);
 }
@@ -108,6 +124,3 @@ template <int kRows, class T>
     for (Index i = 0; i < kRows; ++i) store(c + j * c_stride + i * kLanes<T>, sum[j][i]);
   }
 }
-
-/// How many of the `left` vectors the next tile takes. One alone cannot hide the latency, so 4 is split as 2 + 2.
-constexpr Index tile_rows(Index left) { return left == 4 ? 2 : (left < 3 ? left : 3); }

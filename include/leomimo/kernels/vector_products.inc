@@ -2,35 +2,73 @@
 
 inline constexpr Index kDepth = 128;  // A strip of this many columns fits the first-level cache.
 
-/// Rows [i, i + kRows vectors) of the product's terms from `p` on. Packing the strip defeats cache aliasing.
-template <int kRows, class T>
-void multiply_strip(const Padded<T>& a, Factor<T> b, Index i, Index p, Padded<T>& out) {
-  constexpr Index kWidth = kRows * kLanes<T>;
-  alignas(64) T packed[kDepth * kWidth];
-  const Index depth = std::min(kDepth, a.cols() - p);
-  for (Index d = 0; d < depth; ++d) {
-    const T* const from = a.col(p + d) + i;
+/// Rows [top, bottom) of c = a b or c += a b, over the terms [from, to). The rows are whole vectors.
+template <class T>
+struct Block {
+  const T* a;
+  Index a_stride;
+  Factor<T> b;
+  T* c;
+  Index c_stride;
+  Index top, bottom, from, to;
+  bool triangular;  ///< Whether `a` is zero below its diagonal, so that earlier terms can be left out.
+  bool add;
+
+  /// Strips are three vectors high. One alone cannot hide the latency, so the last four are split as 2 + 2.
+  [[gnu::always_inline]] void operator()(Index strip) const {
+    const Index left = (bottom - top) / kLanes<T> - 3 * strip;
+    const Index row = top + (3 * strip - (left == 1 && strip > 0 ? 1 : 0)) * kLanes<T>;
+    if (left == 3 || left > 4) return run<3>(row);
+    left == 1 && strip == 0 ? run<1>(row) : run<2>(row);
+  }
+
+  template <int kRows>
+  [[gnu::noinline]] void run(Index row) const {
+    constexpr Index kWidth = kRows * kLanes<T>;
+    alignas(64) T packed[kDepth * kWidth];
+    const Index first = triangular ? std::max(from, row) : from;
+    const Index depth = to - first;
+    const T* strip = a + first * a_stride + row;
+    const bool pack = b.cols > 3 * kTileColumns && depth <= kDepth;  // It defeats cache aliasing.
+    for (Index d = 0; pack && d < depth; ++d) {
 #pragma GCC unroll 3
-    for (Index r = 0; r < kWidth; r += kLanes<T>) store(packed + d * kWidth + r, load(from + r));
+      for (Index r = 0; r < kWidth; r += kLanes<T>) store(packed + d * kWidth + r, load(strip + d * a_stride + r));
+    }
+    for (Index j = 0; j < b.cols; j += kTileColumns) {
+      tile<kRows>(depth, pack ? packed : strip, pack ? kWidth : a_stride, b.data + first * b.down + j * b.across,
+                  b.down, b.across, add, c + j * c_stride + row, c_stride);
+    }
   }
-  for (Index j = 0; j < b.cols; j += kTileColumns) {
-    tile<kRows>(depth, packed, kWidth, b.data + p * b.down + j * b.across, b.down, b.across, p > 0, out.col(j) + i,
-                out.stride());
+};
+
+template <class T>
+struct SharedBlock {
+  Block<T> block;
+  void operator()(Index strip) const { block(strip); }
+};
+
+template <class T>
+[[gnu::always_inline]] inline void multiply_block(Block<T> block) {
+  const Index strips = ((block.bottom - block.top) / kLanes<T> + 2) / 3;
+  if (block.b.cols <= kTileColumns) {
+    for (Index strip = 0; strip < strips; ++strip) block(strip);
+    return;
   }
+  const Index end = block.to;
+  const Index step = (end - block.from) / ((end - block.from) / (kDepth + 1) + 1) + 1;
+  do {
+    block.to = std::min({block.from + step, block.from + kDepth, end});
+    share(strips, 2 * (block.bottom - block.top) * block.b.cols * step, SharedBlock<T>{block});
+    block.from = block.to;
+    block.add = true;
+  } while (block.from < end);
 }
 
 template <class T>
 void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
   out.resize(a.rows(), b.cols);
-  const Index end = round_up(a.rows(), kLanes<T>);
-  for (Index p = 0; p == 0 || p < a.cols(); p += kDepth) {
-    for (Index i = 0, rows = 0; i < end; i += rows * kLanes<T>) {
-      rows = tile_rows((end - i) / kLanes<T>);
-      if (rows == 3) multiply_strip<3>(a, b, i, p, out);
-      if (rows == 2) multiply_strip<2>(a, b, i, p, out);
-      if (rows == 1) multiply_strip<1>(a, b, i, p, out);
-    }
-  }
+  multiply_block<T>(
+      {a.col(0), a.stride(), b, out.col(0), out.stride(), 0, round_up(a.rows(), kLanes<T>), 0, a.cols(), false, false});
 }
 
 template <class T>
@@ -72,21 +110,33 @@ void row_dots_strip(const T* a, const T* b, Index stride, Index cols, const T* w
 }
 
 template <class T>
-void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T>& out) {
-  constexpr Index kColumns = 32;  // Few enough streams for the prefetcher.
-  out.resize(a.rows(), 1);
-  const Index end = round_up(a.rows(), kLanes<T>);
-  for (Index j = 0; j == 0 || j < a.cols(); j += kColumns) {
-    const Index cols = std::min(kColumns, a.cols() - j);
-    const T* const w = weights != nullptr ? weights + j : nullptr;
-    Index i = 0;
-    for (; i + 4 * kLanes<T> <= end; i += 4 * kLanes<T>) {
-      row_dots_strip<4>(a.col(j) + i, b.col(j) + i, a.stride(), cols, w, j > 0, out.col(0) + i);
-    }
-    for (; i < end; i += kLanes<T>) {
-      row_dots_strip<1>(a.col(j) + i, b.col(j) + i, a.stride(), cols, w, j > 0, out.col(0) + i);
+struct RowDots {
+  const Padded<T>&a, &b;
+  const T* weights;
+  T* out;
+
+  /// Each half of the rows is an item, so that threads can share them.
+  void operator()(Index half) const {
+    constexpr Index kColumns = 32;  // Few enough streams for the prefetcher.
+    const Index middle = a.rows() < 256 ? 0 : a.rows() / 128 * 64;
+    const Index end = half == 0 ? middle : round_up(a.rows(), kLanes<T>);
+    for (Index j = 0; j == 0 || j < a.cols(); j += kColumns) {
+      for (Index i = half * middle; i < end; i += 4 * kLanes<T>) {
+        const Index left = (end - i) / kLanes<T>;
+        const auto strip =
+            left > 3 ? row_dots_strip<4, T>
+                     : (left == 3 ? row_dots_strip<3, T> : (left == 2 ? row_dots_strip<2, T> : row_dots_strip<1, T>));
+        strip(a.col(j) + i, b.col(j) + i, a.stride(), std::min(kColumns, a.cols() - j),
+              weights != nullptr ? weights + j : nullptr, j > 0, out + i);
+      }
     }
   }
+};
+
+template <class T>
+void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T>& out) {
+  out.resize(a.rows(), 1);
+  share(2, 16 * a.rows() * a.cols(), RowDots<T>{a, b, weights, out.col(0)});
 }
 
 template <class T>
@@ -112,4 +162,19 @@ void column_norms(const Padded<T>& a, Padded<T>& out) {
     }
     store(out.col(0) + j, sums[0]);
   }
+}
+
+template <class T>
+double dot(const T* a, const T* b, Index size) {
+  Vec<T> sums[4]{};
+  Index i = 0;
+  for (; i + 4 * kLanes<T> <= size; i += 4 * kLanes<T>) {
+#pragma GCC unroll 4
+    for (Index r = 0; r < 4; ++r) sums[r] += load(a + i + r * kLanes<T>) * load(b + i + r * kLanes<T>);
+  }
+  for (; i < size; i += kLanes<T>) sums[0] += load(a + i) * load(b + i);
+  const Vec<T> all = sums[0] + sums[1] + sums[2] + sums[3];
+  double sum = 0;
+  for (Index lane = 0; lane < kLanes<T>; ++lane) sum += all[lane];
+  return sum;
 }

@@ -23,7 +23,10 @@ class LearnedSolver : public Solver<LearnedSolver<Scalar>, Scalar> {
 
   /// A solver with other options, or another network.
   explicit LearnedSolver(const Options& options, const SharedNetwork& network = SharedNetwork::built_in())
-      : options_(detail::checked(options)), inference_(network) {}
+      : options_(detail::checked(options)),
+        inference_(network),
+        built_in_(network.input.bias.size() == detail::kBuiltInWidth &&
+                  network.input.bias == SharedNetwork::built_in().input.bias) {}
 
  private:
   friend Solver<LearnedSolver, Scalar>;
@@ -51,29 +54,18 @@ class LearnedSolver : public Solver<LearnedSolver<Scalar>, Scalar> {
     if (options_.max_iterations == 0) result.summary.status = usable ? Status::one_pass : Status::equal_fallback;
   }
 
-  /// The load, the mean SNR, and the spread of the SNRs and the weights, against docs/learning.md's range.
-  [[nodiscard]] bool within_reach() const {
-    const detail::SumRate<Scalar>& point = climber_.point;
-    double users = 0;
-    Eigen::Array2d sum(0, 0);
-    Eigen::Array2d least(1e300, 1e300);
-    Eigen::Array2d most(0, 0);
-    for (Index k = 0; k < point.gains.size(); ++k) {
-      if (point.weights[k] == 0) continue;
-      const Eigen::Array2d own(point.gains[k], point.weights[k]);
-      ++users;
-      sum += own;
-      least = least.min(own);
-      most = most.max(own);
-    }
-    const double snr = sum[0] / users / users;
-    const double load = detail::to_real(point.gains.size()) / detail::to_real(point.uplink.problem().antennas());
-    return load <= 1.5 && point.gains.size() <= 400 && snr > 0.05 && snr < 100 && most[0] < 1e3 * least[0] &&
-           most[1] < 100 * least[1];
+  /// Of another network than the built-in one, only the cost is known.
+  bool within_reach() {
+    const Problem& problem = climber_.point.uplink.problem();
+    if (problem.users() > 2 * problem.antennas()) return false;
+    if (built_in_ && !detail::like_training(climber_.point)) return false;
+    const double shared = inference_.find_neighbours(climber_.point.uplink.basis());
+    return !built_in_ || shared < 0.15;
   }
 
   Options options_;
   detail::SharedInference<Scalar> inference_;
+  bool built_in_;
   detail::Climber<Scalar> climber_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/core/team.hpp>
 #include <leomimo/precoding/detail/sum_rate/climber.hpp>
 #include <leomimo/precoding/detail/sum_rate/ergodic_climber.hpp>
 
@@ -18,12 +19,15 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   struct Options {
     int max_iterations = 50;  ///< Rarely reached.
     double tolerance = 0.05;  ///< On the stationarity. Below 5e-3 it adds Newton steps, and below 1e-3 works in double.
+    int threads = 1;  ///< For one solve; 0 means one per core. It pays from about 300 users, and changes no result.
   };
 
   FastSolver() = default;
 
   /// A solver with other options.
-  explicit FastSolver(const Options& options) : options_(detail::checked(options)) {}
+  explicit FastSolver(const Options& options) : options_(detail::checked(options)) {
+    detail::require_count(options.threads, 0, 4096, "threads");
+  }
 
   using Solver<FastSolver, Scalar>::solve;
   using Solver<FastSolver, Scalar>::refine;
@@ -35,6 +39,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   friend Solver<FastSolver, Scalar, Fading>;
 
   void run(const Problem& problem, bool warm, Design<Scalar>& result) {
+    const detail::Sharing sharing = team_.start(options_.threads);
     if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
     warm ? climber_.point.start_from_design(result) : climber_.start_cold();
     climber_.climb(options_, result.summary);
@@ -42,6 +47,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   }
 
   void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
+    const detail::Sharing sharing = team_.start(options_.threads);
     const bool anybody = climber_.prepare(problem, options_.tolerance);
     detail::validate_fading(problem, fading);
     if (!anybody) return detail::serve_nobody(problem, result);
@@ -50,6 +56,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   }
 
   Options options_;
+  detail::OwnTeam team_;
   detail::Climber<Scalar> climber_;
   detail::ErgodicClimber<Scalar> ergodic_;
 };

@@ -1,10 +1,65 @@
 #pragma once
 
+#include <leomimo/array/basis.hpp>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/channel/ntn/coefficients.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 
 namespace leomimo {
+namespace detail {
+
+/// A link's rays at the terminal's array: first the line of sight, and then the scattered ones with their powers.
+struct Arrivals {
+  Upa array;
+  double k_factor;
+  Eigen::Matrix2Xd directions;
+  std::vector<double> powers{0};
+
+  Arrivals(const Upa& terminal, double k, const ntn::Angles& direct, const std::vector<ntn::Ray>& rays)
+      : array(terminal), k_factor(k), directions(2, 1 + count(rays)) {
+    const auto set = [&](Index column, const ntn::Angles& angles) {
+      const Eigen::Vector3d from = unit_vector(angles.zoa_rad, angles.aoa_rad);
+      directions(0, column) = -from.x();
+      directions(1, column) = -from.y();
+    };
+    set(0, direct);
+    for (const ntn::Ray& ray : rays) {
+      set(count(powers), ray.angles);
+      powers.push_back(ray.direct ? 0 : ray.power);
+    }
+  }
+
+  /// In the array's real basis the covariance is real.
+  template <class Real>
+  FadingPower fading_power(Basis<Real>& basis) const {
+    basis.assign(array, directions);
+    Padded<Real> weighted;
+    Padded<Real> covariance;
+    kernels<Real>().select(basis.columns(), {count(powers), nullptr, powers.data()}, weighted);
+    kernels<Real>().multiply(weighted, transposed(basis.columns()), covariance);
+    const Real* const direct = basis.columns().col(0);
+    const double scattered = 1 / (1 + k_factor);
+    const double unit = scattered / covariance.view().trace();
+    FadingPower power;
+    for (const auto& [value, along] : symmetric_spectrum(covariance.view(), {direct, direct + array.size()})) {
+      power.add(std::sqrt(k_factor * scattered) * std::abs(along), unit * std::max(value, 0.0));
+    }
+    return power;
+  }
+
+  template <class Real>
+  [[nodiscard]] RicianChannel channel() const {
+    const ComplexMatrix<Real> d = steering_matrix(array, directions).cast<std::complex<Real>>();
+    ComplexMatrix<Real> scattering = ComplexMatrix<Real>::Zero(d.rows(), d.rows());
+    for (Index ray = 1; ray < d.cols(); ++ray) {
+      for (Index j = 0; j < d.rows(); ++j)
+        scattering.col(j) += d.col(ray) * (static_cast<Real>(powers[to_size(ray)]) * std::conj(d(j, ray)));
+    }
+    return {1, k_factor, Eigen::VectorXcd::Ones(1), d.col(0).template cast<std::complex<double>>(), scattering};
+  }
+};
+
+}  // namespace detail
 
 /// The covered users' Rician channels, with the K-factors and rays of TR 38.811. The states and K-factors are
 /// those that were drawn with the snapshot's gains, whatever `random` is. Under a clear sky they are drawn here.
@@ -17,23 +72,18 @@ std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapsho
   const std::vector<ntn::LargeScale> links = snapshot.links.size() == snapshot.terminals.size()
                                                  ? snapshot.links
                                                  : ntn::draw_large_scale(model, snapshot.terminals, random);
-  const auto arrival = [&](const ntn::Angles& angles) {
-    const Eigen::Vector3d from = detail::unit_vector(angles.zoa_rad, angles.aoa_rad);
-    return response(scenario.terminal, -from.x(), -from.y());
-  };
+  detail::Basis<std::common_type_t<Real, double>> basis;
   const Problem& problem = snapshot.problem;
   std::vector<RicianChannel> channels;
   for (Index k = 0; k < detail::count(links); ++k) {
     const ntn::Terminal& terminal = snapshot.terminals[detail::to_size(k)];
     const ntn::LargeScale& link = links[detail::to_size(k)];
-    ComplexMatrix<Real> scattering = ComplexMatrix<Real>::Zero(antennas, antennas);
-    for (const ntn::Ray& ray : ntn::draw_rays(model, terminal, link, random.stream("link", k))) {
-      const Eigen::VectorXcd d = arrival(ray.angles);
-      for (Index j = 0; j < antennas && !ray.direct; ++j) scattering.col(j) += d * (ray.power * std::conj(d[j]));
-    }
-    channels.emplace_back(problem.gains[k] * scenario.link.noise_power_w(), link.k_factor,
-                          response(problem.array, problem.directions(0, k), problem.directions(1, k)),
-                          arrival(ntn::los_angles(terminal)), scattering);
+    const detail::Arrivals arrivals(scenario.terminal, link.k_factor, ntn::los_angles(terminal),
+                                    ntn::draw_rays(model, terminal, link, random.stream("link", k)));
+    channels.push_back(detail::ChannelAccess::deferred(
+        problem.gains[k] * scenario.link.noise_power_w(),
+        response(problem.array, problem.directions(0, k), problem.directions(1, k)), arrivals.fading_power(basis),
+        [arrivals] { return arrivals.template channel<Real>(); }));
   }
   return channels;
 }
@@ -45,8 +95,8 @@ inline Eigen::MatrixXd draw_fading_samples(const std::vector<RicianChannel>& cha
   detail::require_count(samples * detail::count(channels), 1, limits::kEntries, "fading samples times users");
   Eigen::MatrixXd powers(samples, detail::count(channels));
   for (Index k = 0; k < powers.cols(); ++k) {
-    Random own = random.stream("fading", k);
-    for (Index i = 0; i < samples; ++i) powers(i, k) = channels[detail::to_size(k)].draw_power(own);
+    detail::ChannelAccess::power(channels[detail::to_size(k)])
+        .draw_many(random.stream("fading", k), samples, &powers(0, k));
   }
   return powers;
 }

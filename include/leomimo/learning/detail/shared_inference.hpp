@@ -16,19 +16,30 @@ class SharedInference {
     for (const DenseLayer& readout : network.readouts) pack(readout, readouts_.emplace_back());
   }
 
+  /// Comes before `run`. Returns the mean of N: near 1 if all users share one beam.
+  double find_neighbours(Basis<T>& basis) {
+    users_ = basis.users();
+    zeros_.assign(Vector<T>::Zero(users_));
+    real_products(basis.gram(), basis.gram(), basis.parts(), neighbours_[0]);
+    neighbours_[0].view().diagonal().setZero();
+    kernels<T>().activate(zeros_, static_cast<T>(1e-7), neighbours_[0]);  // Keeps the 4th power clear of underflow.
+    kernels<T>().hadamard(neighbours_[0], neighbours_[0], neighbours_[1]);
+    kernels<T>().hadamard(neighbours_[1], neighbours_[1], neighbours_[1]);
+    kernels<T>().combine(neighbours_[0], {users_}, heard_);
+    return column(heard_, 0).sum() / to_real(users_ * users_);
+  }
+
   /// lambda K / P for a prepared `uplink` with somebody to serve.
   const Vector<T>& run(Uplink<T>& uplink) {
-    users_ = uplink.users();
-    zeros_.assign(Vector<T>::Zero(users_));
-    state_.assign(Matrix<T>::Zero(users_, width_));
+    plain::clear(users_, width_ + 1, state_);
+    column(state_, width_).setOnes();  // It meets the biases, and sends the power itself.
     score_.setZero(users_);
-    write_neighbours(uplink.basis());
     write_inputs(uplink);
     for (std::size_t i = 0; i < layers_.size(); ++i) {
       if (i > 0) exchange_messages();
       kernels<T>().multiply(features_, as_is(layers_[i]), update_);
       kernels<T>().activate(zeros_, 0, update_);
-      for (Index j = 0; j < width_; ++j) column(state_, j) += column(update_, j);
+      kernels<T>().add_multiple(update_.col(0), 1, width_ * state_.stride(), state_.col(0));
       read_out(readouts_[i]);
     }
     return powers_;
@@ -44,14 +55,6 @@ class SharedInference {
     out.resize(layer.weight.cols() + 1, layer.weight.rows());
     out.view().topRows(layer.weight.cols()) = layer.weight.transpose().cast<T>();
     out.view().row(layer.weight.cols()) = bias_or_zero(layer).transpose().cast<T>();
-  }
-
-  void write_neighbours(Basis<T>& basis) {
-    real_products(basis.gram(), basis.gram(), basis.parts(), neighbours_[0]);
-    neighbours_[0].view().diagonal().setZero();
-    kernels<T>().activate(zeros_, static_cast<T>(1e-7), neighbours_[0]);  // Keeps the 4th power clear of underflow.
-    kernels<T>().hadamard(neighbours_[0], neighbours_[0], neighbours_[1]);
-    kernels<T>().hadamard(neighbours_[1], neighbours_[1], neighbours_[1]);
   }
 
   void write_inputs(const Uplink<T>& uplink) {
@@ -74,30 +77,32 @@ class SharedInference {
   }
 
   void exchange_messages() {
-    sent_.resize(users_, width_ + 1);
+    const Kernels<T>& run = kernels<T>();
+    factors_.assign(powers_);
+    run.scale(state_, {width_ + 1}, factors_.col(0), sent_);
     features_.resize(users_, 3 * width_ + 5);
-    for (Index j = 0; j < width_; ++j) {
-      column(sent_, j) = powers_.array() * column(state_, j);
-      column(features_, j) = column(state_, j);
+    std::copy_n(state_.col(0), width_ * state_.stride(), features_.col(0));
+    for (std::size_t i = 0; i < 2; ++i) {
+      run.multiply(neighbours_[i], as_is(sent_), heard_);
+      column(factors_, 0) = (1 + column(heard_, width_)).inverse();
+      run.scale(heard_, {width_}, factors_.col(0), update_);
+      std::copy_n(update_.col(0), width_ * update_.stride(),
+                  features_.col(width_ + static_cast<Index>(i) * (width_ + 1)));
+      run.log1p(heard_.col(width_), users_, features_.col(2 * width_ + static_cast<Index>(i) * (width_ + 1)));
     }
-    column(sent_, width_) = powers_;
-    Index next = width_;
-    for (const Padded<T>& neighbours : neighbours_) {
-      kernels<T>().multiply(neighbours, as_is(sent_), heard_);
-      column(features_, next + width_) = (1 + column(heard_, width_)).log();
-      column(heard_, width_) = (1 + column(heard_, width_)).inverse();
-      for (Index j = 0; j < width_; ++j) column(features_, next + j) = column(heard_, j) * column(heard_, width_);
-      next += width_ + 1;
-    }
-    column(features_, next) = (1 + powers_.array()).log();
-    column(features_, next + 1) = (1 + powers_.array() * snr_.array()).log().min(8);
+    const Index next = 3 * width_ + 2;
+    column(features_, next + 1) = (powers_.array() * snr_.array()).min(static_cast<T>(std::expm1(8.0)));
+    run.log1p(powers_.data(), users_, features_.col(next));
+    run.log1p(features_.col(next + 1), users_, features_.col(next + 1));
     column(features_, next + 2).setOnes();
   }
 
   void read_out(const Padded<T>& readout) {
-    score_.array() += readout(width_, 0);
-    for (Index j = 0; j < width_; ++j) score_.array() += readout(j, 0) * column(state_, j);
-    powers_ = (1 + score_.array().max(-15).min(60).exp()).log() * mask_.array();
+    kernels<T>().multiply(state_, as_is(readout), heard_);
+    score_.array() += column(heard_, 0);
+    powers_ = score_.array().max(-15).min(60).exp();
+    kernels<T>().log1p(powers_.data(), users_, powers_.data());
+    powers_.array() *= mask_.array();
     powers_ *= active_ / powers_.sum();
   }
 
@@ -106,7 +111,7 @@ class SharedInference {
   T active_ = 0;
   std::vector<Padded<T>> layers_, readouts_;
   std::array<Padded<T>, 2> neighbours_;
-  Padded<T> zeros_, state_, features_, update_, sent_, heard_;
+  Padded<T> zeros_, state_, features_, update_, sent_, heard_, factors_;
   Vector<T> mask_, snr_, score_, powers_;
   Eigen::VectorXd counted_;
 };

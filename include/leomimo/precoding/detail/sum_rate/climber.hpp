@@ -19,25 +19,42 @@ class Climber {
   bool prepare(const Problem& problem, double tolerance) {
     const bool anybody = point.prepare(problem, tolerance);
     if (tolerance < kTight) newton_.reserve(problem.users(), problem.antennas(), point.uplink.basis().parts());
-    origin_.resize(problem.users());
+    for (Eigen::VectorXd* values : {&origin_, &before_}) values->resize(problem.users());
+    filling.reserve(problem.users());
+    stage_ = kStepStages;
+    plain_steps_ = 0;
+    even_ = false;
+    trusted_ = anybody && like_training(point);
     evaluations = 0;
     return anybody;
   }
 
-  void start_cold() { cold_start_.apply(point); }
+  /// Without a guided start, the first steps choose the local optimum, and plain ones choose better.
+  void start_cold() {
+    even_ = cold_start_.apply(point);
+    stage_ = even_ ? 0 : 2;
+    plain_steps_ = even_ ? 0 : 4;
+  }
 
   double evaluate() {
     ++evaluations;
     return point.evaluate();
   }
 
+  /// Evaluates point.lambda as the start of new steps.
+  double restart() {
+    before_ = point.lambda;
+    damping_ = 0;
+    misses_ = 0;
+    return evaluate();
+  }
+
   /// Climbs from point.lambda, and leaves the point evaluated and differentiated.
   template <class Options>
   void climb(const Options& options, Summary& summary) {
-    evaluate();
-    damping_ = 0;
+    restart();
     Progress progress(options, point.value_bits(), summary);
-    for (point.differentiate(); progress.continues(point.stationarity); point.differentiate()) {
+    for (point.differentiate(); progress.continues(point.stationarity); differentiate(options, summary.iterations)) {
       const bool curved = options.tolerance < kTight && summary.iterations >= 3 && newton_applies();
       if (!progress.advance((curved && newton_step()) || fill_step())) {
         point.differentiate();
@@ -47,18 +64,24 @@ class Climber {
     }
   }
 
-  /// One water-filling step, halved until it gains. False if it never does; the point is then as it was.
-  bool fill_step(int tries = 12) {
-    const Eigen::VectorXd& target = filling.propose(point);
-    const double before = point.value;
-    origin_ = point.lambda;
-    for (int i = 0; i < tries; ++i) {
-      const double length = std::ldexp(1.0, -i);
-      point.lambda = (1 - length) * origin_ + length * target;
-      if (evaluate() > before) return true;
-      if (before - point.value < rounding() * before) break;
+  /// One water-filling step that gains: a guided one, or if that fails a plain one. False if neither does; the point is
+  /// then as it was.
+  bool fill_step() {
+    const bool guided = plain_steps_-- <= 0 && trusted_ && misses_ < 2;
+    if (!guided && !point.state().probed) point.differentiate();
+    if (guided) {
+      if (quick_step()) return true;
+      ++misses_;
+      point.differentiate();
     }
-    return retreat();
+    return step_towards(filling.propose(point), 12);
+  }
+
+  /// A step that is halved once at most. It is guided if the problem is like those that the guide was trained on.
+  bool quick_step() {
+    const WaterFilling::Guide guide{stage_, before_};
+    stage_ = stage_ == 0 ? 1 : kStepStages - 1;
+    return step_towards(filling.propose(point, trusted_ ? &guide : nullptr), 2);
   }
 
   /// Serves the best user alone if that beats `sum_rate`, in the caller's units, and says whether it did.
@@ -96,6 +119,16 @@ class Climber {
   /// The relative change in the objective that rounding can explain.
   [[nodiscard]] double rounding() const { return point.uplink.in_float() ? 1e-7 : 1e-14; }
 
+  /// Among evenly spread users, the first steps settle who is served and idle users seldom come back. So their slopes,
+  /// which cost a third of a step, are found only every third step, and whenever the climb may end.
+  template <class Options>
+  void differentiate(const Options& options, int steps) {
+    const bool settled = even_ && steps > 1 && options.tolerance >= kTight;
+    const bool skip = settled && steps % 3 != 0 && steps < options.max_iterations;
+    point.differentiate(!skip);
+    if (skip && point.stationarity < options.tolerance) point.differentiate();
+  }
+
   /// Newton moves only served users, so it yields when the steepest user is idle.
   bool newton_applies() {
     Index steepest = 0;
@@ -125,6 +158,19 @@ class Climber {
     return false;
   }
 
+  /// Halves the step until it gains.
+  bool step_towards(const Eigen::VectorXd& target, int tries) {
+    const double before = point.value;
+    before_ = origin_ = point.lambda;
+    for (int i = 0; i < tries; ++i) {
+      const double length = std::ldexp(1.0, -i);
+      point.lambda = (1 - length) * origin_ + length * target;
+      if (evaluate() > before) return true;
+      if (before - point.value < rounding() * before) break;
+    }
+    return retreat();
+  }
+
   bool retreat() {
     point.lambda = origin_;
     evaluate();
@@ -134,7 +180,12 @@ class Climber {
   ColdStart<Scalar> cold_start_;
   Newton newton_;
   double damping_ = 0;
-  Eigen::VectorXd origin_;
+  bool trusted_ = false;  ///< Whether the problem is like those that the guide was trained on.
+  bool even_ = false;     ///< Whether the start was guided.
+  int plain_steps_ = 0;   ///< Still to come before the guided ones.
+  int stage_ = 0;         ///< Which network guides the next step.
+  int misses_ = 0;        ///< Guided steps that failed in this climb.
+  Eigen::VectorXd origin_, before_;
   std::vector<Index> served_;
 };
 

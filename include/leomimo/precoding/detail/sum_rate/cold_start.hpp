@@ -1,19 +1,23 @@
 #pragma once
 
-#include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
+#include <leomimo/precoding/detail/sum_rate/guided_start.hpp>
 
 namespace leomimo::detail {
 
-/// The cold start. Among many more users than antennas, equal powers sit on a plateau where every user is drowned, so
-/// there it picks M users one by one, each time the one with the most to gain beside those already picked.
-/// That is a pivoted Cholesky factorisation of the Gram matrix, and costs less than one step from equal powers.
+/// The cold start, which is usually a GuidedStart. Among many more users than antennas, equal powers sit on a plateau
+/// where every user is drowned, so there it picks M users one by one, each time the one with the most to gain beside
+/// those already picked. That is a pivoted Cholesky factorisation of the Gram matrix, and costs less than one step from
+/// equal powers.
 template <class Scalar>
 class ColdStart {
  public:
-  void apply(SumRate<Scalar>& point) {
+  /// Whether the start is a guided one.
+  bool apply(SumRate<Scalar>& point) {
     Basis<Scalar>& basis = point.uplink.basis();
     const Index antennas = basis.antennas();
-    if ((point.weights.array() > 0).count() <= 2 * antennas) return point.start_equal();
+    if (basis.users() <= 2 * antennas) return guided_.apply(point);
+    point.start_equal();
+    if ((point.weights.array() > 0).count() <= 2 * antennas) return false;
     const Index parts = basis.parts();
     factor_.resize(parts * basis.users(), parts * antennas);
     multipliers_.resize(basis.columns().rows());
@@ -29,6 +33,7 @@ class ColdStart {
       const double noise = std::clamp(to_real(antennas) / point.gains[user], 1e-3, 1e6);
       for (Index part = 0; part < parts; ++part) eliminate(basis, parts * user + part, parts * pick + part, noise);
     }
+    return false;
   }
 
  private:
@@ -57,6 +62,7 @@ class ColdStart {
     for (Index k = 0; k < free_.size(); ++k) free_[k] -= std::pow(factor_(basis.parts() * k, index), 2);
   }
 
+  GuidedStart<Scalar> guided_;
   Padded<Scalar> factor_, heard_, explained_;
   Eigen::VectorXd free_;  ///< t_k: how much of each user's response the picked users leave clear.
   Eigen::VectorXd multipliers_;

@@ -16,15 +16,18 @@ class LocalSearch {
   void run(std::vector<double>& trace) {
     const double size = to_real(std::max<Index>(point_.lambda.size(), 100)) / 100;
     const Index budget = climber_.evaluations + std::max<Index>(40, std::lround(kEvaluations / (size * size)));
-    keep();
-    for (bool gained = true; gained && climber_.evaluations < budget;) {
+    best_ = point_.lambda;
+    best_value_ = point_.value;
+    best_rate_ = point_.rates.dot(point_.lambda);
+    stirred_.assign(to_size(best_.size()), 0);
+    for (bool gained = true; gained && climber_.evaluations < budget; ++round_) {
       gained = false;
       point_.lambda = best_;
       climber_.evaluate();
       point_.differentiate();
       for (const Move& move : list_moves(budget - climber_.evaluations)) {
         if (climber_.evaluations >= budget) break;
-        if (!attempt(move)) continue;
+        if (!(is_stirred(move.add) || is_stirred(move.drop)) || !attempt(move)) continue;
         gained = true;
         trace.push_back(point_.value_bits());
       }
@@ -74,6 +77,10 @@ class LocalSearch {
   /// |g_k^H g_j|^2.
   double overlap(Index k, Index j) {
     const Index parts = point_.uplink.basis().parts();
+    if (point_.uplink.users() <= 2 * point_.uplink.basis().antennas()) {
+      const Padded<double>& gram = point_.uplink.basis().gram();
+      return std::pow(gram(parts * k, parts * j), 2) + (parts == 2 ? std::pow(gram(2 * k + 1, 2 * j), 2) : 0);
+    }
     const Padded<double>::ConstView columns = point_.uplink.basis().columns().view();
     double sum = 0;
     for (Index part = 0; part < parts; ++part) {
@@ -107,10 +114,12 @@ class LocalSearch {
   bool attempt(const Move& move) {
     if (!apply(move)) return false;
     const double goal = best_value_ * (1 + 1e-7);
-    double before = climber_.evaluate();
+    double before = climber_.restart();
+    // Steps seldom win back more than a fifth of one user's rate.
+    if (goal - before > 0.2 * point_.weights[move.drop >= 0 ? move.drop : move.add] * best_rate_) return false;
     for (int i = 0; i < 12 && point_.value <= goal; ++i) {
       point_.differentiate(i > 0);
-      if (!climber_.fill_step(2)) break;
+      if (!climber_.quick_step()) break;
       const double gain = point_.value - std::exchange(before, point_.value);
       if (point_.value + 6 * gain < goal) return false;  // Gains shrink from step to step, so it will not get there.
     }
@@ -120,15 +129,28 @@ class LocalSearch {
     return true;
   }
 
+  /// A move that failed is tried again only if the powers near it have changed since.
+  [[nodiscard]] bool is_stirred(Index user) const { return user >= 0 && stirred_[to_size(user)] >= round_; }
+
   void keep() {
+    for (Index j = 0; j < best_.size(); ++j) {
+      if ((point_.lambda[j] > 0) == (best_[j] > 0)) continue;
+      for (Index k = 0; k < best_.size(); ++k) {
+        if (overlap(k, j) > 0.1) stirred_[to_size(k)] = round_ + 1;
+      }
+    }
     best_ = point_.lambda;
     best_value_ = point_.value;
+    best_rate_ = point_.rates.dot(point_.lambda);
   }
 
   Climber<double>& climber_;
   SumRate<double>& point_;
   Eigen::VectorXd best_;
   double best_value_ = 0;
+  double best_rate_ = 0;  ///< Of a typical served user.
+  int round_ = 0;
+  std::vector<int> stirred_;  ///< The last round in which each user's moves are worth a try.
   Summary scratch_;
 };
 

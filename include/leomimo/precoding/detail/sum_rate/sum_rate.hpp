@@ -13,6 +13,7 @@ struct SumRate {
   Eigen::VectorXd gains;    ///< The uplink's, unless a solver stands this problem in for another.
   Eigen::VectorXd weights;  ///< Likewise.
   Eigen::VectorXd lambda;
+  Eigen::VectorXd rates;   ///< r_k.
   Eigen::VectorXd shares;  ///< Theorem 3's: w_k s_k / e_k.
   Eigen::VectorXd price;   ///< What the others lose per unit of lambda_k.
   Eigen::VectorXd slope;   ///< The gradient in lambda.
@@ -56,9 +57,9 @@ struct SumRate {
 
   double evaluate() {
     uplink.update(lambda.cwiseProduct(gains));
-    value = 0;
-    for (const Index k : state().served) value += weights[k] * std::log1p(state().sinr(k));
-    return value;
+    rates = state().snr.cwiseProduct(state().sensitivity);
+    kernels<double>().log1p(rates.data(), rates.size(), rates.data());
+    return value = weights.dot(rates);
   }
 
   void write_shares() { shares = weights.cwiseProduct(state().snr).cwiseQuotient(state().mmse); }

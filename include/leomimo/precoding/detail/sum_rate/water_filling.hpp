@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/precoding/detail/sum_rate/step_network.hpp>
 #include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 
 namespace leomimo::detail {
@@ -8,8 +9,18 @@ namespace leomimo::detail {
 ///     target_k = w_k / (price_k + nu) - 1 / (gain_k sensitivity_k),   clipped at an exact 0.
 /// Neighbours all react to each other at once, so user k moves only part of the way, less the more it is crowded.
 /// A user on its own overshoots a little. Less damping is faster, but on real cities ends at poorer local optima.
+///
+/// A guided step lets a StepNetwork stretch each user's move, and add some of its last one. A KKT point stays fixed.
 class WaterFilling {
  public:
+  /// What a guided step needs. `stage` picks the network.
+  struct Guide {
+    int stage;
+    const Eigen::VectorXd& before;  ///< lambda before the last step.
+  };
+
+  void reserve(Index users) { network_.resize(users); }
+
   /// The sum over served j != k of |T_kj|^2 / (t_k t_j): about how many users share the beam of user k.
   template <class Scalar>
   const Eigen::VectorXd& crowding(SumRate<Scalar>& point) {
@@ -21,8 +32,9 @@ class WaterFilling {
 
   /// The next lambda from a differentiated `point`. It may lower the objective; the caller backtracks.
   template <class Scalar>
-  const Eigen::VectorXd& propose(SumRate<Scalar>& point) {
+  const Eigen::VectorXd& propose(SumRate<Scalar>& point, const Guide* guide = nullptr) {
     crowding(point);
+    const Padded<double>* const advice = guide != nullptr ? &ask(point, *guide) : nullptr;
     const Index users = point.lambda.size();
     for (Eigen::VectorXd* values : {&offset_, &reach_, &next_}) values->resize(users);
     cost_ = point.price;
@@ -30,10 +42,13 @@ class WaterFilling {
     for (Index k = 0; k < users; ++k) {
       const double gain = point.gains[k] * point.state().sensitivity[k];
       if (point.weights[k] > 0 && gain > 0) {
-        const double step = std::min(1.2, 2 / (1 + 2.5 * crowding_[k]));
+        double step = std::min(1.2, 2 / (1 + 2.5 * crowding_[k]));
+        if (advice != nullptr) step *= std::clamp(1 + (*advice)(k, 0), 0.1, 8.0);
         reach_[k] = step * point.weights[k];
         offset_[k] = (1 - step) * point.lambda[k] - step / gain;
-        lowest = std::max(lowest, reach_[k] / (1 - offset_[k]) - cost_[k]);
+        if (advice != nullptr)
+          offset_[k] += std::clamp((*advice)(k, 1), -1.0, 1.0) * (point.lambda[k] - guide->before[k]);
+        lowest = std::max(lowest, reach_[k] / std::max(1 - offset_[k], 1e-30) - cost_[k]);
       } else {
         reach_[k] = offset_[k] = 0;
         cost_[k] = std::numeric_limits<double>::infinity();
@@ -60,6 +75,25 @@ class WaterFilling {
   }
 
  private:
+  template <class Scalar>
+  const Padded<double>& ask(const SumRate<Scalar>& point, const Guide& guide) {
+    const UplinkState& state = point.state();
+    const double users = to_real((point.weights.array() > 0).count());
+    const double nu = std::max(point.mean_slope, 1e-100);
+    const double mean_mmse = point.lambda.dot(state.mmse);
+    const double distance = squash(4 * point.stationarity);
+    for (Index k = 0; k < point.lambda.size(); ++k) {
+      const double cost = point.price[k] + nu;
+      const double excess = 4 * (point.slope[k] - nu);
+      const double moved = 4 * (point.lambda[k] - guide.before[k]) * point.gains[k] * state.own[k];
+      network_.set(k, {state.mmse[k], state.sensitivity[k], squash(crowding_[k]), squash(crowding_[k] / 8),
+                       point.price[k] / cost, excess / (cost + std::abs(excess)), squash(moved),
+                       squash(point.lambda[k] * users), point.lambda[k] > 0 ? 1.0 : 0.0, mean_mmse, distance});
+    }
+    return network_.run(kStartRounds + std::min(guide.stage, kStepStages - 1));
+  }
+
+  StepNetwork network_;
   Eigen::VectorXd crowding_, inverse_, offset_, reach_, cost_, next_;
 };
 

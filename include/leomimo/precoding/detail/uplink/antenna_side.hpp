@@ -13,9 +13,9 @@ class AntennaSide {
   void reserve(const Basis<T>& basis) {
     const Index rows = basis.columns().rows();
     const Index all = basis.columns().cols();
-    for (Padded<T>* matrix : {&covariance_, &inverse_}) matrix->reserve(rows, rows);
+    for (Padded<T>* matrix : {&covariance_, &inverse_, &scratch_}) matrix->reserve(rows, rows);
     for (Padded<T>* matrix : {&weighted_, &filters_, &product_, &beams_}) matrix->reserve(all, rows);
-    scratch_.reserve(all, 16);
+    scratch_.reserve(all, 1);
     factors_.resize(all);
     columns_.reserve(to_size(all));
   }
@@ -24,7 +24,7 @@ class AntennaSide {
     const Kernels<T>& run = kernels<T>();
     const double scale = write_covariance(basis, state, state.snr);
     covariance_.view() *= static_cast<T>(scale);
-    if (!run.invert(covariance_, 1, inverse_, scratch_)) return false;
+    if (!inversion<T>(basis.parts())(covariance_, 1, inverse_, scratch_)) return false;
     run.multiply(basis.rows(), as_is(inverse_), filters_);
     run.row_dots(basis.rows(), filters_, nullptr, scratch_);
     for (Index k = 0; k < basis.users(); ++k) {

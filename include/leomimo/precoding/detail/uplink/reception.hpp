@@ -21,16 +21,25 @@ struct Reception {
     if (signal[k] == 0) return 0;
     if (fading == nullptr) return kBitsPerNat * std::log1p(signal[k] / (1 + interference[k]));
     double sum = 0;
-    for (Index i = 0; i < fading->nodes().rows(); ++i) {
-      const double x = fading->nodes()(i, k);
-      sum += fading->probabilities()(i, k) * std::log1p(x * signal[k] / (1 + x * interference[k]));
+    std::array<double, 128> logs;
+    for (Index first = 0; first < fading->nodes().rows(); first += count(logs)) {
+      const Index size = std::min(count(logs), fading->nodes().rows() - first);
+      const Eigen::Map<const Eigen::ArrayXd> x(&fading->nodes()(first, k), size);
+      Eigen::Map<Eigen::ArrayXd> terms(logs.data(), size);
+      terms = x * signal[k] / (1 + x * interference[k]);
+      kernels<double>().log1p(logs.data(), size, logs.data());
+      sum += (terms * Eigen::Map<const Eigen::ArrayXd>(&fading->probabilities()(first, k), size)).sum();
     }
     return kBitsPerNat * sum;
   }
 
   void write_rates(const Fading* fading, Eigen::VectorXd& rates) const {
     rates.resize(signal.size());
-    for (Index k = 0; k < rates.size(); ++k) rates[k] = rate(k, fading);
+    for (Index k = 0; k < rates.size(); ++k)
+      rates[k] = fading != nullptr ? rate(k, fading) : signal[k] / (1 + interference[k]);
+    if (fading != nullptr) return;
+    kernels<double>().log1p(rates.data(), rates.size(), rates.data());
+    rates *= kBitsPerNat;
   }
 
   [[nodiscard]] double sum_rate(const Eigen::VectorXd& weights, const Fading& fading) const {

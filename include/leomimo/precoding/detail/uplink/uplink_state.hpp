@@ -23,13 +23,17 @@ struct UplinkState {
   }
 
   void start(const Eigen::VectorXd& wanted_snr) {
-    served.clear();
-    idle.clear();
-    for (Index k = 0; k < snr.size(); ++k) {
+    served.resize(to_size(snr.size()));
+    idle.resize(to_size(snr.size()));
+    std::size_t ons = 0;
+    for (Index k = 0; k < snr.size(); ++k) {  // With no branch, since nothing predicts who is served.
       const bool on = wanted_snr[k] > 1e-200;
       snr[k] = on ? wanted_snr[k] : 0;
-      (on ? served : idle).push_back(k);
+      served[ons] = idle[to_size(k) - ons] = k;
+      ons += on ? 1 : 0;
     }
+    served.resize(ons);
+    idle.resize(idle.size() - ons);
     sensitivity.setZero();
     mmse.setOnes();
     own.setZero();

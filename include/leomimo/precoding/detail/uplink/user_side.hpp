@@ -19,37 +19,36 @@ class UserSide {
     const Index n = served * basis.parts();
     for (Padded<T>* matrix : {&coupling_, &inverse_}) matrix->reserve(n, n);
     heard_.reserve(n, all);
-    for (Padded<T>* matrix : {&idle_heard_, &idle_coupling_}) matrix->reserve(basis.users(), n);
+    for (Padded<T>* matrix : {&idle_gram_, &idle_heard_, &idle_coupling_}) matrix->reserve(basis.users(), n);
     for (Padded<T>* matrix : {&responses_, &beams_}) matrix->reserve(basis.columns().rows(), n);
-    scratch_.reserve(std::max(all, basis.columns().rows()), 16);
+    scratch_.reserve(std::max(all, basis.columns().rows()), 1);
+    scratch_.reserve(n, n);
     for (Eigen::VectorXd* values : {&h_, &a_}) values->resize(all);
     weights_.resize(all);
     diagonal_.resize(all);
     columns_.reserve(to_size(all));
     listed_.reserve(to_size(all));
+    row_factors_.reserve(n, 1);
+    gathered_.reserve(to_size(all));
+    gathered_.assign(1, -1);
   }
 
   /// False if rounding has made the matrix singular. `whole_gram` trades K^2 memory for speed.
   bool update(Basis<T>& basis, UplinkState& state, bool whole_gram) {
     const Kernels<T>& run = kernels<T>();
     parts_ = basis.parts();
-    list_columns(state.served, parts_, true, columns_);
+    if (state.served != gathered_) gather(basis, state, whole_gram);
     const Index n = count(columns_);
+    row_factors_.resize(n, 1);
     for (Index i = 0; i < n; ++i) {
       const double s = std::max(state.snr[user(state, i)], kFaint);
       a_[i] = 1 / std::sqrt(s * (1 + s));
       h_[i] = s * a_[i];
+      row_factors_(i, 0) = static_cast<T>(h_[i]);
     }
-    const Selection served{n, columns_.data(), h_.data()};
-    if (whole_gram) {
-      run.select_transposed(basis.gram(), served, heard_);
-    } else {
-      run.select_transposed(basis.columns(), served, responses_);
-      run.multiply(responses_, as_is(basis.columns()), heard_);
-    }
-    run.select(heard_, served, coupling_);
+    run.scale(heard_, {n, columns_.data(), h_.data()}, row_factors_.col(0), coupling_);
     for (Index i = 0; i < n; ++i) coupling_(i, i) = coupling_(i ^ (parts_ - 1), i) = 0;
-    if (!run.invert(coupling_, 1, inverse_, scratch_)) return false;
+    if (!inversion<T>(parts_)(coupling_, 1, inverse_, scratch_)) return false;
     run.row_dots(coupling_, inverse_, nullptr, scratch_);
     for (Index i = 0; i < n; i += parts_) {
       const double s = std::max(state.snr[user(state, i)], kFaint);
@@ -62,8 +61,11 @@ class UserSide {
 
   void probe(UplinkState& state) {
     const Kernels<T>& run = kernels<T>();
-    list_columns(state.idle, parts_, false, listed_);
-    run.select_transposed(heard_, {count(listed_), listed_.data()}, idle_heard_);
+    if (!std::exchange(has_idle_gram_, true)) {
+      list_columns(state.idle, parts_, false, listed_);
+      run.select_transposed(heard_, {count(listed_), listed_.data()}, idle_gram_);
+    }
+    run.select(idle_gram_, {count(columns_), nullptr, h_.data()}, idle_heard_);
     run.multiply(idle_heard_, as_is(inverse_), idle_coupling_);
     run.row_dots(idle_heard_, idle_coupling_, nullptr, scratch_);
     for (Index i = 0; i < count(state.idle); ++i) state.set(state.idle[to_size(i)], 1.0 - scratch_(i, 0));
@@ -119,16 +121,28 @@ class UserSide {
   /// An s below this moves nobody else by more than rounding, so it is raised to stay clear of underflow.
   static constexpr double kFaint = sizeof(T) == 4 ? 1e-8 : 1e-20;
 
+  /// The served users' rows of R, which hold until those users change.
+  void gather(Basis<T>& basis, const UplinkState& state, bool whole_gram) {
+    gathered_ = state.served;
+    has_idle_gram_ = false;
+    list_columns(state.served, parts_, true, columns_);
+    const Selection served{count(columns_), columns_.data()};
+    if (whole_gram) return kernels<T>().select_transposed(basis.gram(), served, heard_);
+    kernels<T>().select_transposed(basis.columns(), served, responses_);
+    kernels<T>().multiply(responses_, as_is(basis.columns()), heard_);
+  }
+
   [[nodiscard]] Index user(const UplinkState& state, Index column) const {
     return state.served[to_size(column >> (parts_ - 1))];
   }
 
   Index parts_ = 1;
-  std::vector<Index> columns_, listed_;
+  std::vector<Index> columns_, listed_, gathered_;
+  bool has_idle_gram_ = false;
   Eigen::VectorXd h_, a_;
   Vector<T> weights_, diagonal_;
-  Padded<T> heard_;  ///< H R: a row per served column, a column per column of the basis.
-  Padded<T> coupling_, inverse_, idle_heard_, idle_coupling_, responses_, beams_, scratch_;
+  Padded<T> heard_;  ///< R: a row per served column, a column per column of the basis.
+  Padded<T> row_factors_, coupling_, inverse_, idle_gram_, idle_heard_, idle_coupling_, responses_, beams_, scratch_;
 };
 
 }  // namespace leomimo::detail
