@@ -32,6 +32,19 @@ class Fading {
     return fading;
   }
 
+  /// Any `nodes`, a column per user, with their `probabilities`, as nodes() and probabilities() give them.
+  static Fading from_nodes(const Eigen::MatrixXd& nodes, const Eigen::MatrixXd& probabilities) {
+    Fading fading = from_samples(nodes);
+    detail::require(probabilities.rows() == nodes.rows() && probabilities.cols() == nodes.cols(),
+                    "probabilities must have the shape of nodes");
+    for (Index k = 0; k < nodes.cols(); ++k) {
+      detail::require(probabilities.col(k).minCoeff() >= 0 && probabilities.col(k).sum() <= 1 + 1e-6,
+                      "the probabilities of user ", k, " must not be negative or sum to more than 1");
+    }
+    fading.probabilities_ = probabilities;
+    return fading;
+  }
+
   /// Each channel's exact distribution, as a Gauss rule in log x with `size` nodes. There is no sampling noise, and at
   /// the default size rates are within 1e-8 bit/s/Hz.
   static Fading from_rician(const std::vector<RicianChannel>& channels, Index size = 48) {

@@ -7,9 +7,13 @@ namespace leomimo::limits {
 
 inline constexpr Index kUsers = 20'000;             ///< Users in one problem.
 inline constexpr Index kAntennas = 65'536;          ///< Elements of one array.
+inline constexpr Index kSites = 4096;               ///< Protected sites.
+inline constexpr Index kSatellites = 1'000'000;     ///< In a constellation or a file of element sets.
+inline constexpr Index kLinks = 20'000'000;         ///< Pairs of a satellite and a user who hears it.
 inline constexpr Index kEntries = 200'000'000;      ///< Antennas times users, and samples times users.
 inline constexpr Index kSamples = 10'000'000;       ///< Fading samples of one user.
 inline constexpr Index kTextFileBytes = 64 << 20;   ///< A file of users.
+inline constexpr Index kOrbitFileBytes = 1 << 30;   ///< A file of element sets or states.
 inline constexpr Index kWeightFileBytes = 1 << 30;  ///< A file of network weights.
 inline constexpr double kSignalToNoise = 1e30;      ///< Total power times a user's gain.
 

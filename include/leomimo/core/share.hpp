@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/core/interrupt.hpp>
 #include <leomimo/core/types.hpp>
 #include <utility>
 
@@ -42,6 +43,7 @@ class Sharing {
 /// it. The items must not depend on each other, so the result is the same either way.
 template <class Work>
 void share(Index items, Index flops, const Work& work) {
+  if (flops >= 2'000'000) InterruptCheck::poll();
   if (flops < 2'000'000 || items < 2 || Sharer::current() == nullptr) {
     for (Index item = 0; item < items; ++item) work(item);
     return;

@@ -59,20 +59,20 @@ Spectrum symmetric_spectrum(Square matrix, std::vector<double> along) {
   std::vector<double> beside(to_size(n));
   Vector<typename Square::Scalar> work(n);
   for (Index k = 0, m = n - 1; k < n; ++k, --m) {
-    using Column = Eigen::Map<Vector<typename Square::Scalar>>;
-    const auto below = [&](Index j) { return Column(matrix.col(j).data() + k + 1, m); };
+    using Part = Eigen::Map<Vector<typename Square::Scalar>>;
+    const auto below = [&](Index j) { return Part(matrix.col(j).data() + k + 1, m); };
     diagonal[to_size(k)] = matrix(k, k);
-    Column mirror = below(k);
+    Part mirror = below(k);
     const double norm = mirror.norm();
     if (norm < 1e-150) continue;
     beside[to_size(k)] = -std::copysign(norm, mirror[0]);
     mirror[0] -= beside[to_size(k)];
     mirror *= std::sqrt(2 / mirror.squaredNorm());
-    Column pulled(work.data(), m);
+    Part pulled(work.data(), m);
     for (Index j = 0; j < m; ++j) pulled[j] = below(k + 1 + j).dot(mirror);
     pulled -= mirror * (pulled.dot(mirror) / 2);
     for (Index j = 0; j < m; ++j) below(k + 1 + j) -= mirror * pulled[j] + pulled * mirror[j];
-    Column rest(along.data() + k + 1, m);
+    Part rest(along.data() + k + 1, m);
     rest -= mirror * rest.dot(mirror);
   }
   return tridiagonal_spectrum(std::move(diagonal), std::move(beside), std::move(along));

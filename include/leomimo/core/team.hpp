@@ -8,7 +8,7 @@
 
 namespace leomimo::detail {
 
-/// Threads that wait between the short parallel parts of one solve. Their work must not throw.
+/// Threads that wait between the short parallel parts of one solve.
 class Team final : public Sharer {
  public:
   explicit Team(int threads) {
@@ -38,6 +38,7 @@ class Team final : public Sharer {
       open_ = nullptr;
     }
     while (busy_ > 0) std::this_thread::yield();
+    if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
   }
 
  private:
@@ -52,7 +53,12 @@ class Team final : public Sharer {
   }
 
   void work_on(const Items& items) {
-    for (Index item = next_++; item < items.count; item = next_++) items.call(items.work, item);
+    try {
+      for (Index item = next_++; item < items.count; item = next_++) items.call(items.work, item);
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      error_ = std::current_exception();
+    }
   }
 
   void serve() {
@@ -77,6 +83,7 @@ class Team final : public Sharer {
   std::atomic<long> round_{0}, busy_{0};
   std::atomic<Index> next_{0};
   const Items* open_ = nullptr;
+  std::exception_ptr error_;
   bool stopping_ = false;
   std::vector<std::thread> helpers_;
 };

@@ -51,6 +51,43 @@ class Satellite {
     return look(user_m, to_geodetic(user_m, earth_));
   }
 
+  /// Where a direction meets the ground.
+  struct Ground {
+    Eigen::Vector3d position_m;  ///< Earth-centred.
+    double range_m;              ///< From the satellite.
+    double elevation_rad;        ///< Of the satellite there.
+  };
+
+  /// The ground in the direction (u, v). Past the Earth's limb it is a point as far away as the limb, at elevation 0.
+  [[nodiscard]] Ground ground_towards(double u, double v) const {
+    const double down = std::sqrt(std::max(1 - u * u - v * v, 0.0));
+    const double stretch = 1 / ((1 - earth_.flattening) * (1 - earth_.flattening));  // Makes the Earth a sphere.
+    Eigen::Vector3d ray;
+    for (Index i = 0; i < 3; ++i) ray[i] = axes_(i, 0) * u + axes_(i, 1) * v + axes_(i, 2) * down;
+    const auto inner = [&](const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
+      return a.x() * b.x() + a.y() * b.y() + stretch * a.z() * b.z();
+    };
+    const double along = -inner(position_m_, ray);
+    const double outside = inner(position_m_, position_m_) - earth_.radius_m * earth_.radius_m;
+    const double root = std::sqrt(std::max(along * along - inner(ray, ray) * outside, 0.0));
+    const double range_m = root > 0 && along > 0 ? outside / (along + root) : std::sqrt(outside / inner(ray, ray));
+    const Eigen::Vector3d at = position_m_ + range_m * ray;
+    return {
+        at, range_m,
+        std::asin(std::min(root / std::sqrt(at.x() * at.x() + at.y() * at.y() + std::pow(stretch * at.z(), 2)), 1.0))};
+  }
+
+  /// The radius in (u, v) of a disc that holds the whole Earth, with a little to spare where it is not a sphere.
+  [[nodiscard]] double limb_radius() const {
+    return std::min(earth_.radius_m / position_m_.norm() + earth_.flattening, 1.0);
+  }
+
+  /// Its array's x, y and boresight as columns, in Earth-centred axes.
+  [[nodiscard]] const Eigen::Matrix3d& axes() const { return axes_; }
+
+  /// The Earth that it flies over.
+  [[nodiscard]] const Earth& earth() const { return earth_; }
+
   /// The satellite's Earth-centred position.
   [[nodiscard]] const Eigen::Vector3d& position_m() const { return position_m_; }
 

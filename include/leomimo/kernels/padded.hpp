@@ -16,6 +16,13 @@ class Padded {
  public:
   static constexpr Index kLine = 64 / sizeof(T);
 
+  /// One that will never be the right-hand side of a product, so it needs no spare columns.
+  static Padded slim() {
+    Padded matrix;
+    matrix.tile_ = 1;
+    return matrix;
+  }
+
   /// After this, no `resize` to at most these sizes allocates. Touches no memory.
   void reserve(Index rows, Index cols) { lines_.reserve(lines_for(rows, cols)); }
 
@@ -52,14 +59,15 @@ class Padded {
   };
 
   /// One spare line lets a vector store start at any entry.
-  static std::size_t lines_for(Index rows, Index cols) {
-    return to_size(round_up(rows, kLine) / kLine * round_up(cols, 16) + 1);
+  [[nodiscard]] std::size_t lines_for(Index rows, Index cols) const {
+    return to_size(round_up(rows, kLine) / kLine * round_up(cols, tile_) + 1);
   }
 
   std::vector<Line> lines_;
   Index rows_ = 0;
   Index cols_ = 0;
   Index stride_ = 0;
+  Index tile_ = 16;  ///< A product reads whole tiles of columns.
 };
 
 /// The right-hand side of a product: a Padded matrix or its transpose.

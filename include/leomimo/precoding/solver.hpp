@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <leomimo/core/interrupt.hpp>
 #include <leomimo/precoding/design.hpp>
 #include <leomimo/precoding/problem.hpp>
 
@@ -19,11 +20,13 @@ class Solver {
 
   /// The same into `result`. It reuses all storage, so a repeat at the same sizes allocates nothing.
   void solve(const Problem& problem, const Inputs&... inputs, Design<Scalar>& result) {
+    result.margins.clear();
     static_cast<Derived*>(this)->run(problem, inputs..., false, result);
   }
 
   /// The same, but starts from `result`, which must hold the same users in the same order.
   void refine(const Problem& problem, const Inputs&... inputs, Design<Scalar>& result) {
+    result.margins.clear();
     static_cast<Derived*>(this)->run(problem, inputs..., true, result);
   }
 };
@@ -67,6 +70,7 @@ class Progress {
   }
 
   void record(double objective) {
+    InterruptCheck::poll();
     summary_.trace.push_back(objective);
     ++summary_.iterations;
   }

@@ -16,7 +16,7 @@ inline double free_space_loss_db(double range_m, double frequency_hz) {
 inline double gas_loss_db(double frequency_hz, double elevation_rad) {
   detail::validate_elevation(elevation_rad);
   detail::require(frequency_hz >= 1e9 && frequency_hz <= 50e9, "a frequency of ", frequency_hz / 1e9,
-                  " GHz is outside the gas table's band of 1 to 50 GHz");
+                  " GHz is outside the bands that the gas table covers, 1 to 50 GHz");
   const double steps = (frequency_hz / 1e9 - 1) * 4;
   const std::size_t below = std::min(static_cast<std::size_t>(steps), detail::kZenithGasDb.size() - 2);
   const double rise = detail::kZenithGasDb[below + 1] - detail::kZenithGasDb[below];

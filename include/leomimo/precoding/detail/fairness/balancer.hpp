@@ -5,6 +5,10 @@
 
 namespace leomimo::detail {
 
+inline void require_gain(Index user, double gain) {
+  require(gain > 0, "user ", user, " has zero gain, so no power can give it a rate; leave it out");
+}
+
 /// Steers the virtual uplink's SINRs to targets, by Newton's method on gap = log(SINR / target) in log lambda.
 /// Either the total power is fixed and the gaps are made equal, or the power is free and the gaps are made 0.
 template <class Scalar>
@@ -25,7 +29,7 @@ class Balancer {
     bool usable = warm != nullptr && warm->size() > 0;
     for (Index k = 0; k < lambda.size(); ++k) {
       if (targets[k] == 0) continue;
-      require(uplink.gains()[k] > 0, "user ", k, " has zero gain, so no power can give it a rate; leave it out");
+      require_gain(k, uplink.gains()[k]);
       usable = usable && (*warm)[k] > 1e-60 * warm->maxCoeff();
     }
     for (Index k = 0; k < lambda.size(); ++k) {

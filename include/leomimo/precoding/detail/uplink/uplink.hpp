@@ -145,6 +145,7 @@ class Uplink {
 
   template <class Derived>
   void update(const Eigen::MatrixBase<Derived>& snr) {
+    InterruptCheck::poll();
     wanted_ = snr;
     while (!visit([&](auto& in) { return in.update(wanted_, state_); })) promote();
   }

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+
+namespace leomimo {
+
+/// While it lives, long work on this thread calls `check` now and then. To stop that work, `check` throws. A solver
+/// that was stopped can be used again.
+class InterruptCheck {
+ public:
+  /// `check` is called often, so it must be cheap.
+  explicit InterruptCheck(std::function<void()> check)
+      : check_(std::move(check)), before_(std::exchange(current(), this)) {}
+  InterruptCheck(const InterruptCheck&) = delete;
+  InterruptCheck& operator=(const InterruptCheck&) = delete;
+  ~InterruptCheck() { current() = before_; }
+
+  /// Calls this thread's check, if it has one.
+  static void poll() {
+    if (current() != nullptr) current()->check_();
+  }
+
+ private:
+  static InterruptCheck*& current() {
+    static thread_local InterruptCheck* check = nullptr;
+    return check;
+  }
+
+  std::function<void()> check_;
+  InterruptCheck* before_;
+};
+
+}  // namespace leomimo

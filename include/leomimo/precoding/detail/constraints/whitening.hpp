@@ -1,0 +1,91 @@
+#pragma once
+
+#include <leomimo/kernels/dispatch.hpp>
+
+namespace leomimo::detail {
+
+/// W = B X, with B B^T = (I + sum of f f^T / cap)^-1, so that a step in X is small along tightly capped responses f.
+/// B is a product of one shrink I - a u u^T for each f (Potter's square root), and is applied as I - U V^T.
+template <class T>
+class Whitening {
+ public:
+  void reset(Index rows) {
+    rows_ = rows;
+    shrinks_.clear();
+  }
+
+  /// `strength` is the power at hand over the cap. Infinity makes an exact null, and those must come first.
+  void add(const double* form, double strength) {
+    Shrink next{{form, form + rows_}, {}, 1};
+    const double whole = plain::dot(form, form, rows_);
+    for (int pass = 0; pass < (std::isinf(strength) ? 2 : 1); ++pass) apply_transposed(next.unit.data());
+    const double square = plain::dot(next.unit.data(), next.unit.data(), rows_);
+    if (square <= 1e-26 * whole || square < 1e-28 || square * strength < 0.5) return;
+    for (double& entry : next.unit) entry /= std::sqrt(square);
+    next.kept = 1 / std::sqrt(1 + square * strength);
+    next.image = next.unit;
+    apply(next.image.data());
+    shrinks_.push_back(std::move(next));
+  }
+
+  /// After the last `add`.
+  void finish() {
+    for (Padded<T>* matrix : {&u_, &v_}) matrix->resize(rows_, count(shrinks_));
+    for (Index j = 0; j < count(shrinks_); ++j) {
+      const Shrink& shrink = shrinks_[to_size(j)];
+      for (Index i = 0; i < rows_; ++i) {
+        u_(i, j) = static_cast<T>((1 - shrink.kept) * shrink.image[to_size(i)]);
+        v_(i, j) = static_cast<T>(shrink.unit[to_size(i)]);
+      }
+    }
+    kernels<T>().select_transposed(u_, {u_.cols()}, u_transposed_);
+    kernels<T>().select_transposed(v_, {v_.cols()}, v_transposed_);
+  }
+
+  /// beams = B beams, or B^T beams.
+  void apply(Padded<T>& beams, bool transpose) {
+    if (shrinks_.empty()) return;
+    kernels<T>().multiply(transpose ? u_transposed_ : v_transposed_, as_is(beams), along_);
+    kernels<T>().multiply(transpose ? v_ : u_, as_is(along_), removed_);
+    kernels<T>().add_multiple(removed_.col(0), -1, beams.stride() * beams.cols(), beams.col(0));
+  }
+
+  /// The same for one column in double, where nulls are exact.
+  void apply(double* beam) const {
+    for (std::size_t j = shrinks_.size(); j-- > 0;) stretch(shrinks_[j], shrinks_[j].kept, beam);
+  }
+
+  void apply_transposed(double* beam) const {
+    for (const Shrink& shrink : shrinks_) stretch(shrink, shrink.kept, beam);
+  }
+
+  /// beams = B^-1 beams as far as that keeps each cap. `room` is a cap times its strength. Nulls stay out.
+  void invert(Padded<double>& beams, double room) const {
+    for (const Shrink& shrink : shrinks_) {
+      double square = 1e-300;
+      for (Index k = 0; k < beams.cols(); ++k)
+        square += std::pow(plain::dot(shrink.unit.data(), beams.col(k), rows_), 2);
+      const double allowed = room / (1 - shrink.kept * shrink.kept);
+      const double factor = shrink.kept > 0 ? std::min(1 / shrink.kept, std::sqrt(allowed / square)) : 0;
+      // Beams that were not made for this cap start well inside it.
+      const bool foreign = square > 40 * allowed * shrink.kept * shrink.kept;
+      for (Index k = 0; k < beams.cols(); ++k) stretch(shrink, foreign ? std::min(factor, 1.0) : factor, beams.col(k));
+    }
+  }
+
+ private:
+  struct Shrink {
+    std::vector<double> unit, image;  ///< u, and the earlier shrinks times u.
+    double kept;                      ///< 1 - a.
+  };
+
+  void stretch(const Shrink& shrink, double factor, double* beam) const {
+    plain::add_multiple(shrink.unit.data(), (factor - 1) * plain::dot(shrink.unit.data(), beam, rows_), rows_, beam);
+  }
+
+  Index rows_ = 0;
+  std::vector<Shrink> shrinks_;
+  Padded<T> u_, v_, u_transposed_, v_transposed_, along_, removed_;
+};
+
+}  // namespace leomimo::detail
