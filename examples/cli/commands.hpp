@@ -21,6 +21,9 @@ inline constexpr Names<ntn::Environment, 4> kEnvironments{{{"dense-urban", ntn::
 inline constexpr Names<std::optional<ntn::State>, 3> kStates{
     {{"los", ntn::State::los}, {"nlos", ntn::State::nlos}, {"random", std::nullopt}}};
 
+inline constexpr Names<Modcods, 3> kModcodNames{
+    {{"shannon", Modcods::shannon}, {"dvb-s2", Modcods::dvb_s2}, {"dvb-s2x", Modcods::dvb_s2x}}};
+
 template <class Value, std::size_t kSize>
 const char* name_of(const Names<Value, kSize>& names, const Value& value) {
   return std::find_if(names.begin(), names.end(), [&](const auto& entry) { return entry.second == value; })->first;
@@ -39,13 +42,27 @@ struct MethodSettings {
   std::uint64_t seed = 1;
 };
 
+/// A constellation, from element sets or as a Walker shell.
+struct Orbits {
+  std::string elements_file;
+  std::vector<double> walker;
+  std::string time;
+  double max_age_days = 14;
+  double ut1_minus_utc_s = 0;
+
+  [[nodiscard]] bool given() const { return !elements_file.empty() || !walker.empty(); }
+};
+
 /// What `design` and `pass` share: a file of users, the satellite over them, and a method.
 struct Site {
   std::string users_file;
   io::PlaceOptions reading;
   std::vector<double> satellite;  // Latitude and longitude in degrees, and height in km.
   double heading_deg = 0;
+  Orbits orbits;
+  std::string protect_file;
   MethodSettings methods;
+  int threads = 0;
   std::string out;
 
   [[nodiscard]] Geodetic place() const { return {radians(satellite[0]), radians(satellite[1]), 1e3 * satellite[2]}; }
@@ -61,6 +78,10 @@ struct BudgetSettings {
   double altitude_km = 1000;
   double elevation_deg = 90;
   double latitude_deg = 45;
+  std::optional<double> eirp_dbw_per_mhz;
+  std::optional<double> g_over_t_db;
+  double shadow_margin_db = 0;
+  double extra_loss_db = 0;
 };
 
 /// What the commands that run many drops share.
@@ -106,6 +127,14 @@ struct PassSettings {
   Site site;
   Span span;
   std::string states_file;
+  double handover_margin_bps_hz = 0;
+};
+
+struct OrbitSettings {
+  Orbits orbits;
+  bool skip_bad_rows = false;
+  Span span{0, 0, 1};
+  std::string out = "states.csv";
 };
 
 /// The table's names with commas between them, for the help.
@@ -113,6 +142,7 @@ std::string list_methods();
 std::string list_objectives();
 
 void run_design(const Scenario& scenario, const DesignSettings& settings, const Invocation& call);
+void run_orbit(const OrbitSettings& settings, const Invocation& call);
 void run_budget(const BudgetSettings& settings, const Invocation& call);
 void run_sweep(const Scenario& scenario, const SweepSettings& settings, const Invocation& call);
 void run_dataset(const Scenario& scenario, const DatasetSettings& settings, const Invocation& call);

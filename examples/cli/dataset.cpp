@@ -30,7 +30,7 @@ std::string make_block(const Scenario& scenario, const DatasetSettings& settings
     inputs(3 * users, i) = static_cast<float>(problem.total_power_w);
     targets.col(i) = (result.lambda * (static_cast<double>(users) / problem.total_power_w)).cast<float>();
   }
-  return to_bytes(inputs) + to_bytes(targets);
+  return to_bytes(inputs.data(), inputs.size()) + to_bytes(targets.data(), targets.size());
 }
 
 }  // namespace

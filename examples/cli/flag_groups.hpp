@@ -82,6 +82,40 @@ inline void add_method_flags(Flags& flags, MethodSettings& methods) {
   flags.input("--network", methods.network_file, "Safetensors weights that replace those built into learned");
 }
 
+inline void add_orbit_flags(Flags& flags, Orbits& orbits, const std::string& file_flag) {
+  CLI::Option* const file =
+      flags.input(file_flag, orbits.elements_file, "Element sets: OMM as CSV, JSON or XML, or TLE");
+  flags
+      .list("--walker", "DEG,N,PLANES,PHASING,KM", 5, 5, orbits.walker,
+            "A Walker shell: inclination, satellites, planes, phasing and height")
+      ->excludes(file);
+  flags.text("--time", "UTC", orbits.time, "For element sets, like 2026-01-13T12:00:00Z");
+  flags.real("--max-age-days", orbits.max_age_days, 1, "Sets further from their epoch are skipped");
+  flags.real("--ut1-minus-utc-s", orbits.ut1_minus_utc_s, 1, "For the Earth's rotation");
+}
+
+inline void add_limit_flags(Flags& flags, Scenario& scenario, Site& site) {
+  flags.optional("--antenna-limit-w", scenario.antenna_limit_w, "The most that one antenna may send");
+  const auto set_flux = [&scenario](const Flags::Numbers& value) {
+    for (const double limit_db : value) Usual{-200, -70, "dBW/m2/MHz"}.check("--flux-limit-db", limit_db);
+    warn_if(value.front() > value.back(),
+            "--flux-limit-db has a LOW above its HIGH; the limit at low elevations comes first");
+    scenario.flux_limit = {value.front(), value.back()};
+  };
+  const auto flux = [&scenario] {
+    return scenario.flux_limit ? io::to_json(Flags::Numbers{scenario.flux_limit->low_db, scenario.flux_limit->high_db})
+                               : "null";
+  };
+  flags.numbers("--flux-limit-db", "[LOW,]HIGH", 1, 2, set_flux, flux,
+                "dBW/m2/MHz on the ground, up to 5 and from 25 degrees of elevation");
+  flags.input("--protect", site.protect_file, "Places to spare, each with a flux_limit_db");
+  flags.optional("--element-exponent", scenario.element_exponent,
+                 "Q of the element's cos(nadir)^Q; without it the element is the paper's");
+  flags.real("--min-elevation-deg", scenario.min_elevation_rad, radians(1),
+             "Users who see the satellite lower are not served");
+  flags.choice("--modcod", kModcodNames, scenario.modcods, "What turns an SINR into throughput_mbps");
+}
+
 inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
   flags
       .input("users", site.users_file,
@@ -112,7 +146,9 @@ inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
   flags.text("--objective", "NAME", site.methods.objective, "One of " + list_objectives());
   flags.text("--method", "NAME", site.methods.method, "One of " + list_methods());
   add_method_flags(flags, site.methods);
-  flags.optional("--antenna-limit-w", scenario.antenna_limit_w, "The most that one antenna may send");
+  add_limit_flags(flags, scenario, site);
+  add_orbit_flags(flags, site.orbits, "--elements");
+  flags.threads(site.threads);
 }
 
 inline void add_span_flags(Flags& flags, Span& span, const std::string& origin) {

@@ -1,5 +1,7 @@
 #include "inputs.hpp"
 
+#include <leomimo/io/elements.hpp>
+#include <leomimo/io/flux_files.hpp>
 #include <leomimo/io/geojson.hpp>
 #include <leomimo/io/networks.hpp>
 
@@ -32,8 +34,9 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
     strategy.method = name;
     try {
       const MethodRow<double>& row = find_method(strategy);
-      insist(!limited || row.has(kUsesLimits), "the method ", row.name,
-             " cannot keep --antenna-limit-w or any limit but the total power");
+      insist(!limited || row.limited.has_value(), "the method ", row.name,
+             " knows one satellite and its total power, not --antenna-limit-w, --flux-limit-db, --protect or a "
+             "constellation");
       uses |= row.uses;
     } catch (const std::invalid_argument& error) {
       insist(false, "--objective and --method: ", error.what());
@@ -58,9 +61,73 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
   return strategy;
 }
 
-bool check_limits(const Scenario& scenario) {
+Scenario with_limits(Scenario scenario, const Site& site) {
   insist(scenario.antenna_limit_w.value_or(1) > 0, "--antenna-limit-w must be positive");
-  return scenario.antenna_limit_w.has_value();
+  insist(scenario.element_exponent.value_or(0) >= 0, "--element-exponent must not be negative");
+  insist(scenario.min_elevation_rad >= 0 && scenario.min_elevation_rad <= kPi / 2,
+         "--min-elevation-deg must be from 0 to 90");
+  if (site.protect_file.empty()) return scenario;
+  scenario.protected_sites = io::to_protected_sites(read_places(site.protect_file, {}));
+  for (const ProtectedSite& own : scenario.protected_sites) {
+    warn_if(own.flux_limit_db > -70, "--protect: ", own.name, " has a flux_limit_db of ", own.flux_limit_db,
+            "; it is read in dBW/m2/MHz");
+  }
+  return scenario;
+}
+
+namespace {
+
+Constellation load_shell(const std::vector<double>& values) {
+  for (std::size_t i = 1; i < 4; ++i)
+    insist(values[i] == std::floor(values[i]) && std::abs(values[i]) < 1e9,
+           "--walker: the satellites, planes and phasing must be whole numbers");
+  warn_if(values[4] > 50'000, "--walker has a height of ", values[4], "; it is read in km");
+  try {
+    return Constellation(Walker{radians(values[0]), std::lround(values[1]), std::lround(values[2]),
+                                std::lround(values[3]), 1e3 * values[4]});
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(words("--walker: ", error.what()));
+  }
+}
+
+}  // namespace
+
+Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, double time_s, const Invocation& call) {
+  call.ignore_unless(orbits.walker.empty(), {"--time", "--max-age-days", "--ut1-minus-utc-s"},
+                     "a Walker shell has no date");
+  if (!orbits.walker.empty()) return load_shell(orbits.walker);
+  insist(!orbits.time.empty(), "element sets need --time, like 2026-01-13T12:00:00Z");
+  const io::ElementFile file = io::read_elements(orbits.elements_file, skip_bad_rows);
+  for (const std::string& warning : file.warnings) warn_if(true, orbits.elements_file, ": ", warning);
+  try {
+    Constellation constellation(file.sets, parse_utc(orbits.time), {orbits.max_age_days, orbits.ut1_minus_utc_s});
+    Skipped skipped;
+    const std::size_t left = constellation.at(time_s, &skipped).size();
+    warn_if(left < file.sets.size(), "skipped ", file.sets.size() - left, " of ", file.sets.size(),
+            " element sets: ", skipped.deep_space, " deep-space, ", skipped.decayed, " decayed, ", skipped.stale,
+            " beyond --max-age-days, and ", skipped.superseded, " with another set nearer in time");
+    return constellation;
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(words(error.what(), "; check --time and --max-age-days"));
+  }
+}
+
+FleetOptions choose_fleet_options(const Site& site, const Invocation& call) {
+  insist(site.satellite.empty(), "give either --satellite or a constellation");
+  const MethodRow<double>& row = find_method(choose_strategy(site.methods, {site.methods.method}, true, call));
+  insist(!row.has(kUsesFading), "--method ", row.name, " is for one satellite; a constellation has no fading");
+  call.ignore_unless(false, {"--heading-deg", "--seed", "--samples"},
+                     "a constellation has its own headings, and nothing is drawn");
+  FleetOptions options;
+  options.max_iterations = site.methods.iterations.value_or(options.max_iterations);
+  options.objective = *row.limited;
+  options.threads = site.threads;
+  return options;
+}
+
+void ignore_fleet_flags(const Invocation& call) {
+  call.ignore_unless(false, {"--time", "--max-age-days", "--ut1-minus-utc-s", "--threads", "--handover-margin-bps-hz"},
+                     "it is for a constellation");
 }
 
 Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, const MethodSettings& settings) {

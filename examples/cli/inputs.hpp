@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/simulation/fleet_pass.hpp>
 #include <leomimo/simulation/methods.hpp>
 
 #include "commands.hpp"
@@ -14,8 +15,17 @@ io::Places read_places(const std::string& file, const io::PlaceOptions& options)
 Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::string>& names, bool limited,
                          const Invocation& call);
 
-/// Whether the scenario has limits beside the total power. It refuses those that make no sense.
-bool check_limits(const Scenario& scenario);
+/// `scenario` with the sites of --protect. It refuses limits that make no sense, by their flags.
+Scenario with_limits(Scenario scenario, const Site& site);
+
+/// Warns of the sets that are skipped at `time_s`, and of flags that have no use.
+Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, double time_s, const Invocation& call);
+
+/// For a fleet: refuses the methods that it lacks, and warns of the flags that it has no use for.
+FleetOptions choose_fleet_options(const Site& site, const Invocation& call);
+
+/// For one satellite: warns of the flags of fleets.
+void ignore_fleet_flags(const Invocation& call);
 
 /// The covered users' fading, for the ergodic methods.
 Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, const MethodSettings& settings);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fstream>
 #include <leomimo/io/settings.hpp>
 #include <set>
 
@@ -20,13 +21,11 @@ struct Invocation {
     for (const char* flag : flags) warn_if(!used && has(flag), flag, " is ignored: ", why);
   }
 
-  /// Refuses to write `path` if the command reads it.
-  void protect_inputs(const std::filesystem::path& path) const {
+  [[nodiscard]] bool reads(const std::filesystem::path& path) const {
     std::error_code missing;
-    for (const std::string& input : inputs) {
-      insist(!std::filesystem::is_regular_file(path, missing) || !std::filesystem::equivalent(path, input, missing),
-             "--out would overwrite the input ", input, "; choose another name");
-    }
+    return std::filesystem::is_regular_file(path, missing) &&
+           std::any_of(inputs.begin(), inputs.end(),
+                       [&](const std::string& input) { return std::filesystem::equivalent(path, input, missing); });
   }
 
   /// Checks, before any work, that the files `names` can be written in `folder`, and settings.json with them.
@@ -43,6 +42,24 @@ struct Invocation {
     return path;
   }
 
+  /// NAME_`kind`.csv beside the single file `result`, checked as that was. Empty for a device or a pipe.
+  [[nodiscard]] std::filesystem::path side_file(const std::filesystem::path& result, const std::string& kind) const {
+    if (io::Settings::beside(result).empty()) return {};
+    std::filesystem::path path = result.parent_path() / (result.stem().string() + '_' + kind + ".csv");
+    check_file(path);
+    return path;
+  }
+
+  /// Puts `files` in place with settings.json, and deletes what an earlier design of another kind left in `folder`.
+  void commit_folder(io::OutputFiles& files, const std::filesystem::path& folder,
+                     const std::vector<const char*>& outdated) const {
+    files.add(folder / "settings.json", {settings.json()});
+    files.commit();
+    for (const char* name : outdated) {
+      if (!reads(folder / name) && is_ours(folder / name)) std::filesystem::remove(folder / name);
+    }
+  }
+
   /// Stages the settings beside the single file `result`.
   void record_beside(io::OutputFiles& files, const std::filesystem::path& result) const {
     if (const std::filesystem::path record = io::Settings::beside(result); !record.empty())
@@ -50,10 +67,18 @@ struct Invocation {
   }
 
  private:
+  /// Whether a file begins as ours do, so that a user's own satellites.csv is never deleted.
+  static bool is_ours(const std::filesystem::path& path) {
+    std::string line;
+    std::getline(std::ifstream(path, std::ios::binary), line);
+    return line.find("NUMPY") == 1 || line.find(",margin_db,format") != std::string::npos ||
+           line.find(",users,power_w,format") != std::string::npos;
+  }
+
   /// Tries a file in the nearest folder that exists, so that a run that fails later leaves no new folder behind.
   void check_file(const std::filesystem::path& path) const {
     namespace fs = std::filesystem;
-    protect_inputs(path);
+    insist(!reads(path), "--out would overwrite the input ", path.string(), "; choose another name");
     insist(!fs::is_directory(path), "cannot write ", path.string(), ": it is a folder");
     if (fs::exists(path) && !fs::is_regular_file(path)) return;
     fs::path reached = fs::absolute(path);

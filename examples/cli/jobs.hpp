@@ -39,8 +39,9 @@ inline std::filesystem::path journal_beside(const std::filesystem::path& out, co
 }
 
 template <class Scalar>
-std::string to_bytes(const Matrix<Scalar>& values) {
-  return {reinterpret_cast<const char*>(values.data()), static_cast<std::size_t>(values.size()) * sizeof(Scalar)};
+std::string to_bytes(const Scalar* values, Index size) {
+  return size > 0 ? std::string(reinterpret_cast<const char*>(values), static_cast<std::size_t>(size) * sizeof(Scalar))
+                  : "";
 }
 
 /// Fills `size` values from the start of `bytes`, and returns the rest.
@@ -48,7 +49,7 @@ template <class Scalar>
 std::string_view from_bytes(std::string_view bytes, Scalar* values, Index size) {
   const std::size_t length = static_cast<std::size_t>(size) * sizeof(Scalar);
   insist(bytes.size() >= length, "the journal holds an item of the wrong size; delete it");
-  std::memcpy(values, bytes.data(), length);
+  if (length > 0) std::memcpy(values, bytes.data(), length);
   return bytes.substr(length);
 }
 

@@ -16,6 +16,7 @@ struct Arguments {
   SweepSettings sweep;
   DatasetSettings dataset;
   PassSettings pass;
+  OrbitSettings orbit;
 };
 
 void add_design(Flags& flags, Scenario& scenario, DesignSettings& settings) {
@@ -29,10 +30,16 @@ void add_design(Flags& flags, Scenario& scenario, DesignSettings& settings) {
 }
 
 void add_budget(Flags& flags, BudgetSettings& settings) {
-  flags.real("--frequency-ghz", settings.frequency_ghz, 1, "Carrier, in S or Ka band", kUsualCarrier);
+  flags.real("--frequency-ghz", settings.frequency_ghz, 1, "Carrier, from 1 to 50 GHz", kUsualCarrier);
   flags.real("--altitude-km", settings.altitude_km, 1, "Of the satellite", kUsualHeight);
   flags.real("--elevation-deg", settings.elevation_deg, 1, "Of the satellite, at the terminal");
   flags.real("--latitude-deg", settings.latitude_deg, 1, "Of the terminal, from the magnetic equator");
+  flags.optional("--eirp-dbw-per-mhz", settings.eirp_dbw_per_mhz,
+                 "The satellite's EIRP density, for the carrier-to-noise ratio");
+  flags.optional("--g-over-t-db", settings.g_over_t_db, "The terminal's G/T, in dB/K");
+  flags.real("--shadow-margin-db", settings.shadow_margin_db, 1, "Taken from the carrier-to-noise ratio");
+  flags.real("--extra-loss-db", settings.extra_loss_db, 1,
+             "Likewise: rain, or scintillation where the standard has none");
   flags.on_run([&] { run_budget(settings, flags.invocation()); });
 }
 
@@ -58,12 +65,14 @@ void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
   settings.site.out = "pass.csv";
   settings.site.methods.method = "fast";
   add_site_flags(flags, scenario, settings.site);
-  add_span_flags(flags, settings.span, "at 0 the satellite is at --satellite");
+  add_span_flags(flags, settings.span, "at 0 the satellite is at --satellite, or it is --time");
   flags.input("--states", settings.states_file, "CSV of Earth-fixed states, in place of the circular orbit")
-      ->excludes("--satellite", "--heading-deg", "--start-s", "--duration-s", "--step-s");
+      ->excludes("--satellite", "--elements", "--walker", "--heading-deg", "--start-s", "--duration-s", "--step-s");
   flags.real("--memory-slots", settings.site.methods.memory_slots, 1,
              "The instants that --method scheduler averages over");
   flags.whole("--seed", settings.site.methods.seed, "Of fading, for the ergodic methods");
+  flags.real("--handover-margin-bps-hz", settings.handover_margin_bps_hz, 1,
+             "What another satellite must promise a user");
   flags.out(settings.site.out, "The time series");
   flags.on_run([&] {
     MethodSettings& methods = settings.site.methods;
@@ -71,6 +80,14 @@ void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
       methods.method = MethodSettings().method;
     run_pass(scenario, settings, flags.invocation());
   });
+}
+
+void add_orbit(Flags& flags, OrbitSettings& settings) {
+  add_orbit_flags(flags, settings.orbits, "elements");
+  flags.toggle("--skip-bad-rows", settings.skip_bad_rows, "Count and leave out sets that cannot be read");
+  add_span_flags(flags, settings.span, "0 is --time");
+  flags.out(settings.out, "The Earth-fixed states");
+  flags.on_run([&] { run_orbit(settings, flags.invocation()); });
 }
 
 int run(int argc, char** argv) {
@@ -88,6 +105,7 @@ int run(int argc, char** argv) {
   add_sweep(command("sweep", "Compare methods over random drops and powers"), values.drops, values.sweep);
   add_dataset(command("dataset", "Write training data for the paper's MLP"), values.drops, values.dataset);
   add_pass(command("pass", "Follow moving satellites over the users in a file"), values.places, values.pass);
+  add_orbit(command("orbit", "Write the Earth-fixed states of a constellation"), values.orbit);
   CLI11_PARSE(app, argc, argv);
   if (std::fflush(stdout) != 0) throw std::system_error(errno, std::generic_category(), "cannot write standard output");
   return 0;

@@ -1,8 +1,11 @@
+#include <leomimo/io/flux_files.hpp>
 #include <leomimo/io/pass_files.hpp>
 #include <leomimo/io/states.hpp>
 #include <leomimo/simulation/pass.hpp>
 
+#include "fleet.hpp"
 #include "inputs.hpp"
+#include "report.hpp"
 
 namespace leomimo::cli {
 namespace {
@@ -16,24 +19,19 @@ CircularOrbit orbit_of(const Site& site) {
   }
 }
 
-std::vector<SatelliteState> states_of(const PassSettings& settings) {
-  insist(settings.site.satellite.empty() != settings.states_file.empty(), "give either --satellite or --states");
-  if (!settings.states_file.empty()) return io::read_states(settings.states_file);
+std::vector<SatelliteState> circular_states(const PassSettings& settings) {
   const CircularOrbit orbit = orbit_of(settings.site);
   std::vector<SatelliteState> states;
   for (const double time_s : settings.span.times_s()) states.push_back(orbit.at(time_s));
   return states;
 }
 
-}  // namespace
-
-void run_pass(const Scenario& scenario, const PassSettings& settings, const Invocation& call) {
-  const Site& site = settings.site;
-  const std::filesystem::path out = call.single_file(site.out, "pass.csv");
-  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, check_limits(scenario), call);
+void follow(const Scenario& scenario, const Site& site, const std::vector<SatelliteState>& states,
+            const std::filesystem::path& out, const Invocation& call) {
+  ignore_fleet_flags(call);
+  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, scenario.limited(), call);
   const MethodRow<double>& row = find_method(strategy);
   call.ignore_unless(row.has(kUsesFading), {"--samples", "--seed"}, words("the method ", row.name, " draws nothing"));
-  const std::vector<SatelliteState> states = states_of(settings);
   const std::vector<User> users = read_places(site.users_file, site.reading).users;
   Pass<double> pass(scenario, users, make_designer(strategy));
   if (row.has(kUsesFading))
@@ -42,6 +40,10 @@ void run_pass(const Scenario& scenario, const PassSettings& settings, const Invo
   io::OutputFiles files;
   io::OutputStream& table = files.open(out);
   table.write(io::pass_header());
+  const std::filesystem::path sites_path = site.protect_file.empty() ? "" : call.side_file(out, "site_flux");
+  io::OutputStream* const sites = sites_path.empty() ? nullptr : &files.open(sites_path);
+  if (sites != nullptr) sites->write(io::sites_header());
+  FluxReport worst;
   Index done = 0;
   Index empty = 0;
   Index short_of_target = 0;
@@ -52,6 +54,12 @@ void run_pass(const Scenario& scenario, const PassSettings& settings, const Invo
     const Design<double>& result = pass.advance(state);
     const Snapshot& now = pass.snapshot();
     table.write(io::pass_rows(scenario, users, state, now, result));
+    if (FluxReport::wanted(scenario)) {
+      const FluxReport flux = measure_flux(scenario, Satellite::from_ecef(state.position_m, state.velocity_mps),
+                                           result.precoder, !now.covered.empty());
+      if (sites != nullptr) sites->write(io::sites_rows(scenario, state.time_s, flux.sites_db));
+      worst.keep_worst(flux);
+    }
     for (std::size_t k = 0; k < now.covered.size(); ++k) {
       covered.insert(now.covered[k]);
       if (result.rates[static_cast<Index>(k)] >= 1e-3) served.insert(now.covered[k]);
@@ -70,9 +78,33 @@ void run_pass(const Scenario& scenario, const PassSettings& settings, const Invo
           " instants; there every user gets the same part of it");
   std::printf("%s; the sum rate peaks at %.2f bit/s/Hz\n",
               words(states.size(), " instants, ", empty, " with nobody in view").c_str(), peak);
-  std::printf("%s\n",
-              words(covered.size(), " users came into view, and ", served.size(), " were served\nwrote ", out.string())
-                  .c_str());
+  std::printf("%s\n", words(covered.size(), " users came into view, and ", served.size(), " were served").c_str());
+  worst.print(scenario);
+  std::printf("wrote %s\n", out.string().c_str());
+}
+
+}  // namespace
+
+void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& call) {
+  const Site& site = settings.site;
+  const std::filesystem::path out = call.single_file(site.out, "pass.csv");
+  const Scenario scenario = with_limits(flagged, site);
+  if (site.orbits.given()) {
+    const std::vector<double> times_s = settings.span.times_s();
+    const Constellation constellation =
+        load_constellation(site.orbits, site.reading.skip_bad_rows, times_s.front(), call);
+    return run_fleet_pass(scenario, settings, {times_s, [&](std::size_t i) { return constellation.at(times_s[i]); }},
+                          out, call);
+  }
+  insist(site.satellite.empty() != settings.states_file.empty(),
+         "give either --satellite or --states, or else --elements or --walker");
+  if (settings.states_file.empty()) return follow(scenario, site, circular_states(settings), out, call);
+  const std::vector<std::vector<OrbitState>> instants = io::read_fleet_states(settings.states_file);
+  if (const auto track = io::single_track(instants)) return follow(scenario, site, *track, out, call);
+  call.ignore_unless(false, {"--time", "--max-age-days", "--ut1-minus-utc-s"}, "--states gives the states themselves");
+  Timeline timeline{{}, [&](std::size_t i) { return instants[i]; }};
+  for (const std::vector<OrbitState>& states : instants) timeline.times_s.push_back(states.front().state.time_s);
+  run_fleet_pass(scenario, settings, timeline, out, call);
 }
 
 }  // namespace leomimo::cli

@@ -38,7 +38,7 @@ void run_sweep(const Scenario& scenario, const SweepSettings& settings, const In
     Eigen::MatrixXd values(2, rates.cols());
     values.row(0) = rates.colwise().sum();
     values.row(1) = (rates.array() >= 1e-3).cast<double>().colwise().sum();
-    return to_bytes(values);
+    return to_bytes(values.data(), values.size());
   };
   const auto write = [&](const Finish& finish) {
     io::SweepResults results{settings.batch.powers_dbw, settings.names, {}, settings.batch.seed, finish.versions};

@@ -7,7 +7,9 @@
 #include <leomimo/array/upa.hpp>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/channel/link_budget.hpp>
+#include <leomimo/channel/modcod.hpp>
 #include <leomimo/channel/multipath.hpp>
+#include <leomimo/channel/ntn/budget.hpp>
 #include <leomimo/channel/ntn/clusters.hpp>
 #include <leomimo/channel/ntn/coefficients.hpp>
 #include <leomimo/channel/ntn/large_scale.hpp>
@@ -24,6 +26,8 @@
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
 #include <leomimo/core/version.hpp>
+#include <leomimo/fleet/solver.hpp>
+#include <leomimo/geometry/constellation.hpp>
 #include <leomimo/geometry/drop.hpp>
 #include <leomimo/geometry/earth.hpp>
 #include <leomimo/geometry/orbit.hpp>
@@ -39,6 +43,8 @@
 #include <leomimo/precoding/baselines.hpp>
 #include <leomimo/precoding/batch.hpp>
 #include <leomimo/precoding/best_design.hpp>
+#include <leomimo/precoding/capacity.hpp>
+#include <leomimo/precoding/constrained_solver.hpp>
 #include <leomimo/precoding/design.hpp>
 #include <leomimo/precoding/ergodic_mm.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
@@ -56,6 +62,8 @@
 #include <leomimo/precoding/solver.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/channels.hpp>
+#include <leomimo/simulation/fleet_pass.hpp>
+#include <leomimo/simulation/flux.hpp>
 #include <leomimo/simulation/methods.hpp>
 #include <leomimo/simulation/pass.hpp>
 #include <leomimo/simulation/scenario.hpp>

@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 
-from tool import SMALL, TOOL, ToolTest
+from tool import MPI, SMALL, TOOL, ToolTest
 
 SWEEP = ["sweep", *SMALL, "--samples", "200", "--power-dbw", "10,25", "--methods", "lambda-mm,ergodic-mm,perfect-csi"]
 DATASET = ["dataset", *SMALL, "--samples", "450"]
@@ -46,11 +46,9 @@ class Batches(ToolTest):
 
     @unittest.skipUnless(os.environ.get("LEOMIMO_MPIEXEC"), "built without MPI")
     def test_mpi_does_not_change_a_byte(self):
-        mpi = ["env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_btl=self,vader"]
-        mpi += ["OMPI_MCA_rmaps_base_oversubscribe=1", os.environ["LEOMIMO_MPIEXEC"], "-n", 2]
         for command in ([*SWEEP, "--drops", "7"], [*SWEEP, "--drops", "1"], DATASET):
-            self.assertEqual(self.output(command), self.output(command, launcher=mpi))
-        self.assertIn("users fit", self.start(*mpi, TOOL, *SWEEP, "--min-distance", 0.9).stderr)
+            self.assertEqual(self.output(command), self.output(command, launcher=MPI))
+        self.assertIn("users fit", self.start(*MPI, TOOL, *SWEEP, "--min-distance", 0.9).stderr)
 
     def test_a_killed_sweep_resumes_without_losing_or_repeating_a_drop(self):
         command = [*SWEEP, "--drops", "80", "--threads", "1"]

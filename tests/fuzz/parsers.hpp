@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/io/elements.hpp>
 #include <leomimo/io/geojson.hpp>
 #include <leomimo/io/networks.hpp>
 #include <leomimo/io/states.hpp>
@@ -35,6 +36,13 @@ inline bool parsers_hold(std::string_view bytes) {
   attempt([&] {
     for (const leomimo::DenseLayer& layer : leomimo::io::parse_mlp(bytes).layers) {
       fit = fit && layer.weight.allFinite() && leomimo::detail::to_size(layer.weight.size()) <= bytes.size();
+    }
+  });
+  attempt([&] { leomimo::io::parse_fleet_states(bytes); });
+  attempt([&] {
+    const std::vector<leomimo::Elements> sets = leomimo::io::parse_elements(bytes, true).sets;
+    for (const leomimo::OrbitState& orbit : leomimo::Constellation(sets, sets[0].epoch).at(1e4)) {
+      fit = fit && orbit.state.position_m.allFinite() && orbit.state.velocity_mps.allFinite();
     }
   });
   attempt([&] { leomimo::io::parse_shared_network(bytes); });

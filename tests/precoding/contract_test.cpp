@@ -29,7 +29,7 @@ TEST_CASE("every solver spends the power, reports its own precoder's rates, and 
           CHECK(result.precoder.squaredNorm() > problem.total_power_w * (driver.per_antenna ? 0.9 : 1 - 1e-5));
         const std::vector<double>& trace = result.summary.trace;
         REQUIRE(count(trace) == result.summary.iterations + 1);
-        for (std::size_t i = 1; i < trace.size() && !driver.saves_power; ++i)
+        for (std::size_t i = 1; i < trace.size() && !driver.saves_power && !driver.climbs; ++i)
           CHECK(trace[i] >= trace[i - 1] * (1 - (driver.single ? 1e-5 : 1e-11)));
       }
     }
@@ -88,6 +88,8 @@ TEST_CASE("reordering distinct users reorders the result", "[contract]") {
                              problem.total_power_w,   problem.steering.rowwise().reverse()};
       const Design<double> forward = driver.solve(problem);
       const Design<double> backward = driver.solve(reversed);
+      CHECK_NEAR(backward.summary.sum_rate / forward.summary.sum_rate, 1, 0.005);
+      if (driver.climbs) continue;
       // In float, rounding can stop the two runs a step apart. Each is then within its tolerance of the optimum, in
       // relative terms, and the loosest tolerance that rounding reaches is the fair solver's 2e-3.
       const auto margin = [&](double largest) { return driver.single ? 2 * 2e-3 * largest : 1e-5; };
@@ -118,7 +120,8 @@ TEST_CASE("a planar array's steering matrix gives the array's own design, and so
       given.steering = 3 * literal_steering(planar);
       given.gains /= 9;
       const Design<double> first = driver.solve(planar);
-      CHECK(distance(driver.solve(given).precoder, first.precoder) < (driver.single ? 2e-3 : 1e-6));
+      CHECK_NEAR(driver.solve(given).summary.sum_rate / first.summary.sum_rate, 1, 0.005);
+      if (!driver.climbs) CHECK(distance(driver.solve(given).precoder, first.precoder) < (driver.single ? 2e-3 : 1e-6));
       CHECK(driver.solve(planar).precoder == first.precoder);
     }
   }

@@ -12,6 +12,7 @@ struct Driver {
   bool ergodic = false;
   bool per_antenna = false;
   bool saves_power = false;  // Whether it spends less than the total, and its trace is that power.
+  bool climbs = false;       // Whether it is ConstrainedSolver, whose trace may dip and whose path is chaotic.
   bool needs_directions = false;
   std::vector<double> fading{1};
   std::function<void(const Driver&, const Problem&, bool warm)> run;  // Into the design that `result` copies out.
@@ -72,6 +73,17 @@ void add_drivers(std::vector<Driver>& all) {
   all.emplace_back(solver_driver<S>("ErgodicMm", ErgodicMm<S>(), fading)).ergodic = true;
   all.emplace_back(solver_driver<S>("ergodic FastSolver", FastSolver<S>(), fading)).ergodic = true;
   all.back().beats_best_user = true;
+  const auto equal_limits = [](const Driver&, const Problem& problem) {
+    return std::tuple(Constraints{Driver::limits_w(problem)});
+  };
+  for (const Objective objective : {Objective::sum_rate, Objective::proportional_fair, Objective::max_min}) {
+    typename ConstrainedSolver<S>::Options options;
+    options.objective = objective;
+    Driver& driver = all.emplace_back(solver_driver<S>(detail::text("ConstrainedSolver ", static_cast<int>(objective)),
+                                                       ConstrainedSolver<S>(options), equal_limits));
+    driver.climbs = driver.per_antenna = true;
+    driver.needs_gains = objective == Objective::max_min;
+  }
   const auto half_of_max_min = [](const Driver&, const Problem& problem) {
     return std::tuple(
         VectorXd(MaxMinSolver<double>().solve(problem).rates / 2 + VectorXd::Constant(problem.users(), 1e-50)));

@@ -21,7 +21,7 @@ class Cells {
   const char* unit = "line";  ///< What `number` counts.
   Index number = 0;
 
-  [[nodiscard]] std::string where() const { return text(unit, ' ', number); }
+  [[nodiscard]] std::string where() const { return unit + (' ' + std::to_string(number)); }
 
   /// Empty if the row has no such cell.
   [[nodiscard]] std::string_view operator[](Cell cell) const {

@@ -8,6 +8,8 @@ namespace leomimo::detail {
 
 /// `field` without the spaces, tabs, no-break spaces and zero-width marks at its ends.
 inline std::string_view trimmed(std::string_view field) {
+  const auto plain = [](char letter) { return letter > ' ' && letter < 127; };
+  if (!field.empty() && plain(field.front()) && plain(field.back())) return field;
   for (std::size_t before = 0; before != field.size();) {
     before = field.size();
     for (const std::string_view blank : {" ", "\t", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf"}) {
@@ -53,6 +55,7 @@ class CsvReader {
   /// With the number of columns known, a quoted field that swallows whole rows is found out.
   void expect_width(std::size_t width) { width_ = width; }
 
+  [[nodiscard]] bool at_end() const { return rest_.empty(); }
   [[nodiscard]] std::string_view peek_line() const { return rest_.substr(0, rest_.find('\n')); }
 
   void skip_line() {

@@ -25,13 +25,18 @@ inline std::string link_cells(const User& user, const Look& look, double gain) {
                 user.gain_db ? *user.gain_db - user.extra_loss_db : to_db(gain)});
 }
 
+/// Without the last digits that a trip to radians leaves.
+inline double tidy_degrees(double angle_rad) { return std::round(degrees(angle_rad) * 1e10) / 1e10; }
+
 /// The cells from format to longitude.
-inline std::string closing_cells(const User& user) {
-  const auto tidy = [](double angle_rad) { return std::round(degrees(angle_rad) * 1e10) / 1e10; };
-  return cells({io::kFormat, tidy(user.place.latitude_rad), tidy(user.place.longitude_rad)});
+inline std::string closing_cells(const Scenario& scenario, const User& user, double rate) {
+  return cells({io::kFormat, sinr_db_of_rate(rate), scenario.throughput_mbps(rate),
+                tidy_degrees(user.place.latitude_rad), tidy_degrees(user.place.longitude_rad)});
 }
 
-inline constexpr const char* kClosingColumns = "format,latitude,longitude";
+inline constexpr const char* kAllocationColumns =
+    "name,u,v,elevation_deg,range_km,gain_db,power_w,rate_bps_hz,covered,";
+inline constexpr const char* kClosingColumns = "format,sinr_db,throughput_mbps,latitude,longitude";
 
 }  // namespace detail
 
@@ -44,8 +49,7 @@ inline void add_design(OutputFiles& files, const std::filesystem::path& folder, 
                   "the users, the snapshot and the design do not belong together");
   detail::write_precoder(files.open(folder / "precoder.npy"), result.precoder, snapshot.covered, detail::count(users));
   OutputStream& table = files.open(folder / "allocation.csv");
-  table.write(detail::text("name,u,v,elevation_deg,range_km,gain_db,power_w,rate_bps_hz,covered,",
-                           detail::kClosingColumns, '\n'));
+  table.write(detail::text(detail::kAllocationColumns, detail::kClosingColumns, '\n'));
   for (Index k = 0, column = 0; k < detail::count(users); ++k) {
     const User& user = users[detail::to_size(k)];
     const Look& look = snapshot.looks[detail::to_size(k)];
@@ -55,7 +59,7 @@ inline void add_design(OutputFiles& files, const std::filesystem::path& folder, 
     const double rate = covered ? result.rates[column] : 0;
     table.write(detail::csv_text(user.name) + detail::link_cells(user, look, gain) +
                 detail::cells({covered ? result.precoder.col(column++).squaredNorm() : 0, rate, covered ? 1.0 : 0.0}) +
-                detail::closing_cells(user) + '\n');
+                detail::closing_cells(scenario, user, rate) + '\n');
   }
 }
 

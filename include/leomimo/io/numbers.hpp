@@ -42,8 +42,13 @@ inline std::optional<double> parse_decimal(std::string_view field) {
   std::string digits(trimmed(field));
   if (digits.find_first_not_of("0123456789+-.,e") != std::string::npos) return {};
   std::replace(digits.begin(), digits.end(), ',', '.');
-  std::istringstream in(digits);
-  in.imbue(std::locale::classic());
+  static thread_local std::istringstream in = [] {  // Making a stream costs more than reading from one.
+    std::istringstream classic;
+    classic.imbue(std::locale::classic());
+    return classic;
+  }();
+  in.clear();
+  in.str(digits);
   double value = 0;
   if (in >> value && in.eof() && std::isfinite(value)) return value;
   return {};

@@ -16,7 +16,7 @@ inline std::string pass_row(const Scenario& scenario, const SatelliteState& stat
   return csv_number(state.time_s) + ',' + std::to_string(index) + ',' + csv_text(user.name) +
          link_cells(user, look, gain) +
          cells({doppler_hz(scenario.link.frequency_hz, state, to_ecef(user.place)) / 1e3, power_w, rate}) +
-         closing_cells(user);
+         closing_cells(scenario, user, rate);
 }
 
 /// The row of an instant with nobody in view, without its end.

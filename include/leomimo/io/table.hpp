@@ -61,7 +61,8 @@ class Table {
   Cells row;
   Tally commented;  ///< Comment lines that have the shape of a row.
 
-  explicit Table(std::string_view bytes) : text_(decode_text(bytes)), in_code_page_(is_code_page(bytes)) {
+  explicit Table(std::string_view bytes, Index most_rows = 1'000'000)
+      : most_rows_(most_rows), text_(decode_text(bytes)), in_code_page_(is_code_page(bytes)) {
     require(text_.find_first_not_of(" \t\n") != std::string::npos, "the file is empty");
   }
 
@@ -111,7 +112,7 @@ class Table {
     for (skip_comments(); reader_.next(row.fields); skip_comments()) {
       row.number = reader_.line();
       if (filled_width() == 0) continue;
-      require(++rows_ <= 1'000'000, "line ", row.number, " is past the limit of 1000000 rows");
+      require(++rows_ <= most_rows_, "line ", row.number, " is past the limit of ", most_rows_, " rows");
       return true;
     }
     return false;
@@ -165,6 +166,7 @@ class Table {
     }
   }
 
+  Index most_rows_;
   std::string text_;
   bool in_code_page_;
   CsvReader reader_{{}, ','};

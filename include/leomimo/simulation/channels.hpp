@@ -68,6 +68,9 @@ std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapsho
   detail::validate_scenario(scenario);
   const Index antennas = scenario.terminal.size();
   detail::require_count(antennas, 1, 1024, "the number of terminal antennas");
+  detail::require(detail::count(snapshot.terminals) == snapshot.problem.gains.size() &&
+                      snapshot.problem.gains.size() == snapshot.problem.directions.cols(),
+                  "the snapshot must have a terminal, a gain and a direction for each covered user");
   const ntn::Model model = scenario.model();
   const std::vector<ntn::LargeScale> links = snapshot.links.size() == snapshot.terminals.size()
                                                  ? snapshot.links
@@ -76,6 +79,7 @@ std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapsho
   const Problem& problem = snapshot.problem;
   std::vector<RicianChannel> channels;
   for (Index k = 0; k < detail::count(links); ++k) {
+    InterruptCheck::poll();
     const ntn::Terminal& terminal = snapshot.terminals[detail::to_size(k)];
     const ntn::LargeScale& link = links[detail::to_size(k)];
     const detail::Arrivals arrivals(scenario.terminal, link.k_factor, ntn::los_angles(terminal),
@@ -95,6 +99,7 @@ inline Eigen::MatrixXd draw_fading_samples(const std::vector<RicianChannel>& cha
   detail::require_count(samples * detail::count(channels), 1, limits::kEntries, "fading samples times users");
   Eigen::MatrixXd powers(samples, detail::count(channels));
   for (Index k = 0; k < powers.cols(); ++k) {
+    InterruptCheck::poll();
     detail::ChannelAccess::power(channels[detail::to_size(k)])
         .draw_many(random.stream("fading", k), samples, &powers(0, k));
   }

@@ -8,10 +8,15 @@ namespace leomimo {
 /// The paper's random drop: users spread evenly over the coverage on a sphere, at middle latitudes.
 inline Snapshot draw_drop(const Scenario& scenario, const Random& random) {
   detail::validate_scenario(scenario);
-  elevation_from_nadir(scenario.max_nadir_rad, scenario.altitude_m,
+  const double edge_rad =
+      scenario.min_elevation_rad > 0
+          ? std::min(scenario.max_nadir_rad,
+                     nadir_from_elevation(scenario.min_elevation_rad, scenario.altitude_m, scenario.earth_radius_m))
+          : scenario.max_nadir_rad;
+  elevation_from_nadir(edge_rad, scenario.altitude_m,
                        scenario.earth_radius_m);  // Throws if off the Earth.
-  const Eigen::Matrix2Xd directions = poisson_disk_drop(scenario.users, std::sin(scenario.max_nadir_rad),
-                                                        scenario.min_distance, random.stream("directions"));
+  const Eigen::Matrix2Xd directions =
+      poisson_disk_drop(scenario.users, std::sin(edge_rad), scenario.min_distance, random.stream("directions"));
   Snapshot snapshot;
   for (Index k = 0; k < scenario.users; ++k) {
     const Look look = look_towards(directions(0, k), directions(1, k), scenario.altitude_m, scenario.earth_radius_m);

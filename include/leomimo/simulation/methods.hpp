@@ -4,10 +4,10 @@
 #include <leomimo/learning/mlp_solver.hpp>
 #include <leomimo/precoding/baselines.hpp>
 #include <leomimo/precoding/best_design.hpp>
+#include <leomimo/precoding/constrained_solver.hpp>
 #include <leomimo/precoding/ergodic_mm.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/min_power_solver.hpp>
-#include <leomimo/precoding/per_antenna_solver.hpp>
 #include <leomimo/precoding/perfect_csi.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
 #include <leomimo/precoding/rates.hpp>
@@ -37,8 +37,7 @@ enum Uses : unsigned {
   kUsesNetwork = 8,     ///< Strategy::network.
   kUsesTarget = 16,     ///< Strategy::target_bps_hz.
   kUsesMemory = 32,     ///< Strategy::memory_slots. It gains only over a series of designs.
-  kUsesLimits = 64,     ///< Task::constraints. Other methods refuse them.
-  kUsesSamples = 128,   ///< Strategy::csi_samples. It gives rates and no precoder, so it serves only in a Campaign.
+  kUsesSamples = 64,    ///< Strategy::csi_samples. It gives rates and no precoder, so it serves only in a Campaign.
 };
 
 /// A row of the table of methods.
@@ -48,6 +47,7 @@ struct MethodRow {
   const char* objective;                                    ///< What it optimises.
   unsigned uses;                                            ///< A sum of Uses.
   typename Designer<Scalar>::Run (*make)(const Strategy&);  ///< Null if it gives no precoder.
+  std::optional<Objective> limited{};  ///< What ConstrainedSolver or a fleet maximises in its place, if they can.
 
   /// Whether it makes use of `what`.
   [[nodiscard]] bool has(Uses what) const { return (uses & what) != 0; }
@@ -61,6 +61,8 @@ typename AnySolver::Options options_for(const Strategy& strategy) {
   options.max_iterations = strategy.iterations.value_or(options.max_iterations);
   return options;
 }
+
+inline const Fading& fading_of(const Task& task) { return *task.fading; }
 
 /// The table's ways to make a method.
 template <class Scalar>
@@ -84,8 +86,7 @@ struct Makers {
 
   template <class AnySolver>
   static Run on_fading(const Strategy& strategy) {
-    return run_solver<Scalar>(AnySolver(options_for<AnySolver>(strategy)),
-                              [](const Task& task) -> const Fading& { return *task.fading; });
+    return run_solver<Scalar>(AnySolver(options_for<AnySolver>(strategy)), fading_of);
   }
 
   static Design<Scalar> best(const Problem& problem) {
@@ -126,10 +127,13 @@ struct Makers {
   }
 
   /// The method for tasks with limits.
-  static Run limited(const Strategy& strategy, const MethodRow<Scalar>& /*row*/) {
-    return run_solver<Scalar>(
-        PerAntennaSolver<Scalar>(options_for<PerAntennaSolver<Scalar>>(strategy)),
-        [](const Task& task) -> const Eigen::VectorXd& { return task.constraints->antenna_limits_w; });
+  static Run limited(const Strategy& strategy, const MethodRow<Scalar>& row) {
+    if (!row.limited) return {};
+    auto options = options_for<ConstrainedSolver<Scalar>>(strategy);
+    options.objective = *row.limited;
+    const auto limits = [](const Task& task) -> const Constraints& { return *task.constraints; };
+    const ConstrainedSolver<Scalar> solver(options);
+    return row.has(kUsesFading) ? run_solver<Scalar>(solver, limits, fading_of) : run_solver<Scalar>(solver, limits);
   }
 };
 
@@ -141,20 +145,22 @@ const std::vector<MethodRow<Scalar>>& method_table() {
   using Make = detail::Makers<Scalar>;
   constexpr unsigned kSteps = kUsesIterations;
   static const std::vector<MethodRow<Scalar>> table{
-      {"best", "sum-rate", kUsesLimits, Make::template closed_form<Make::best>},
-      {"fast", "sum-rate", kSteps | kUsesLimits, Make::template on_bound<FastSolver<Scalar>>},
+      {"best", "sum-rate", 0, Make::template closed_form<Make::best>, Objective::sum_rate},
+      {"fast", "sum-rate", kSteps, Make::template on_bound<FastSolver<Scalar>>, Objective::sum_rate},
       {"learned", "sum-rate", kSteps | kUsesNetwork, Make::learned},
       {"mlp", "sum-rate", kUsesMlp, Make::mlp},
       {"lambda-mm", "sum-rate", kSteps, Make::template on_bound<LambdaMm<Scalar>>},
       {"ergodic-mm", "sum-rate", kSteps | kUsesFading, Make::template on_fading<ErgodicMm<Scalar>>},
-      {"fast-ergodic", "sum-rate", kSteps | kUsesFading, Make::template on_fading<FastSolver<Scalar>>},
+      {"fast-ergodic", "sum-rate", kSteps | kUsesFading, Make::template on_fading<FastSolver<Scalar>>,
+       Objective::sum_rate},
       {"equal", "sum-rate", 0, Make::template closed_form<Make::equal>},
       {"aslnr", "sum-rate", 0, Make::template closed_form<aslnr<Scalar>>},
       {"rzf", "sum-rate", 0, Make::template closed_form<regularized_zero_forcing<Scalar>>},
       {"mrt", "sum-rate", 0, Make::template closed_form<maximum_ratio<Scalar>>},
       {"perfect-csi", "sum-rate", kSteps | kUsesSamples, nullptr},
-      {"max-min", "max-min", kSteps, Make::template on_bound<MaxMinSolver<Scalar>>},
-      {"proportional-fair", "proportional-fair", kSteps, Make::template on_bound<ProportionalFairSolver<Scalar>>},
+      {"max-min", "max-min", kSteps, Make::template on_bound<MaxMinSolver<Scalar>>, Objective::max_min},
+      {"proportional-fair", "proportional-fair", kSteps, Make::template on_bound<ProportionalFairSolver<Scalar>>,
+       Objective::proportional_fair},
       {"scheduler", "proportional-fair", kUsesMemory, Make::scheduler},
       {"min-power", "min-power", kSteps | kUsesTarget, Make::min_power}};
   return table;
@@ -198,7 +204,7 @@ Designer<Scalar> make_designer(const Strategy& strategy) {
   const auto run = [&row, free = row.make(strategy), limited = detail::Makers<Scalar>::limited(strategy, row)](
                        const Task& task, bool warm, Design<Scalar>& result) {
     detail::require(task.fading != nullptr || !row.has(kUsesFading), "the method ", row.name, " needs a Fading");
-    detail::require(!task.limited() || row.has(kUsesLimits), "the method ", row.name,
+    detail::require(!task.limited() || row.limited.has_value(), "the method ", row.name,
                     " knows no limit but the total power");
     (task.limited() ? limited : free)(task, warm, result);
   };

@@ -2,7 +2,10 @@
 
 #include <leomimo/array/upa.hpp>
 #include <leomimo/channel/link_budget.hpp>
+#include <leomimo/channel/modcod.hpp>
 #include <leomimo/channel/ntn/model.hpp>
+#include <string>
+#include <vector>
 
 namespace leomimo {
 
@@ -11,6 +14,24 @@ enum class Propagation {
   clear_sky,  ///< Free space and the link's extra loss. Nothing is drawn.
   paper,      ///< The same with the shadowing and clutter of TR 38.811.
   tr38811,    ///< The standard in full: its gas and scintillation replace the extra loss.
+};
+
+/// A limit on the power flux density on the ground, in dBW/m^2/MHz, shaped as in Table 21-4 of the Radio Regulations.
+struct FluxLimit {
+  double low_db = 0;   ///< Up to an elevation of 5 degrees.
+  double high_db = 0;  ///< From 25 degrees. Between the two it is linear in dB.
+
+  /// The limit where the satellite is at `elevation_rad`.
+  [[nodiscard]] double at(double elevation_rad) const {
+    return low_db + (high_db - low_db) * std::clamp((degrees(elevation_rad) - 5) / 20, 0.0, 1.0);
+  }
+};
+
+/// A place to spare, such as a radio telescope.
+struct ProtectedSite {
+  std::string name;             ///< In UTF-8.
+  Geodetic place;               ///< On the satellite's Earth.
+  double flux_limit_db = -181;  ///< In dBW/m^2/MHz, for the sum over satellites. Minus infinity asks for an exact null.
 };
 
 /// A system to simulate. The defaults are the paper's table under a clear sky.
@@ -29,10 +50,32 @@ struct Scenario {
   double altitude_m = 1000e3;                    ///< Of the satellite over a random drop.
   double earth_radius_m = kPaperEarth.radius_m;  ///< Of the sphere under a random drop.
 
-  std::optional<double> antenna_limit_w{};  ///< The most that one antenna may send.
+  std::optional<double> antenna_limit_w{};       ///< The most that one antenna may send.
+  std::optional<FluxLimit> flux_limit{};         ///< For each satellite.
+  std::vector<ProtectedSite> protected_sites{};  ///< For all satellites together.
+  std::optional<double>
+      element_exponent{};              ///< Q of the element's cos(nadir)^Q. Empty is the paper's, which is not Q = 0.
+  double min_elevation_rad = 0;        ///< Narrows who is served. It changes neither the element nor the mask.
+  Modcods modcods = Modcods::shannon;  ///< What turns a rate into a throughput.
+
+  /// Whether there is any limit beside the total power.
+  [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || !protected_sites.empty(); }
 
   /// Whether a user at `look` is in the coverage.
-  [[nodiscard]] bool serves(const Look& look) const { return look.covered(max_nadir_rad); }
+  [[nodiscard]] bool serves(const Look& look) const {
+    return look.covered(max_nadir_rad) && look.elevation_rad >= min_elevation_rad;
+  }
+
+  /// The element's gain over that at nadir. The paper's is flat up to the largest nadir angle, and silent beyond.
+  [[nodiscard]] double element_pattern(const Look& look) const {
+    if (!element_exponent) return look.nadir_rad <= max_nadir_rad ? 1 : 0;
+    return look.nadir_rad < kPi / 2 ? std::pow(std::cos(look.nadir_rad), *element_exponent) : 0;
+  }
+
+  /// What a user with this rate gets over the whole bandwidth, in Mbit/s.
+  [[nodiscard]] double throughput_mbps(double rate_bps_hz) const {
+    return spectral_efficiency(rate_bps_hz, modcods) * link.bandwidth_hz / 1e6;
+  }
 
   /// beta / sigma^2 of a user at `look` under a clear sky, in 1/W.
   [[nodiscard]] double clear_sky_gain(const Look& look) const {
@@ -40,8 +83,8 @@ struct Scenario {
   }
 
   /// The same at any loss.
-  [[nodiscard]] double gain(const Look& /*look*/, double loss_db) const {
-    return link.gain(loss_db, array.size(), terminal.size());
+  [[nodiscard]] double gain(const Look& look, double loss_db) const {
+    return (element_exponent ? element_pattern(look) : 1) * link.gain(loss_db, array.size(), terminal.size());
   }
 
   /// The channel model that it draws from.
@@ -63,6 +106,11 @@ inline void validate_scenario(const Scenario& scenario) {
   require_positive(scenario.total_power_w, "total_power_w");
   require(scenario.max_nadir_rad > 0 && scenario.max_nadir_rad <= kPi / 2,
           "the largest nadir angle must be above 0 and at most 90 degrees, but is ", degrees(scenario.max_nadir_rad));
+  require(scenario.min_elevation_rad >= 0 && scenario.min_elevation_rad <= kPi / 2,
+          "the least elevation must be from 0 to 90 degrees, but is ", degrees(scenario.min_elevation_rad));
+  require_non_negative(scenario.element_exponent.value_or(0), "element_exponent");
+  require_non_negative(scenario.antenna_limit_w.value_or(0), "antenna_limit_w");
+  require_count(count(scenario.protected_sites), 0, limits::kSites, "the number of protected sites");
 }
 
 }  // namespace detail

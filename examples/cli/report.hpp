@@ -1,0 +1,94 @@
+#pragma once
+
+#include <leomimo/simulation/flux.hpp>
+
+#include "commands.hpp"
+
+// The lines that more than one command prints.
+namespace leomimo::cli {
+
+inline void print_served(const Scenario& scenario, const Eigen::VectorXd& rates, double lowest) {
+  double throughput_mbps = 0;
+  for (const double rate : rates) throughput_mbps += scenario.throughput_mbps(rate);
+  std::printf("served      %s at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
+              words((rates.array() >= 1e-3).count()).c_str(), lowest);
+  std::printf("throughput  %.1f Mbit/s in all, by %s\n", throughput_mbps, name_of(kModcodNames, scenario.modcods));
+}
+
+inline std::vector<Geodetic> places_of(const std::vector<ProtectedSite>& sites) {
+  std::vector<Geodetic> places;
+  places.reserve(sites.size());
+  for (const ProtectedSite& site : sites) places.push_back(site.place);
+  return places;
+}
+
+/// The flux at one instant, or the worst over many.
+struct FluxReport {
+  FluxPeak peak, tightest;
+  Eigen::VectorXd sites_db;
+
+  /// Whether the command line shows an interest in the flux.
+  static bool wanted(const Scenario& scenario) {
+    return scenario.flux_limit || scenario.element_exponent || !scenario.protected_sites.empty();
+  }
+
+  /// `peak_of(tightest)` and `flux_at(places)` say what the satellites send. The peak costs a search, so it is
+  /// optional.
+  template <class Peak, class Flux>
+  static FluxReport measure(const Scenario& scenario, bool with_peak, const Peak& peak_of, const Flux& flux_at) {
+    FluxReport report{with_peak ? peak_of(false) : FluxPeak(), {}, flux_at(places_of(scenario.protected_sites))};
+    report.tightest = scenario.flux_limit && scenario.flux_limit->low_db != scenario.flux_limit->high_db ? peak_of(true)
+                                                                                                         : report.peak;
+    return report;
+  }
+
+  void keep_worst(const FluxReport& other) {
+    if (other.peak.flux_db > peak.flux_db) peak = other.peak;
+    if (other.tightest.margin_db < tightest.margin_db) tightest = other.tightest;
+    sites_db = sites_db.size() > 0 ? sites_db.cwiseMax(other.sites_db).eval() : other.sites_db;
+  }
+
+  void print(const Scenario& scenario) const {
+    print_peak("peak flux", peak);
+    if (tightest.margin_db < peak.margin_db - 0.005) print_peak("tightest", tightest);
+    double least_db = std::numeric_limits<double>::infinity();
+    std::string nearest;
+    for (Index i = 0; i < sites_db.size(); ++i) {
+      const ProtectedSite& site = scenario.protected_sites[static_cast<std::size_t>(i)];
+      const std::string name = site.name.empty() ? words("site ", i) : site.name;
+      warn_if(std::isinf(sites_db[i]), "--protect: nothing is sent towards ", name,
+              scenario.element_exponent ? ", which is below the horizon"
+                                        : ", which is outside the coverage. The paper's ideal element is silent there, "
+                                          "and no real one is: give --element-exponent");
+      if (site.flux_limit_db - sites_db[i] < least_db) nearest = name;
+      least_db = std::min(least_db, site.flux_limit_db - sites_db[i]);
+    }
+    if (std::isfinite(least_db))
+      std::printf("sites       the least margin is %.2f dB, at %s\n", least_db, nearest.c_str());
+  }
+
+ private:
+  static void print_peak(const char* label, const FluxPeak& at) {
+    if (!std::isfinite(at.flux_db)) return;
+    std::printf("%-11s %.2f dBW/m2/MHz at latitude %.3f, longitude %.3f", label, at.flux_db,
+                degrees(at.place.latitude_rad), degrees(at.place.longitude_rad));
+    std::isfinite(at.margin_db) ? std::printf("; margin %.2f dB\n", at.margin_db) : std::printf("\n");
+  }
+};
+
+inline FluxReport measure_flux(const Scenario& scenario, const Satellite& satellite, const Eigen::MatrixXcd& precoder,
+                               bool with_peak) {
+  return FluxReport::measure(
+      scenario, with_peak, [&](bool tightest) { return peak_flux(scenario, satellite, precoder, tightest); },
+      [&](const std::vector<Geodetic>& places) { return flux_db(scenario, satellite, precoder, places); });
+}
+
+/// The search of every satellite's pattern is made only under a flux limit.
+inline FluxReport measure_fleet_flux(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design) {
+  return FluxReport::measure(
+      scenario, scenario.flux_limit.has_value(),
+      [&](bool tightest) { return fleet_peak_flux(scenario, now, design, tightest); },
+      [&](const std::vector<Geodetic>& places) { return fleet_flux_db(scenario, now, design, places); });
+}
+
+}  // namespace leomimo::cli

@@ -1,0 +1,163 @@
+#pragma once
+
+#include <leomimo/precoding/margins.hpp>
+
+namespace leomimo {
+
+/// The server of a user who has none.
+inline constexpr Index kNoServer = -1;
+
+/// One user as one satellite sees it.
+struct Link {
+  Index user = 0;        ///< Its number.
+  double u = 0;          ///< Its direction at the satellite's array.
+  double v = 0;          ///< Likewise.
+  double north = 0;      ///< The satellite's direction at the user's level terminal, along its x axis.
+  double east = 0;       ///< Along its y axis.
+  double gain = 0;       ///< beta / sigma^2 in 1/W, if the terminal points at this satellite.
+  double range_m = 0;    ///< Between the two.
+  bool covered = false;  ///< Whether this satellite may serve the user. If not, it only interferes.
+};
+
+/// One satellite of a fleet.
+struct FleetSatellite {
+  std::vector<Link> links;     ///< To everyone who hears it, by rising user.
+  Constraints constraints{};   ///< Its own limits. A protected site's cap is what it may send there if it is alone.
+  std::vector<Index> sites{};  ///< Which of the fleet's sites each of its protected directions is.
+};
+
+/// Several satellites on one carrier. Each user has one server, and hears every other through its terminal's side
+/// lobes.
+struct FleetProblem {
+  Upa array;                               ///< Every satellite's.
+  Upa terminal{6, 6, 0.5, 0.5};            ///< Every user's. It points a matched beam at its server.
+  double total_power_w = 0;                ///< Of each satellite.
+  Index users = 0;                         ///< K.
+  Eigen::VectorXd weights;                 ///< Empty means all 1.
+  std::vector<FleetSatellite> satellites;  ///< Those that may serve somebody.
+  Index sites = 0;                         ///< Protected ones. On each, the satellites' shares of their caps add up.
+};
+
+/// Who serves whom, with what beams, and what that achieves.
+struct FleetDesign {
+  std::vector<Index> servers;  ///< Each user's place in FleetProblem::satellites, or kNoServer.
+  Eigen::MatrixXcd precoder;   ///< M x K: column k is user k's beam at its server, in sqrt(W).
+  Eigen::VectorXd rates;       ///< The bound, in bit/s/Hz, with every satellite's interference.
+  Summary summary;             ///< How the solve went.
+};
+
+/// Throws std::invalid_argument, naming the satellite and the field, unless the fleet's solvers accept `problem`.
+inline void validate_fleet(const FleetProblem& problem) {
+  using detail::require;
+  detail::validate_array(problem.array);
+  detail::validate_array(problem.terminal);
+  detail::require_count(problem.users, 1, limits::kUsers, "the number of users");
+  detail::require_count(problem.users * problem.array.size(), 1, limits::kEntries, "antennas times users");
+  detail::require_count(problem.sites, 0, limits::kSites, "the number of protected sites");
+  require(problem.total_power_w >= 1e-30 && problem.total_power_w <= 1e30,
+          "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
+  if (problem.weights.size() > 0) detail::require_one_each(problem.weights, problem.users, "weights");
+  Problem planar;
+  planar.array = problem.array;
+  Index links = 0;
+  for (std::size_t s = 0; s < problem.satellites.size(); ++s) {
+    const FleetSatellite& satellite = problem.satellites[s];
+    Index last = -1;
+    for (const Link& link : satellite.links) {
+      require(link.user > last && link.user < problem.users, "satellite ", s, " must list users below ", problem.users,
+              " in rising order, but has user ", link.user);
+      require(link.u * link.u + link.v * link.v <= 1 + 1e-12 &&
+                  link.north * link.north + link.east * link.east <= 1 + 1e-12,
+              "the directions between satellite ", s, " and user ", link.user, " must lie in the unit disc");
+      require(link.gain >= 0 && link.gain * problem.total_power_w <= limits::kSignalToNoise, "the gain of satellite ",
+              s, " at user ", link.user, " must be finite and not negative, but is ", link.gain);
+      last = link.user;
+    }
+    validate_constraints(planar, satellite.constraints);
+    require(detail::count(satellite.sites) == satellite.constraints.protected_caps_w.size(), "satellite ", s,
+            " must number each of its protected sites");
+    for (const Index site : satellite.sites) detail::require_count(site, 0, problem.sites - 1, "a site's number");
+    detail::require_count(links += detail::count(satellite.links), 0, limits::kLinks, "the number of links in view");
+  }
+}
+
+namespace detail {
+
+/// Null if the user does not hear the satellite.
+inline const Link* find_link(const FleetProblem& problem, Index satellite, Index user) {
+  const std::vector<Link>& links = problem.satellites[to_size(satellite)].links;
+  const auto found =
+      std::lower_bound(links.begin(), links.end(), user, [](const Link& link, Index k) { return link.user < k; });
+  return found != links.end() && found->user == user ? &*found : nullptr;
+}
+
+/// |g^H g'|^2 of two directions that are (du, dv) apart.
+inline double beam_overlap(const Upa& array, double du, double dv) {
+  const auto line = [](Index n, double turns) {
+    if (n == 1) return 1.0;
+    const double angle = kPi * (turns - std::nearbyint(turns));
+    return std::abs(angle) < 1e-12 ? 1.0 : std::sin(to_real(n) * angle) / (to_real(n) * std::sin(angle));
+  };
+  const double amplitude = line(array.nx, array.dx * du) * line(array.ny, array.dy * dv);
+  return amplitude * amplitude;
+}
+
+/// The gain of `link` through a terminal that points along `own`.
+inline double heard_gain(const FleetProblem& problem, const Link& link, const Link* own) {
+  return own == nullptr ? 0
+                        : link.gain * beam_overlap(problem.terminal, link.north - own->north, link.east - own->east);
+}
+
+/// An association, looked up both ways.
+struct Roster {
+  std::vector<const Link*> own;             ///< Each user's link to its server, or null.
+  std::vector<std::vector<Index>> members;  ///< Each satellite's users.
+
+  Roster(const FleetProblem& problem, const std::vector<Index>& servers)
+      : own(servers.size()), members(problem.satellites.size()) {
+    require(count(servers) == problem.users, "servers has ", servers.size(), " entries for ", problem.users, " users");
+    for (Index k = 0; k < problem.users; ++k) {
+      const Index s = servers[to_size(k)];
+      if (s == kNoServer) continue;
+      own[to_size(k)] = s >= 0 && s < count(members) ? find_link(problem, s, k) : nullptr;
+      require(own[to_size(k)] != nullptr && own[to_size(k)]->covered, "the server of user ", k, " is ", s,
+              ", but no such satellite covers it");
+      members[to_size(s)].push_back(k);
+    }
+  }
+
+  /// Satellite s with only its own users.
+  [[nodiscard]] Problem alone(const FleetProblem& problem, std::size_t s) const {
+    const Index n = count(members[s]);
+    Problem part{problem.array,      Eigen::Matrix2Xd(2, n), Eigen::VectorXd(n),
+                 Eigen::VectorXd(n), problem.total_power_w,  {}};
+    for (Index i = 0; i < n; ++i) {
+      const Link& link = *own[to_size(members[s][to_size(i)])];
+      part.directions(0, i) = link.u;
+      part.directions(1, i) = link.v;
+      part.gains[i] = link.gain;
+      part.weights[i] = problem.weights.size() > 0 ? problem.weights[link.user] : 1;
+    }
+    return part;
+  }
+
+  /// Satellite s's columns of `precoder`.
+  [[nodiscard]] Eigen::MatrixXcd beams(const Eigen::MatrixXcd& precoder, std::size_t s) const {
+    Eigen::MatrixXcd part(precoder.rows(), count(members[s]));
+    for (Index i = 0; i < part.cols(); ++i) std::copy_n(&precoder(0, members[s][to_size(i)]), part.rows(), &part(0, i));
+    return part;
+  }
+
+  void set_beams(const Eigen::MatrixXcd& part, std::size_t s, Eigen::MatrixXcd& precoder) const {
+    for (Index i = 0; i < part.cols(); ++i) std::copy_n(&part(0, i), part.rows(), &precoder(0, members[s][to_size(i)]));
+  }
+};
+
+/// Calls `work(s)` for every satellite, on the current solver's threads.
+template <class Work>
+void for_each_satellite(const FleetProblem& problem, const Work& work) {
+  share(count(problem.satellites), 1'000'000 * count(problem.satellites), [&](Index s) { work(to_size(s)); });
+}
+
+}  // namespace detail
+}  // namespace leomimo

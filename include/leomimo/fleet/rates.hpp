@@ -1,0 +1,87 @@
+#pragma once
+
+#include <leomimo/fleet/problem.hpp>
+#include <leomimo/precoding/detail/uplink/reception.hpp>
+
+namespace leomimo {
+namespace detail {
+
+inline std::vector<double> directions_of(const std::vector<Link>& links) {
+  std::vector<double> directions;
+  directions.reserve(2 * links.size());
+  for (const Link& link : links) directions.insert(directions.end(), {link.u, link.v});
+  return directions;
+}
+
+/// What the users of a fleet receive.
+template <class Real = double>
+struct Hearing {
+  Reception reception;
+  std::vector<std::vector<double>> powers_w;  ///< The sum of |g^H w|^2 along each link of each satellite that sends.
+  std::vector<std::vector<double>> gains;     ///< Of those links, through the terminals' beams.
+
+  /// A satellite's own users are scored directly, since there the signal would swamp the interference's digits.
+  Hearing(const FleetProblem& problem, const Roster& roster, const Eigen::MatrixXcd& precoder)
+      : powers_w(problem.satellites.size()), gains(problem.satellites.size()) {
+    reception.signal.setZero(problem.users);
+    reception.interference.setZero(problem.users);
+    const PrecoderRadiation<Real> radiation(problem.array);
+    for_each_satellite(problem, [&](std::size_t s) {
+      if (roster.members[s].empty()) return;
+      const std::vector<Link>& links = problem.satellites[s].links;
+      const Eigen::MatrixXcd beams = roster.beams(precoder, s);
+      static thread_local DirectionSamples<Real> samples;
+      static thread_local Listener listener;
+      Padded<Real> powers = Padded<Real>::slim();
+      samples.assign(problem.array, directions_of(links).data(), count(links));
+      samples.evaluate(radiation.of(beams), powers);
+      for (std::vector<double>* own : {&powers_w[s], &gains[s]}) own->reserve(links.size());
+      for (Index i = 0; i < count(links); ++i) {
+        powers_w[s].push_back(std::max(powers(i, 0), 0.0));
+        gains[s].push_back(heard_gain(problem, links[to_size(i)], roster.own[to_size(links[to_size(i)].user)]));
+      }
+      Reception own;
+      listener.listen(roster.alone(problem, s), beams, own);
+      for (Index i = 0; i < beams.cols(); ++i) {
+        reception.signal[roster.members[s][to_size(i)]] = own.signal[i];
+        reception.interference[roster.members[s][to_size(i)]] = own.interference[i];
+      }
+    });
+    for (std::size_t s = 0; s < gains.size(); ++s) {
+      for (std::size_t i = 0; i < gains[s].size(); ++i) {
+        const Link& link = problem.satellites[s].links[i];
+        if (&link != roster.own[to_size(link.user)]) reception.interference[link.user] += gains[s][i] * powers_w[s][i];
+      }
+    }
+  }
+
+  void write_rates(const FleetProblem& problem, FleetDesign& design) const {
+    reception.write_rates(nullptr, design.rates);
+    design.summary.sum_rate = problem.weights.size() > 0 ? problem.weights.dot(design.rates) : design.rates.sum();
+  }
+};
+
+inline void validate_fleet_precoder(const FleetProblem& problem, const Eigen::MatrixXcd& precoder) {
+  require(precoder.rows() == problem.array.size() && precoder.cols() == problem.users, "precoder is ", precoder.rows(),
+          " x ", precoder.cols(), " for ", problem.array.size(), " antennas and ", problem.users, " users");
+  for (Index i = 0; i < precoder.size(); ++i) {
+    require(std::abs(precoder(i).real()) + std::abs(precoder(i).imag()) < 1e30,
+            "precoder must be finite, but the column of user ", i / precoder.rows(), " is not");
+  }
+}
+
+}  // namespace detail
+
+/// Each user's rate under any association and any M x K `precoder`, in bit/s/Hz: the paper's bound, with the
+/// interference of every satellite that the user hears. The column of a user with no server is not sent.
+template <class Real = double>
+Eigen::VectorXd fleet_rates(const FleetProblem& problem, const std::vector<Index>& servers,
+                            const Eigen::MatrixXcd& precoder) {
+  validate_fleet(problem);
+  detail::validate_fleet_precoder(problem, precoder);
+  Eigen::VectorXd rates;
+  detail::Hearing<Real>(problem, detail::Roster(problem, servers), precoder).reception.write_rates(nullptr, rates);
+  return rates;
+}
+
+}  // namespace leomimo

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <leomimo/io/formats.hpp>
+#include <leomimo/io/input_file.hpp>
+#include <leomimo/io/omm.hpp>
+#include <leomimo/io/tle.hpp>
+
+namespace leomimo::io {
+
+/// The element sets in the bytes of an OMM file (CSV, JSON or XML) or a TLE file, told apart by what it holds. A wrong
+/// checksum, a cut line or a missing value is an error that names its line, unless `skip_bad_rows` has it counted.
+/// This header needs nlohmann/json.
+inline ElementFile parse_elements(std::string_view bytes, bool skip_bad_rows = false) {
+  detail::refuse_binary_formats(bytes);
+  const std::string content = detail::decode_text(bytes);
+  const std::string start = detail::opening(content);
+  detail::require(!start.empty(), "the file is empty");
+  detail::require(!detail::starts_with(start, "CCSDS_OMM_VERS="),
+                  "the file is an OMM in KVN, which is not read; get it as CSV, JSON or XML");
+  detail::ElementCollector collector(skip_bad_rows);
+  if (detail::is_json(content)) {
+    detail::read_omm_json(content, collector);
+  } else if (start[0] == '<') {
+    detail::read_omm_xml(content, collector);
+  } else if (const std::string key = detail::header_key(start);
+             key.find("meanmotion") != detail::kAbsent || key.find("meananomaly") != detail::kAbsent) {
+    detail::read_omm_csv(content, collector);
+  } else {
+    detail::read_tles(content, collector);
+  }
+  return collector.finish(content);
+}
+
+/// The element sets in a file; see parse_elements().
+inline ElementFile read_elements(const std::filesystem::path& path, bool skip_bad_rows = false) {
+  return detail::parse_file(path, limits::kOrbitFileBytes,
+                            [&](std::string_view bytes) { return parse_elements(bytes, skip_bad_rows); });
+}
+
+}  // namespace leomimo::io

@@ -1,0 +1,90 @@
+import os
+import subprocess
+import time
+import unittest
+
+import numpy as np
+
+import ground
+from tool import MPI, ROOT, TOOL, ToolTest
+
+TOWNS = ROOT / "examples/data/cities_europe.csv"
+SETS = ROOT / "tests/data/orbits/made_up.csv"
+SYSTEM = ["--array", "6x6", "--spacing", 0.5, "--terminal-array", "1x1", "--bandwidth-mhz", 1]
+SYSTEM += ["--max-nadir-deg", 50, "--element-exponent", 1]
+SHELL = ["--walker", "53,600,30,7,550"]
+
+
+class Fleet(ToolTest):
+    def setUp(self):
+        super().setUp()
+        self.users = self.write("towns.csv", "".join(TOWNS.read_text().splitlines(True)[:41]) + "Pole,-90,0\n")
+
+    def test_the_written_rates_follow_from_the_written_files(self):
+        self.assertIn("really deliver", self.leomimo("design", self.users, *SHELL, *SYSTEM))
+        rows, precoder = self.rows("result/allocation.csv"), np.load(self.folder / "result/precoder.npy")
+        latitude, longitude, rates = ([float(row[key]) for row in rows] for key in ("latitude", "longitude", "rate_bps_hz"))
+        heard = np.zeros((41, 41))
+        for satellite in self.rows("result/satellites.csv"):
+            at, velocity = (np.array([float(satellite[form % axis]) for axis in "xyz"]) for form in ("%s_m", "v%s_mps"))
+            under = 0
+            for _ in range(9):
+                bulge = ground.E2 * ground.RADIUS * np.sin(under) / np.sqrt(1 - ground.E2 * np.sin(under) ** 2)
+                under = np.arctan2(at[2] + bulge, np.hypot(*at[:2]))
+            down = ground.axes(np.degrees(under), np.degrees(np.arctan2(at[1], at[0])))[2]
+            right = np.cross(down, velocity) / np.linalg.norm(np.cross(down, velocity))
+            rays = ground.position(latitude, longitude) - at
+            distance = np.linalg.norm(rays, axis=1)
+            u, v, cosine = np.array([np.cross(right, down), right, down]) @ rays.T / distance
+            visible = (ground.axes(latitude, longitude)[:, 2] * rays).sum(1) > 0
+            gain = visible * cosine * 10**0.5 * (299792458 / (4 * np.pi * distance * 4e9)) ** 2 / (1.38e-23 * 290e6)
+            mine = np.array([row["satellite"] == satellite["satellite"] for row in rows])
+            x, y = np.divmod(np.arange(36), 6)
+            field = np.exp(1j * np.pi * (np.outer(u, x) + np.outer(v, y))) @ precoder[:, mine]
+            heard[:, mine] = gain[:, None] * abs(field) ** 2
+            self.assertEqual(int(satellite["users"]), mine.sum())
+            self.assertLessEqual((abs(precoder[:, mine]) ** 2).sum(), 10**2.5)
+        total = 1 + heard.sum(1)
+        np.testing.assert_allclose(rates, np.log2(total / (total - heard.diagonal())), atol=1e-8)
+        self.assertEqual((rows[-1]["satellite"], rows[-1]["covered"]), ("", "0"))
+
+    def test_states_that_orbit_writes_give_the_same_pass(self):
+        span = ["--start-s", 5, "--duration-s", 4, "--step-s", 2]
+        self.leomimo("orbit", *SHELL, *span)
+        self.leomimo("pass", self.users, *SYSTEM, *SHELL, *span, "--out", "direct.csv")
+        self.leomimo("pass", self.users, *SYSTEM, "--states", "states.csv")
+        self.assertEqual(self.rows("pass.csv"), self.rows("direct.csv"))
+        service = self.rows("pass_users.csv")
+        rates = [float(row["throughput_mbps"]) for row in self.rows("pass.csv") if row["user"] == "0"]
+        self.assertAlmostEqual(float(service[0]["mean_throughput_mbps"]), sum(rates) / 3)
+        self.assertEqual(service[-1]["outage"], "1")
+
+    def test_stale_sets_are_counted_and_too_old_a_file_is_refused_with_its_age(self):
+        done = self.succeed(TOOL, "orbit", SETS, "--time", "2026-01-15T06:00:00Z")
+        self.assertIn("1 beyond --max-age-days", done.stderr)
+        self.assertEqual([row["satellite"] for row in self.rows("states.csv")], ["182345"])
+        self.refuse("30.5 days", "orbit", SETS, "--time", "2026-02-01")
+        self.refuse("--time", "design", self.users, "--elements", SETS)
+        self.refuse("gain_db", "design", self.write("gains.csv", "lat,lon,gain_db\n50,8,3\n"), *SHELL)
+
+    def long_pass(self, *flags, launcher=()):
+        self.succeed(*launcher, TOOL, "pass", self.users, *SYSTEM, *SHELL, "--out", "out/", *flags)
+        files = {path.name: path.read_bytes() for path in (self.folder / "out").iterdir()}
+        for name in files:
+            (self.folder / "out" / name).unlink()
+        return files
+
+    def test_threads_and_a_kill_do_not_change_a_byte_of_a_long_pass(self):
+        whole = self.long_pass("--threads", 2)
+        journal = self.folder / "out/pass.csv.journal"
+        command = map(str, [TOOL, "pass", self.users, *SYSTEM, *SHELL, "--out", "out/", "--threads", 1])
+        with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL) as running:
+            while running.poll() is None and not (journal.exists() and journal.stat().st_size > 300_000):
+                time.sleep(0.001)
+            running.kill()
+        self.assertTrue(journal.exists())
+        self.assertEqual(self.long_pass("--threads", 1), whole)
+
+    @unittest.skipUnless(os.environ.get("LEOMIMO_MPIEXEC"), "built without MPI")
+    def test_mpi_does_not_change_a_byte_of_a_long_pass(self):
+        self.assertEqual(self.long_pass("--duration-s", 70), self.long_pass("--duration-s", 70, launcher=MPI))
