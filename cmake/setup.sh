@@ -36,3 +36,28 @@ build() {
   [[ -f build/CMakeCache.txt ]] || cmake --preset default -DLEOMIMO_TESTS=OFF --log-level=WARNING >/dev/null
   cmake --build build -j "$jobs" --target "$@"
 }
+
+# Makes the Python environment build/venv, with the package as it stands and all that its tests and examples use.
+venv_python=build/venv/bin/python
+install_package() {
+  local stamp=build/venv/installed sources=(include python/src python/leomimo python/CMakeLists.txt pyproject.toml)
+  [[ ! -f $stamp || -n $(find "${sources[@]}" -type f -newer $stamp ! -name '*.pyc' -print -quit) ]] || return 0
+  need python3-venv python3-dev
+  [[ -x $venv_python ]] || "$python" -m venv build/venv
+  echo "Building the Python package, which takes a few minutes"
+  touch "$stamp.next"
+  "$venv_python" -m pip install --quiet --disable-pip-version-check '.[test]'
+  mv "$stamp.next" "$stamp"
+}
+
+# Draws a result of the tool. That needs matplotlib, and not the compiled package.
+draw() {
+  local drawer=$python
+  "$drawer" -c 'import matplotlib' 2>/dev/null || need python3-matplotlib
+  if ! "$drawer" -c 'import matplotlib' 2>/dev/null; then
+    drawer=build/plot-venv/bin/python
+    [[ -x $drawer ]] || "$python" -m venv build/plot-venv
+    "$drawer" -m pip install --quiet --disable-pip-version-check matplotlib
+  fi
+  PYTHONPATH=python "$drawer" -m leomimo.plot "$@"
+}

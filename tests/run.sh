@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds everything and runs the tests. Arguments go on to CMake.
+# Builds everything and runs the tests, in C++ and then in Python. Arguments go on to CMake.
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
 
@@ -7,3 +7,5 @@ need catch2 python3-numpy python3-torch libopenmpi-dev openmpi-bin git pkg-confi
 cmake --preset default --log-level=WARNING "$@"
 build all
 ctest --preset default -j "$jobs"
+install_package
+LEOMIMO=$PWD/build/examples/leomimo "$venv_python" -m pytest -q -p no:cacheprovider

@@ -1,0 +1,160 @@
+"""What the compiled module leaves to Python: reading arguments, and the methods that all records share."""
+
+import datetime
+import enum
+import functools
+import numbers
+import operator
+import os
+import sys
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+FORMAT = 1  # Of a pickle.
+
+
+class PlaceTable(Protocol):
+    """A data frame with the columns of a file of places."""
+
+    @property
+    def to_csv(self) -> Any:
+        """As in pandas."""
+
+
+def wrong_type(value: object, name: str, wanted: str) -> TypeError:
+    return TypeError(f"{name} must be {wanted}, not {type(value).__name__}")
+
+
+def as_array(value: Any, name: str, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    """`value` as an aligned array of `dtype`. In `shape`, -1 is any length. None is an array with no entries."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(() if value is None else value)
+        if array.dtype == object:
+            array = np.array(array.tolist())
+    except ValueError as error:
+        raise ValueError(f"{name} is not an array: {error}") from None
+    if array.size == 0 and array.ndim == 1 and -1 in shape:
+        return np.zeros([max(length, 0) for length in shape], dtype)
+    kinds, wanted = {"i": ("iu", "whole"), "f": ("biuf", "real"), "c": ("biufc", "complex")}[dtype[0]]
+    if array.dtype.kind not in kinds:
+        raise TypeError(f"{name} must hold {wanted} numbers, not {array.dtype}")
+    if array.ndim != len(shape) or any(length not in (-1, own) for length, own in zip(shape, array.shape)):
+        lengths = ", ".join("any" if length < 0 else str(length) for length in shape)
+        raise ValueError(f"{name} must have the shape ({lengths}), but has {array.shape}")
+    whole_steps = array.flags.aligned and not any(stride % array.itemsize for stride in array.strides)
+    return array.astype(dtype, copy=not whole_steps)
+
+
+def as_float(value: Any, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise wrong_type(value, name, "a real number")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large") from None
+
+
+def as_int(value: Any, name: str, least: int, most: int) -> int:
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        raise wrong_type(value, name, "a whole number") from None
+    if not least <= whole <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, but is {whole}")
+    return whole
+
+
+def as_bool(value: object, name: str) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise wrong_type(value, name, "True or False")
+    return bool(value)
+
+
+def as_member(kind: type[enum.Enum], value: object, name: str) -> enum.Enum:
+    if not isinstance(value, str):
+        raise wrong_type(value, name, f"a {kind.__name__} or its name")
+    try:
+        return kind[value.replace("-", "_")]
+    except KeyError:
+        raise ValueError(f"{name} must be one of {', '.join(kind.__members__)}, but is {value!r}") from None
+
+
+def is_single(value: Any, name: str) -> bool:
+    dtype = np.dtype(value).name
+    if dtype not in ("float32", "float64", "complex64", "complex128"):
+        raise ValueError(f"{name} must be float32 or float64, but is {dtype}")
+    return dtype in ("float32", "complex64")
+
+
+def as_path(value: Any, name: str) -> bytes:
+    if not isinstance(value, (str, bytes, os.PathLike)):
+        raise wrong_type(value, name, "a path")
+    path = os.fsencode(value)
+    if b"\0" in path:
+        raise ValueError(f"{name} holds a null character")
+    return path
+
+
+def as_iso_time(value: object, name: str) -> str:
+    if isinstance(value, (str, np.datetime64)):
+        return str(value)
+    if not isinstance(value, datetime.datetime):
+        raise wrong_type(value, name, "a datetime or ISO 8601 text")
+    if value.utcoffset() is None:
+        raise ValueError(f"{name} has no time zone, so it could be local time; give it tzinfo=datetime.timezone.utc")
+    return value.astimezone(datetime.timezone.utc).isoformat()
+
+
+def frame_as_csv(frame: Any) -> str:
+    """A named index is a column like any other. Quotes keep a name that begins with # from being a comment."""
+    named = any(name is not None and name not in frame.columns for name in frame.index.names)
+    return str(frame.to_csv(index=named, quoting=1))
+
+
+def fields_of(record: Any) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in record.__match_args__}
+
+
+def brief(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist()) if value.size <= 4 else f"<{' x '.join(map(str, value.shape))} {value.dtype}>"
+    if isinstance(value, tuple) and len(value) > 2:
+        return f"<{len(value)} x {type(value[0]).__name__}>"
+    return repr(value.name if isinstance(value, enum.Enum) else value)
+
+
+def describe(record: object) -> str:
+    return f"{type(record).__name__}({', '.join(f'{k}={brief(v)}' for k, v in fields_of(record).items())})"
+
+
+def equal(record: object, other: object) -> bool:
+    return type(record) is type(other) and all(
+        np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b
+        for a, b in zip(fields_of(record).values(), fields_of(other).values())
+    )
+
+
+def restore(maker: str, version: int, fields: dict[str, Any]) -> Any:
+    """Rebuilds a pickled record from the public name of its class, the format's version and its named fields."""
+    if version != FORMAT:
+        raise ValueError(f"this {maker} was pickled in format {version}, and this leomimo reads format {FORMAT}")
+    package: Any = sys.modules["leomimo"]
+    return functools.reduce(getattr, maker.split("."), package)(**fields)
+
+
+restore.__module__ = "leomimo"  # Pickles name it, so its public name must be the one that they store.
+
+
+def reduce(record: object, maker: str) -> tuple[Any, ...]:
+    fields = {name: value.name if isinstance(value, enum.Enum) else value for name, value in fields_of(record).items()}
+    return restore, (maker, FORMAT, fields)
+
+
+def replace(record: object, maker: str, changes: dict[str, Any]) -> Any:
+    return restore(maker, FORMAT, {**fields_of(record), **changes})

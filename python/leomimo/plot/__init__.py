@@ -1,0 +1,16 @@
+"""Pictures of designs, passes and sweeps. They need NumPy and matplotlib, and not the compiled module.
+
+Each function draws on the axes `ax`, or on new ones, and returns them. Places are in degrees.
+`python -m leomimo.plot RESULT` draws whatever the tool wrote.
+"""
+
+try:
+    import matplotlib  # noqa: F401
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("leomimo.plot needs matplotlib; install it, or leomimo[plot]") from error
+
+from ._charts import directions, over_time, rates, sweep
+from ._maps import beams, flux, servers
+from ._results import draw_result
+
+__all__ = ["beams", "directions", "draw_result", "flux", "over_time", "rates", "servers", "sweep"]

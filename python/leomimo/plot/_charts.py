@@ -1,0 +1,81 @@
+"""Pictures with two plain axes."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ._common import SERVED_BPS_HZ, axes_or_new, columns, literal
+from ._maps import color_bar, dot_size, mark_left_out
+
+
+def labelled(ax: Axes | None, x: str, y: str) -> Axes:
+    ax = axes_or_new(ax)
+    ax.set(xlabel=x, ylabel=y)
+    ax.grid(alpha=0.3)
+    return ax
+
+
+def directions(directions: ArrayLike, rates: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """The users as the satellite sees them, from K x 2 direction cosines. It flies towards the top."""
+    table = np.asarray(directions, float)
+    if table.ndim != 2 or table.shape[1] != 2:
+        raise ValueError(f"directions must have the shape (any, 2), but has {table.shape}")
+    ax = labelled(ax, "v", "u")
+    ax.set_aspect("equal", "datalim")
+    size = dot_size(len(table))
+    if rates is None:
+        ax.scatter(table[:, 1], table[:, 0], size)
+        return ax
+    u, v, rate = columns(u=table[:, 0], v=table[:, 1], rates=rates)
+    served = rate > SERVED_BPS_HZ
+    color_bar(ax, ax.scatter(v[served], u[served], size, rate[served], vmin=0, zorder=4), "Rate (bit/s/Hz)")
+    mark_left_out(ax, v[~served], u[~served], size, "crimson")
+    if not served.all():
+        ax.legend(fontsize=7)
+    return ax
+
+
+def rates(rates: ArrayLike, label: str | None = None, ax: Axes | None = None) -> Axes:
+    """The distribution of the users' rates. Draw several on the same axes to compare them."""
+    (rate,) = columns(rates=rates)
+    ax = labelled(ax, "Rate (bit/s/Hz)", "Users at or below it (%)")
+    shares = np.linspace(0, 100, len(rate) + 1)
+    ax.step(np.append(0, np.sort(rate)), shares, where="post", label=label and literal(label))
+    if label:
+        ax.legend(fontsize=8)
+    return ax
+
+
+def over_time(time_s: ArrayLike, rates: ArrayLike, label: str | None = None, ax: Axes | None = None) -> Axes:
+    """The sum rate over a pass. Rates with the same time are added up, so they may be each user's."""
+    time, rate = columns(time_s=time_s, rates=rates)
+    instants, which = np.unique(time, return_inverse=True)
+    ax = labelled(ax, "Time (s)", "Sum rate (bit/s/Hz)")
+    sums = np.bincount(which, rate, len(instants))
+    ax.plot(instants, sums, marker="." if len(instants) < 60 else "", label=label and literal(label))
+    ax.update_datalim([(instant, 0) for instant in instants[:1]])
+    if label:
+        ax.legend(fontsize=8)
+    return ax
+
+
+def sweep(
+    methods: Iterable[str], powers_dbw: ArrayLike, sum_rates: ArrayLike, low: ArrayLike, high: ArrayLike,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each method's sum rate against the power, with its interval. The arguments are the columns of sweep.csv."""
+    names = list(methods)
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    which, power, mean, least, most = columns(
+        methods=[numbers[name] for name in names], powers_dbw=powers_dbw, sum_rates=sum_rates, low=low, high=high
+    )
+    ax = labelled(ax, "Power (dBW)", "Ergodic sum rate (bit/s/Hz)")
+    for name, number in numbers.items():
+        own = np.flatnonzero(which == number)
+        own = own[np.argsort(power[own])]
+        errors = np.maximum([mean[own] - least[own], most[own] - mean[own]], 0)
+        ax.errorbar(power[own], mean[own], errors, marker=".", capsize=2, label=literal(name))
+    ax.legend(fontsize=8)
+    return ax

@@ -1,0 +1,125 @@
+"""Pictures over a map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import hsv_to_rgb
+from numpy.typing import ArrayLike
+
+from ._common import SERVED_BPS_HZ, Array, axes_or_new, columns, literal
+from ._globe import Globe
+
+
+def dot_size(count: int) -> float:
+    return float(np.clip(2500 / max(count, 1), 1.5, 22))
+
+
+def color_bar(ax: Axes, shown: Any, label: str) -> None:
+    figure: Any = ax.figure
+    figure.colorbar(shown, ax=ax, label=label, shrink=0.85)
+
+
+def mark_left_out(ax: Axes, x: Array, y: Array, size: float, color: str) -> None:
+    if len(x) > 0:
+        ax.scatter(x, y, size, color, marker="x", linewidths=0.8, label="not served", zorder=3)
+
+
+def flux(
+    flux_map: ArrayLike,
+    users: ArrayLike | None = None,
+    sites: list[tuple[str, float, float]] | None = None,
+    range_db: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The flux of the beams on the ground.
+
+    `flux_map` has rows of latitude, longitude and flux, as leomimo.flux_map gives them. `users` has rows of latitude,
+    longitude and rate. `sites` are names with their latitudes and longitudes. The colours span `range_db`, by default
+    the top 25 dB.
+    """
+    table = np.asarray(flux_map, float)
+    if table.ndim != 2 or table.shape[1] != 3 or len(table) < 3:
+        raise ValueError(f"flux_map must have rows of latitude, longitude and flux, but has the shape {table.shape}")
+    ax = axes_or_new(ax)
+    globe = Globe(table[:, 0], table[:, 1])
+    top = np.ceil(table[:, 2].max()) if np.isfinite(table[:, 2].max()) else 0
+    low, high = range_db or (top - 25, top)
+    shown = ax.tripcolor(
+        *globe.project(table[:, 0], table[:, 1]), np.maximum(table[:, 2], low), cmap="magma", shading="gouraud",
+        vmin=low, vmax=high,
+    )
+    ax.set_facecolor(shown.get_cmap()(0.0))
+    color_bar(ax, shown, "Flux (dBW/m²/MHz)")
+    globe.draw(ax, "cadetblue")
+    if users is not None:
+        latitude, longitude, rate = np.asarray(users, float).reshape(-1, 3).T
+        (x, y), served, size = globe.project(latitude, longitude), rate > SERVED_BPS_HZ, 0.6 * dot_size(len(rate))
+        ax.scatter(x[served], y[served], size, "cyan", edgecolors="black", linewidths=0.4, label="served", zorder=4)
+        mark_left_out(ax, x[~served], y[~served], size, "limegreen")
+        ax.legend(loc="upper right", fontsize=7)
+    for name, north, east in sites or []:
+        across, up = globe.project(north, east)
+        ax.plot(across, up, "*", color="white", markeredgecolor="black", markersize=11, zorder=5)
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.8}
+        at = (float(across), float(up))
+        ax.annotate(literal(name), at, (-7, -3), textcoords="offset points", ha="right", size=7, bbox=box, zorder=5)
+    return ax
+
+
+def beams(latitude: ArrayLike, longitude: ArrayLike, rates: ArrayLike, ax: Axes | None = None) -> Axes:
+    """Each user's beam as a dot, coloured by its rate."""
+    north, east, rate = columns(latitude=latitude, longitude=longitude, rates=rates)
+    ax = axes_or_new(ax)
+    globe = Globe(north, east)
+    globe.draw(ax, "grey")
+    (x, y), served, size = globe.project(north, east), rate > SERVED_BPS_HZ, dot_size(len(rate))
+    color_bar(ax, ax.scatter(x[served], y[served], size, rate[served], vmin=0, zorder=4), "Rate (bit/s/Hz)")
+    mark_left_out(ax, x[~served], y[~served], size, "crimson")
+    if not served.all():
+        ax.legend(loc="upper right", fontsize=7)
+    return ax
+
+
+def ground_points(positions_m: ArrayLike) -> tuple[Array, Array]:
+    """The latitudes and longitudes of Earth-fixed positions, on a sphere."""
+    x, y, z = np.asarray(positions_m, float).reshape(-1, 3).T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def servers(
+    latitude: ArrayLike, longitude: ArrayLike, servers: ArrayLike, positions_m: ArrayLike, ax: Axes | None = None
+) -> Axes:
+    """Who serves whom in a fleet. `servers` gives each user's row in the Earth-fixed `positions_m`, or -1."""
+    north, east, chosen = columns(latitude=latitude, longitude=longitude, servers=servers)
+    above_north, above_east = ground_points(positions_m)
+    if not np.isin(chosen, np.arange(-1, len(above_north))).all():
+        raise ValueError(f"servers must be -1 or rows of the {len(above_north)} positions")
+    served = chosen >= 0
+    used, own = np.unique(chosen[served].astype(int), return_inverse=True)
+    ax = axes_or_new(ax)
+    globe = Globe(np.append(north, above_north[used]), np.append(east, above_east[used]))
+    globe.draw(ax, "grey")
+    users = np.stack(globe.project(north, east), axis=1)
+    satellites = np.stack(globe.project(above_north[used], above_east[used]), axis=1)
+    colors = hsv_to_rgb(np.stack(np.broadcast_arrays(np.arange(len(used)) * 0.618034 % 1, 0.85, 0.8), axis=1))
+    links = np.stack([users[served], satellites[own]], axis=1)
+    near = np.linalg.norm(links[:, 0] - links[:, 1], axis=1) < 8000  # Others straddle the far side's middle.
+    ax.add_collection(LineCollection(list(links[near]), colors=colors[own][near], linewidths=0.5, alpha=0.6, zorder=3))
+    size = dot_size(len(north))
+    ax.scatter(users[served, 0], users[served, 1], size, colors[own], linewidths=0, label="user", zorder=4)
+    x, y = satellites.T
+    ax.scatter(x, y, 3 * size, colors, marker="^", edgecolors="black", linewidths=0.3, label="satellite", zorder=5)
+    mark_left_out(ax, users[~served, 0], users[~served, 1], size, "black")
+    ax.legend(loc="upper right", fontsize=7)
+    return ax
+
+
+def tracks(positions_m: ArrayLike, ax: Axes) -> Axes:
+    """The places under satellites."""
+    north, east = ground_points(positions_m)
+    globe = Globe(north, east)
+    globe.draw(ax, "grey")
+    ax.scatter(*globe.project(north, east), s=dot_size(len(north)), linewidths=0, zorder=3)
+    return ax

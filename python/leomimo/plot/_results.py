@@ -1,0 +1,143 @@
+"""Chooses the pictures for each kind of result that the tool writes."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from . import _charts as charts, _maps as maps
+from ._common import Array, literal
+from ._table import Table
+
+Pictures = Iterator[tuple[str, Callable[[Axes], object]]]
+
+
+def load(path: Path) -> Array:
+    try:
+        values: Array = np.load(path, mmap_mode="r")
+    except (EOFError, ValueError) as error:
+        raise ValueError(f"{path} is not a whole .npy file: {error}") from None
+    return values
+
+
+def of_fleet(users: Table, folder: Path) -> Pictures:
+    numbers = users.text("satellite")
+    rows: dict[str, int] = {"": -1}
+    positions = np.zeros((0, 3))
+    if any(numbers):
+        satellites = Table(folder / "satellites.csv")
+        rows.update({number: row for row, number in enumerate(satellites.text("satellite"))})
+        positions = satellites.stack("x_m", "y_m", "z_m")
+    if missing := set(numbers) - set(rows):
+        raise ValueError(f"{folder / 'satellites.csv'} lacks satellite {missing.pop()}")
+    places = users["latitude"], users["longitude"]
+    yield "servers", lambda ax: maps.servers(*places, [rows[number] for number in numbers], positions, ax)
+    yield "beams", lambda ax: maps.beams(*places, users["rate_bps_hz"], ax)
+
+
+def of_design(users: Table) -> Pictures:
+    folder, rate, covered = users.path.parent, users["rate_bps_hz"], users["covered"] == 1
+    if "satellite" in users:
+        yield from of_fleet(users, folder)
+    elif "latitude" not in users:  # A result of version 0.1 holds no places.
+        yield "beams", lambda ax: charts.directions(users.stack("u", "v")[covered], rate[covered], ax)
+    elif (folder / "flux_map.npy").exists():
+        sites = []
+        if (folder / "site_flux.csv").exists():
+            table = Table(folder / "site_flux.csv")
+            sites = list(zip(table.text("name"), table["latitude"], table["longitude"]))
+        places = users.stack("latitude", "longitude", "rate_bps_hz")[covered]
+        yield "beams", lambda ax: maps.flux(load(folder / "flux_map.npy"), places, sites, ax=ax)
+    else:
+        yield "beams", lambda ax: maps.beams(users["latitude"][covered], users["longitude"][covered], rate[covered], ax)
+    yield "rates", lambda ax: charts.rates(rate[covered], ax=ax)
+
+
+def of_pass(table: Table) -> Pictures:
+    time, user, rate = table["time_s"], table["user"], np.nan_to_num(table["rate_bps_hz"])
+    yield "time", lambda ax: charts.over_time(time, rate, ax=ax)
+    seen = ~np.isnan(user)
+    if not seen.any():
+        return
+    _, first, which = np.unique(user[seen], return_index=True, return_inverse=True)
+    mean = np.bincount(which, rate[seen]) / len(np.unique(time))
+    yield "rates", lambda ax: charts.rates(mean, "mean over the pass", ax)
+    if "latitude" in table:
+        yield "beams", lambda ax: maps.beams(table["latitude"][seen][first], table["longitude"][seen][first], mean, ax)
+
+
+def draw_sites(table: Table, ax: Axes) -> None:
+    charts.labelled(ax, "Time (s)", "Flux (dBW/m²/MHz)")
+    site, time, flux, limit, names = table["site"], table["time_s"], table["flux_db"], table["flux_limit_db"], []
+    for number in np.unique(site):
+        own = np.flatnonzero(site == number)
+        names.append((ax.plot(time[own], flux[own], ".-")[0], literal(table.text("name")[own[0]])))
+        ax.plot(time[own], limit[own], "_--", color=names[-1][0].get_color())
+    if len(names) <= 12:
+        ax.legend(*zip(*names), fontsize=8)
+
+
+def of_table(table: Table) -> Pictures:
+    if "covered" in table:
+        yield from of_design(table)
+    elif "ci95_low" in table:
+        values = table.stack("power_dbw", "sum_rate_bps_hz", "ci95_low", "ci95_high").T
+        yield "rates", lambda ax: charts.sweep(table.text("method"), values[0], values[1], values[2], values[3], ax)
+    elif "doppler_khz" in table:
+        yield from of_pass(table)
+    elif "x_m" in table:
+        yield "tracks", lambda ax: maps.tracks(table.stack("x_m", "y_m", "z_m"), ax)
+    elif "handovers" in table:
+        yield "rates", lambda ax: charts.rates(table["mean_rate_bps_hz"], "mean over the pass", ax)
+    elif "margin_db" in table:
+        yield "flux", lambda ax: draw_sites(table, ax)
+    else:
+        raise ValueError(f"{table.path} is no result that leomimo can draw")
+
+
+def of_dataset(folder: Path) -> Pictures:
+    inputs = load(folder / "inputs.npy")
+    if inputs.ndim != 2 or len(inputs) == 0 or inputs.shape[1] % 3 != 1:
+        raise ValueError(f"{folder / 'inputs.npy'} must have rows of 3 K + 1 inputs, but has the shape {inputs.shape}")
+    yield "first_drop", lambda ax: charts.directions(inputs[0, :-1].reshape(-1, 3)[:, 1:], ax=ax)
+
+
+def find_pictures(result: Path) -> dict[str, Callable[[Axes], object]]:
+    """Each picture's file name without its suffix, and what draws it."""
+    if not result.is_dir():
+        prefix = "" if result.name == "allocation.csv" else f"{result.stem}_"
+        return {prefix + name: draw for name, draw in of_table(Table(result))}
+    found = dict(of_dataset(result)) if (result / "dataset.json").exists() else {}
+    for path in sorted(result.glob("*.csv")):
+        with open(path, "rb") as file:
+            ours = b",format" in file.readline(4096)
+        if path.name == "allocation.csv" or (ours and path.name not in ("satellites.csv", "site_flux.csv")):
+            found.update(find_pictures(path))
+    if not found:
+        raise ValueError(f"{result} holds no result of leomimo")
+    return found
+
+
+def draw_result(result: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> list[Path]:
+    """Draws a result's folder or file into PNG files, beside it or in the folder `out`, and returns their paths."""
+    result = Path(result)
+    folder = Path(out) if out is not None else (result if result.is_dir() else result.parent)
+    figures = {}
+    for name, draw in find_pictures(result).items():
+        figures[folder / f"{name}.png"] = figure = Figure((7, 5.6), layout="constrained")
+        draw(figure.add_subplot())
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, figure in figures.items():
+        partial = path.with_suffix(f".{os.getpid()}.partial")
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("once", "Glyph")
+                figure.savefig(partial, format="png", dpi=120)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    return list(figures)

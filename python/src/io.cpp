@@ -1,0 +1,86 @@
+#include <leomimo/io/elements.hpp>
+#include <leomimo/io/fleet_files.hpp>
+#include <leomimo/io/geojson.hpp>
+#include <leomimo/io/networks.hpp>
+#include <leomimo/io/states.hpp>
+
+#include "record.hpp"
+
+namespace leomimo::python {
+namespace {
+
+using File = const std::filesystem::path&;
+
+/// What a reader gave, once its warnings are Python's.
+template <class Read>
+Read warned(Read read) {
+  const nb::gil_scoped_acquire gil;
+  warn(read.warnings);
+  return read;
+}
+
+io::Places read_warning(File path, const std::optional<std::vector<std::string>>& columns, bool skip_bad_rows) {
+  return warned(io::read_any_places(path, {columns.value_or(std::vector<std::string>()), skip_bad_rows}));
+}
+
+void bind_readers(nb::module_& m) {
+  const auto skip = "skip_bad_rows"_a = false;
+  frozen<io::Places>(m, "Places", "What a file of places holds. It can stand for users, places or protected sites.",
+                     field("users", &io::Places::users, "In the file's order."),
+                     field("flux_limits_db", &io::Places::flux_limits_db, "Each one's, or None."),
+                     field("warnings", &io::Places::warnings, "What was skipped, ignored or assumed."));
+  expose(m, "read_places", &read_warning, "path"_a, "columns"_a = nb::none(), skip,
+         "The places in a CSV, text or GeoJSON file. `columns` names those of a file with no header.");
+  expose(
+      m, "read_users", +[](File path) { return read_warning(path, {}, false).users; }, "path"_a,
+      "The users in a file of places.");
+  expose(
+      m, "to_users", +[](std::vector<User> users) { return users; }, "frame"_a, "The users in a data frame.");
+  expose(
+      m, "to_protected_sites", +[](std::vector<ProtectedSite> sites) { return sites; }, "places"_a,
+      "The protected sites among places that each have a flux_limit_db.");
+  frozen<io::ElementFile>(m, "ElementFile", "What a file of element sets holds.",
+                          field("sets", &io::ElementFile::sets, "In the file's order."),
+                          field("warnings", &io::ElementFile::warnings, "What was skipped."));
+  expose(
+      m, "read_elements", +[](File path, bool lenient) { return warned(io::read_elements(path, lenient)); }, "path"_a,
+      skip, "The element sets in an OMM file (CSV, JSON or XML) or a TLE file.");
+  expose(
+      m, "parse_elements",
+      +[](const std::string& text, bool lenient) { return warned(io::parse_elements(text, lenient)); }, "text"_a, skip,
+      "The same from the text of such a file.");
+  expose(m, "read_states", &io::read_states, "path"_a, "One satellite's Earth-fixed states in a CSV file.");
+  expose(m, "read_fleet_states", &io::read_fleet_states, "path"_a, "The satellites of each instant in such a file.");
+  expose(m, "read_mlp", &io::read_mlp, "path"_a, "final_relu"_a = nb::none(), "The MLP in a safetensors file.");
+  expose(m, "read_shared_network", &io::read_shared_network, "path"_a, "The SharedNetwork in a safetensors file.");
+}
+
+void bind_writers(nb::module_& m) {
+  expose(
+      m, "write_design",
+      +[](File folder, const Scenario& scenario, const std::vector<User>& users, const Snapshot& snapshot,
+          const AnyDesign& design) {
+        io::OutputFiles files;
+        io::add_design(files, folder, scenario, users, snapshot, design.as<double>());
+        files.commit();
+      },
+      "folder"_a, "scenario"_a, "users"_a, "snapshot"_a, "design"_a, "Writes precoder.npy and allocation.csv.");
+  expose(
+      m, "write_fleet_design",
+      +[](File folder, const Scenario& scenario, const std::vector<User>& users, const FleetSnapshot& snapshot,
+          const FleetDesign& design) {
+        io::OutputFiles files;
+        io::add_fleet_design(files, folder, scenario, users, snapshot, design);
+        files.commit();
+      },
+      "folder"_a, "scenario"_a, "users"_a, "snapshot"_a, "design"_a, "The same for a fleet, with satellites.csv.");
+}
+
+}  // namespace
+
+void bind_io(nb::module_ module) {
+  bind_readers(module);
+  bind_writers(module);
+}
+
+}  // namespace leomimo::python

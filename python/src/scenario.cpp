@@ -1,0 +1,90 @@
+#include "record.hpp"
+
+namespace leomimo::python {
+namespace {
+
+void bind_system(nb::module_& m) {
+  record<User>(m, "User", "A user on the ground.", field("name", &User::name, "Any text."),
+               field("place", &User::place, "Where it is."), field("weight", &User::weight, "In the sum rate."),
+               field("gain_db", &User::gain_db, "Its gain over its noise, if known. Otherwise the scenario gives it."),
+               field("extra_loss_db", &User::extra_loss_db, "Its own, such as rain or a wall."));
+  enumeration<Propagation>(m, "Propagation", "Where the gains come from.", {"clear_sky", "paper", "tr38811"});
+  frozen<FluxLimit>(m, "FluxLimit", "A limit on the flux on the ground, in dBW/m^2/MHz.",
+                    field("low_db", &FluxLimit::low_db, "Up to an elevation of 5 degrees."),
+                    field("high_db", &FluxLimit::high_db, "From 25 degrees."))
+      .def("at", &FluxLimit::at, "elevation_rad"_a, "The limit at an elevation.");
+  frozen<ProtectedSite>(m, "ProtectedSite", "A place to spare, such as a radio telescope.",
+                        field("name", &ProtectedSite::name, "Any text."),
+                        field("place", &ProtectedSite::place, "Where it is."),
+                        field("flux_limit_db", &ProtectedSite::flux_limit_db, "For the sum over satellites."));
+  using S = Scenario;
+  record<S>(m, "Scenario", "A system to simulate. The defaults are the paper's table under a clear sky.",
+            field("array", &S::array, "The satellite's."), field("terminal", &S::terminal, "Every terminal's."),
+            field("link", &S::link, "Carrier, noise and element gains."),
+            field("total_power_w", &S::total_power_w, "Of a satellite."),
+            field("max_nadir_rad", &S::max_nadir_rad, "The edge of the coverage."),
+            field("propagation", &S::propagation, "Where the gains come from."),
+            field("environment", &S::environment, "For shadowing and fading."),
+            field("state", &S::state, "None draws it by the LOS probability."),
+            field("users", &S::users, "In a random drop."),
+            field("min_distance", &S::min_distance, "Between the directions of a random drop."),
+            field("altitude_m", &S::altitude_m, "Of the satellite over a random drop."),
+            field("earth_radius_m", &S::earth_radius_m, "Of the sphere under a random drop."),
+            field("antenna_limit_w", &S::antenna_limit_w, "The most that one antenna may send."),
+            field("flux_limit", &S::flux_limit, "For each satellite."),
+            field("protected_sites", &S::protected_sites, "For all satellites together."),
+            field("element_exponent", &S::element_exponent, "Q of cos(nadir)^Q. None is the paper's ideal element."),
+            field("min_elevation_rad", &S::min_elevation_rad, "Narrows who is served."),
+            field("modcods", &S::modcods, "What turns a rate into a throughput."))
+      .def("serves", &S::serves, "look"_a, "Whether a user at this look is in the coverage.")
+      .def("clear_sky_gain", &S::clear_sky_gain, "look"_a, "Its gain over its noise, in 1/W.")
+      .def("throughput_mbps", &S::throughput_mbps, "rate_bps_hz"_a, "What this rate gives over the bandwidth.")
+      .def("model", &S::model, "The channel model that it draws from.");
+  m.def("paper_scenario", &paper_scenario, "The paper's table, with line of sight and suburban shadowing.");
+}
+
+void bind_snapshot(nb::module_& m) {
+  frozen<Snapshot>(m, "Snapshot", "The users as a satellite sees them at one instant.",
+                   field("looks", &Snapshot::looks, "At every user, covered or not."),
+                   field("covered", &Snapshot::covered, "Which user each of the problem's is."),
+                   field("terminals", &Snapshot::terminals, "Of the covered users."),
+                   field("problem", &Snapshot::problem, "Of the covered users."),
+                   field("links", &Snapshot::links, "What was drawn for them. Empty under a clear sky."));
+  expose(m, "observe", &observe, "scenario"_a, "satellite"_a, "users"_a, "random"_a = 0,
+         "The problem of serving those users that the satellite covers. `users` may be a data frame of places.");
+  expose(m, "draw_drop", &draw_drop, "scenario"_a, "random"_a, "The paper's random drop.");
+  expose(m, "draw_channels", &draw_channels<double>, "scenario"_a, "snapshot"_a, "random"_a,
+         "The covered users' Rician channels, by TR 38.811.");
+  expose(m, "draw_fading_samples", &draw_fading_samples, "channels"_a, "samples"_a, "random"_a,
+         "Draws of the fading power, a column per channel.");
+}
+
+void bind_flux(nb::module_& m) {
+  frozen<FluxCap>(m, "FluxCap", "A flux limit on the ground, as the function of a Mask.",
+                  field("satellite", &FluxCap::satellite, "That must keep it."),
+                  field("limit", &FluxCap::limit, "On the ground."),
+                  field("element_exponent", &FluxCap::element_exponent, "Q of cos(nadir)^Q."),
+                  field("flux_per_watt", &FluxCap::flux_per_watt, "In W/m^2/MHz, one metre away along boresight."))
+      .def("__call__", &FluxCap::operator(), "u"_a, "v"_a, "The cap in a direction, in W.");
+  expose(m, "constraints_at", &constraints_at, "scenario"_a, "satellite"_a,
+         "The limits that this satellite must keep.");
+  frozen<FluxPeak>(m, "FluxPeak", "The flux at one place on the ground.",
+                   field("flux_db", &FluxPeak::flux_db, "In dBW/m^2/MHz."), field("place", &FluxPeak::place, "Where."),
+                   field("margin_db", &FluxPeak::margin_db, "Below the scenario's flux limit there."));
+  expose(m, "flux_db", &flux_db<double>, "scenario"_a, "satellite"_a, "precoder"_a, "places"_a,
+         "The flux of any precoder at each place, in dBW/m^2/MHz.");
+  expose(m, "flux_map", &flux_map<double>, "scenario"_a, "satellite"_a, "precoder"_a,
+         "Rows of latitude, longitude and flux over the coverage, as leomimo.plot.flux takes them.");
+  expose(m, "peak_flux", &peak_flux<double>, "scenario"_a, "satellite"_a, "precoder"_a, "tightest"_a = false,
+         "Where the flux is highest, or with `tightest` where it is closest to the limit.");
+}
+
+}  // namespace
+
+void bind_scenario(nb::module_& module) {
+  bind_system(module);
+  bind_snapshot(module);
+  bind_flux(module);
+}
+
+}  // namespace leomimo::python

@@ -1,0 +1,73 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from conftest import FRANKFURT, ROOT
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from leomimo import plot
+
+OVER = "--satellite", "50.11,8.68,1000"
+SHELL = "--walker", "53,1584,72,17,550", "--array", "4x4"
+PROTECT = "--protect", ROOT / "examples/data/protected_sites.csv"
+
+
+def drawn(result):
+    pictures = plot.draw_result(result)
+    assert all(imread(path).std() > 0.03 for path in pictures)
+    return {path.name for path in pictures}
+
+
+@pytest.mark.parametrize(
+    "words, result, names",
+    [
+        (("design", FRANKFURT, *OVER, *PROTECT), "result", "beams rates"),
+        (("design", FRANKFURT, *SHELL), "result", "servers beams rates"),
+        (("pass", FRANKFURT, *OVER, "--step-s", 60), "pass.csv", "pass_time pass_rates pass_beams"),
+        (("pass", FRANKFURT, *OVER, "--start-s", 900, "--duration-s", 2), "pass.csv", "pass_time"),
+        (("pass", FRANKFURT, *SHELL, *PROTECT, "--duration-s", 1), ".",
+         "pass_time pass_rates pass_beams pass_users_rates pass_site_flux_flux"),
+        (("sweep", "--drops", 2, "--methods", "aslnr,equal", "--samples", 9), "sweep.csv", "sweep_rates"),
+        (("orbit", *SHELL[:2], "--out", "states.csv"), "states.csv", "states_tracks"),
+    ],
+)
+def test_each_result_of_the_tool_gets_its_pictures(tool, tmp_path, words, result, names):
+    tool(*words)
+    assert drawn(tmp_path / result) == {name + ".png" for name in names.split()}
+
+
+def test_results_of_the_first_release_are_drawn_without_the_compiled_module(tmp_path):
+    old = shutil.copytree(ROOT / "tests/data/released", tmp_path / "old")
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "python")}
+    subprocess.run([sys.executable, "-B", "-m", "leomimo.plot", old / "design"], env=environment, check=True)
+    assert {path.name for path in old.glob("design/*.png")} == {"beams.png", "rates.png"}
+    assert drawn(old) == {"pass_time.png", "pass_rates.png", "sweep_rates.png"}
+    assert drawn(old / "dataset") == {"first_drop.png"}
+
+
+@pytest.mark.parametrize("north, east", [([-17, -17], [179.5, -179.5]), ([89.5, 89.5], [0, 180]), ([-90, -89], [0, 9])])
+def test_neighbours_stay_neighbours_across_the_date_line_and_the_poles(north, east):
+    ax = Figure().add_subplot()
+    assert plot.beams(north, east, [1, 2], ax) is ax
+    first, second = ax.collections[0].get_offsets()
+    assert np.linalg.norm(first - second) == pytest.approx(109, abs=3)
+
+
+def test_a_chart_shows_the_numbers_it_is_given():
+    ax = plot.over_time([0, 0, 1], [1, 2, 4], ax=Figure().add_subplot())
+    assert ax.lines[0].get_xydata().tolist() == [[0, 3], [1, 4]]
+    ax = plot.rates([2, 1], "$5 or $6", Figure().add_subplot())
+    assert ax.lines[0].get_xydata().tolist() == [[0, 0], [1, 50], [2, 100]]
+
+
+@pytest.mark.parametrize(
+    "text, words", [("a,b\n1,2\n", "not a result"), ("covered,format\n1,2\n", "format '2'"), ("a,format\n1\n", "line 2")]
+)
+def test_a_file_that_is_no_whole_result_is_refused(tmp_path, text, words):
+    (tmp_path / "x.csv").write_text(text)
+    with pytest.raises(ValueError, match=words):
+        plot.draw_result(tmp_path / "x.csv")
