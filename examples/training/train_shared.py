@@ -89,7 +89,8 @@ def main() -> None:
     tensor_file.save(arguments.out, network.state_dict(), {"network": "shared"})
     if arguments.header:
         sizes = {"kBuiltInWidth": arguments.width, "kBuiltInDepth": arguments.depth}
-        about = "The input layer, the hidden layers and the read-outs; of each, the weights row by row and then the biases."
+        about = "The input layer, the hidden layers and the read-outs; "
+        about += "of each, the weights row by row and then the biases."
         tensor_file.save_header(arguments.header, "train_shared.py", sizes, about, "kBuiltInWeights", network)
 
 

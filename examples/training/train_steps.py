@@ -86,7 +86,8 @@ class Steps(nn.Module):
             loud = 2 * squash(powers * gain)
             sent = torch.stack([loud, loud * memory, powers * weight], -1)
             wide, close = near @ sent, nearest @ sent
-            inputs = [squash(level), squash(level / 8), squash(2 * gain - 2), squash(weight - 1), squash(powers), memory]
+            inputs = [squash(level), squash(level / 8), squash(2 * gain - 2), squash(weight - 1)]
+            inputs += [squash(powers), memory]
             inputs += [squash(wide[..., 0]), wide[..., 1] / (0.25 + wide[..., 0]), squash(2 * close[..., 0])]
             change, memory = self.ask(index, *inputs, close[..., 1] / (0.25 + close[..., 0]), squash(close[..., 2]))
             powers, memory = (powers + change).relu(), squash(memory)

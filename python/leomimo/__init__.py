@@ -4,7 +4,7 @@ from importlib.util import find_spec as _find_spec
 from sys import modules as _modules
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._support import restore as restore
+from ._support import restore as restore  # noqa: F401
 
 if _TYPE_CHECKING or _find_spec("._core", __name__) is not None:
     from ._core import *  # noqa: F401, F403

@@ -49,7 +49,9 @@ def test_results_of_the_first_release_are_drawn_without_the_compiled_module(tmp_
     assert drawn(old / "dataset") == {"first_drop.png"}
 
 
-@pytest.mark.parametrize("north, east", [([-17, -17], [179.5, -179.5]), ([89.5, 89.5], [0, 180]), ([-90, -89], [0, 9])])
+@pytest.mark.parametrize(
+    "north, east", [([-17, -17], [179.5, -179.5]), ([89.5, 89.5], [0, 180]), ([-90, -89], [0, 9])]
+)
 def test_neighbours_stay_neighbours_across_the_date_line_and_the_poles(north, east):
     ax = Figure().add_subplot()
     assert plot.beams(north, east, [1, 2], ax) is ax

@@ -118,7 +118,8 @@ class Flags(ToolTest):
     def test_every_result_records_its_settings_under_the_flags_names(self):
         version = self.leomimo("--version").strip()
         for record, expected, *command in [
-            ("result/settings.json", {"satellite": [50.11, 8.68, 1000], "max-nadir-deg": 30}, "design", CITIES, *FRANKFURT),
+            ("result/settings.json", {"satellite": [50.11, 8.68, 1000], "max-nadir-deg": 30},
+             "design", CITIES, *FRANKFURT),
             ("pass.json", {"method": "fast", "duration-s": 2}, "pass", CITIES, *FRANKFURT, "--duration-s", 2),
             ("sweep.json", {"methods": ["mrt"], "drops": 2}, "sweep", *SMALL, "--drops", 2, "--methods", "mrt"),
             ("dataset/settings.json", {"array": "4x4", "samples": 3}, "dataset", *SMALL, "--samples", 3),

@@ -23,7 +23,8 @@ class Fleet(ToolTest):
     def test_the_written_rates_follow_from_the_written_files(self):
         self.assertIn("really deliver", self.leomimo("design", self.users, *SHELL, *SYSTEM))
         rows, precoder = self.rows("result/allocation.csv"), np.load(self.folder / "result/precoder.npy")
-        latitude, longitude, rates = ([float(row[key]) for row in rows] for key in ("latitude", "longitude", "rate_bps_hz"))
+        keys = "latitude", "longitude", "rate_bps_hz"
+        latitude, longitude, rates = ([float(row[key]) for row in rows] for key in keys)
         heard = np.zeros((41, 41))
         for satellite in self.rows("result/satellites.csv"):
             at, velocity = (np.array([float(satellite[form % axis]) for axis in "xyz"]) for form in ("%s_m", "v%s_mps"))

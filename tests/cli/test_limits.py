@@ -25,7 +25,8 @@ class Limits(ToolTest):
         self.assertRegex(printed, r"ceiling +223\.\d")
 
     def test_all_limits_hold_together_out_to_the_limb_for_each_objective(self):
-        flags = ["--flux-limit-db", "-138,-126", "--protect", SITES, "--element-exponent", 1.5, "--antenna-limit-w", 0.2]
+        flags = ["--flux-limit-db", "-138,-126", "--protect", SITES, "--element-exponent", 1.5]
+        flags += ["--antenna-limit-w", 0.2]
         latitude, longitude = np.random.default_rng(1).uniform([19, -45], [82, 62], (60_000, 2)).T
         latitude[:20_000], longitude[:20_000] = np.random.default_rng(2).uniform([44, 0], [56, 18], (20_000, 2)).T
         for objective in ("sum-rate", "proportional-fair", "max-min"):
@@ -78,7 +79,8 @@ class Budget(ToolTest):
             (terminal,) = (row for row in table("terminals") if row["band"] == case["band"])
             flags = ["--frequency-ghz", satellite["f_ghz"], "--altitude-km", case["altitude_km"], "--elevation-deg", 30]
             flags += ["--eirp-dbw-per-mhz", satellite["eirp_dbw_per_mhz"], "--g-over-t-db", terminal["g_over_t_db_k"]]
-            printed = self.leomimo("budget", *flags, "--shadow-margin-db", case["shadow_margin_db"], "--latitude-deg", 0)
+            margin = "--shadow-margin-db", case["shadow_margin_db"]
+            printed = self.leomimo("budget", *flags, *margin, "--latitude-deg", 0)
             self.assertAlmostEqual(float(printed.split()[-1]), float(case["cnr_recomputed_db"]), delta=0.1)
 
     def test_ku_band_gives_what_is_defined_and_says_what_is_not(self):

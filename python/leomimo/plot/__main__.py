@@ -9,7 +9,7 @@ from . import draw_result
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m leomimo.plot", description=__doc__)
-    parser.add_argument("result", type=Path, help="a folder from design or dataset, or a file from pass, sweep or orbit")
+    parser.add_argument("result", type=Path, help="a folder of results, or one of its CSV files")
     parser.add_argument("--out", type=Path, help="the folder for the pictures; by default they go beside the result")
     arguments = parser.parse_args()
     try:
