@@ -7,6 +7,7 @@ import numbers
 import operator
 import os
 import sys
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -124,13 +125,21 @@ def fields_of(record: Any) -> dict[str, Any]:
 def brief(value: object) -> str:
     if isinstance(value, np.ndarray):
         return repr(value.tolist()) if value.size <= 4 else f"<{' x '.join(map(str, value.shape))} {value.dtype}>"
-    if isinstance(value, tuple) and len(value) > 2:
+    if isinstance(value, (tuple, list)) and len(value) > 2:
         return f"<{len(value)} x {type(value[0]).__name__}>"
-    return repr(value.name if isinstance(value, enum.Enum) else value)
+    if isinstance(value, type):
+        return repr(value.__name__)
+    text = repr(value.name if isinstance(value, enum.Enum) else value)
+    return f"<{type(value).__name__}>" if "\n" in text else text
+
+
+def describe_call(kind: type, names: Iterable[str], values: Iterable[object]) -> str:
+    return f"{kind.__name__}({', '.join(f'{name}={brief(value)}' for name, value in zip(names, values))})"
 
 
 def describe(record: object) -> str:
-    return f"{type(record).__name__}({', '.join(f'{k}={brief(v)}' for k, v in fields_of(record).items())})"
+    fields = fields_of(record)
+    return describe_call(type(record), fields, fields.values())
 
 
 def equal(record: object, other: object) -> bool:

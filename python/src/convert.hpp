@@ -16,7 +16,8 @@
 namespace leomimo::python {
 
 namespace nb = nanobind;
-using nb::detail::const_name;
+namespace casters = nanobind::detail;  // Where nanobind keeps its interface for custom casters.
+using casters::const_name;
 using nb::literals::operator""_a;
 
 /// A function of leomimo/_support.py.
@@ -30,7 +31,7 @@ inline nb::object support(const char* name) { return nb::module_::import_("leomi
 /// for the stubs. This general form is for numbers, text, enumerations and bound classes.
 template <class T, class = void>
 struct Convert {
-  static constexpr auto kMade = nb::detail::make_caster<T>::Name;
+  static constexpr auto kMade = casters::make_caster<T>::Name;
   static constexpr auto kGiven = const_name<std::is_enum_v<T>>(kMade + const_name(" | str"), kMade);
 
   static T from(nb::handle value, const char* name) {
@@ -43,7 +44,7 @@ struct Convert {
       return nb::cast<T>(support("as_int")(value, name, Range::min(), Range::max()));
     } else if constexpr (std::is_floating_point_v<T>) {
       return nb::cast<T>(nb::isinstance<nb::float_>(value) ? nb::borrow(value) : support("as_float")(value, name));
-    } else if constexpr (nb::detail::is_base_caster_v<nb::detail::make_caster<T>>) {
+    } else if constexpr (casters::is_base_caster_v<casters::make_caster<T>>) {
       if (!nb::isinstance<T>(value) || !nb::inst_ready(value))
         refuse(value, name, "a " + nb::cast<std::string>(nb::type<T>().attr("__name__")));
       return *nb::inst_ptr<T>(value);
@@ -140,7 +141,7 @@ template <class Result, class... Arguments>
 struct ConvertFunction {
   using Function = std::function<Result(Arguments...)>;
   static constexpr auto kGiven = const_name("collections.abc.Callable[[") +
-                                 nb::detail::concat(Convert<std::decay_t<Arguments>>::kMade...) + const_name("], ") +
+                                 casters::concat(Convert<std::decay_t<Arguments>>::kMade...) + const_name("], ") +
                                  Convert<Result>::kGiven + const_name("]");
   static constexpr auto kMade = kGiven + const_name(" | None");
 

@@ -30,9 +30,14 @@ class Released {
   InterruptCheck check_{[this] { look_for_signals(); }};
 };
 
+/// An object whose repr is the call that made it.
+struct Described {
+  std::string description;
+};
+
 /// An object that changes as it works. Threads that share it take turns.
 template <class T>
-class Shared {
+class Shared : public Described {
  public:
   explicit Shared(T value) : value_(std::move(value)) {}
 
@@ -82,9 +87,9 @@ template <std::size_t Size, class... Extra>
 std::array<const char*, Size> parameter_names(const Extra&... extra) {
   std::array<const char*, Size> names{};
   names.fill("self");
-  [[maybe_unused]] std::size_t next = Size - (0U + ... + nb::detail::arg_traits<Extra>::is_arg);
+  [[maybe_unused]] std::size_t next = Size - (0U + ... + casters::arg_traits<Extra>::is_arg);
   [[maybe_unused]] const auto note = [&](const auto& item) {
-    if constexpr (nb::detail::arg_traits<std::decay_t<decltype(item)>>::is_arg) names[next++] = item.name_;
+    if constexpr (casters::arg_traits<std::decay_t<decltype(item)>>::is_arg) names[next++] = item.name_;
   };
   (note(extra), ...);
   return names;
@@ -127,9 +132,18 @@ void expose_constructor(nb::class_<T>& type, T (*make)(Parameters...), const Ext
       "__init__",
       [make, names = parameter_names<sizeof...(Parameters)>(extra...)](
           T* self, typename Parameter<Parameters>::Passed... passed) {
+        std::string description;
+        if constexpr (std::is_base_of_v<Described, T>) {
+          nb::list keywords;
+          for (const char* name : names) keywords.append(name);
+          description =
+              nb::cast<std::string>(support("describe_call")(nb::type<T>(), keywords, nb::make_tuple(passed.value...)));
+        }
         new (self) T(call(make, names.data(), passed...));
+        if constexpr (std::is_base_of_v<Described, T>) self->description = std::move(description);
       },
       extra...);
+  if constexpr (std::is_base_of_v<Described, T>) type.def("__repr__", [](const T& self) { return self.description; });
 }
 
 /// Makes `get` of the object a property that cannot be set.

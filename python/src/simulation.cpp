@@ -5,7 +5,7 @@ namespace leomimo::python {
 /// A method's name stands for its Strategy.
 template <>
 struct Convert<Strategy> {
-  static constexpr auto kMade = nb::detail::make_caster<Strategy>::Name;
+  static constexpr auto kMade = casters::make_caster<Strategy>::Name;
   static constexpr auto kGiven = kMade + const_name(" | str");
 
   static Strategy from(nb::handle value, const char* name) {

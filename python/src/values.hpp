@@ -96,7 +96,7 @@ struct Convert<UtcTime> {
 /// A seed stands for its root stream.
 template <>
 struct Convert<Random> {
-  static constexpr auto kMade = nb::detail::make_caster<Random>::Name;
+  static constexpr auto kMade = casters::make_caster<Random>::Name;
   static constexpr auto kGiven = kMade + const_name(" | int");
 
   static Random from(nb::handle value, const char* name) {
@@ -123,7 +123,7 @@ struct Convert<std::function<double(double, double)>> : ConvertFunction<double, 
 template <>
 struct Convert<Mask> {
   using Cap = Convert<std::function<double(double, double)>>;
-  static constexpr auto kMade = nb::detail::make_caster<Mask>::Name;
+  static constexpr auto kMade = casters::make_caster<Mask>::Name;
   static constexpr auto kGiven = kMade + const_name(" | ") + Cap::kGiven;
 
   static Mask from(nb::handle value, const char* name) {
@@ -159,7 +159,7 @@ inline std::optional<io::Places> as_places(nb::handle value, const char* name) {
 template <class T, std::vector<T> (*pick)(const io::Places&)>
 struct ConvertPlaces : ConvertSequence<T> {
   static constexpr auto kGiven = ConvertSequence<T>::kGiven + const_name(" | leomimo._support.PlaceTable | ") +
-                                 nb::detail::make_caster<io::Places>::Name;
+                                 casters::make_caster<io::Places>::Name;
 
   static std::vector<T> from(nb::handle value, const char* name) {
     const std::optional<io::Places> places = as_places(value, name);

@@ -67,7 +67,8 @@ def test_a_chart_shows_the_numbers_it_is_given():
 
 
 @pytest.mark.parametrize(
-    "text, words", [("a,b\n1,2\n", "not a result"), ("covered,format\n1,2\n", "format '2'"), ("a,format\n1\n", "line 2")]
+    "text, words",
+    [("a,b\n1,2\n", "not a result"), ("covered,format\n1,2\n", "format '2'"), ("a,format\n1\n", "line 2")]
 )
 def test_a_file_that_is_no_whole_result_is_refused(tmp_path, text, words):
     (tmp_path / "x.csv").write_text(text)

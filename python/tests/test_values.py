@@ -52,6 +52,7 @@ def test_a_nested_field_can_be_set_in_place_and_a_record_copies_what_it_is_given
     scenario.link.frequency_hz = 2e9
     assert (scenario.link.frequency_hz, link.frequency_hz) == (2e9, 4e9)
     assert repr(scenario.array) == "Upa(nx=12, ny=12, dx=1.0, dy=1.0)"
+    assert repr(lm.LambdaMm(9, 0, np.float32)) == "LambdaMm(max_iterations=9, tolerance=0, dtype='float32')"
 
 
 def test_a_frame_is_read_as_its_file_is(towns):

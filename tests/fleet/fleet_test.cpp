@@ -124,8 +124,10 @@ TEST_CASE("each satellite keeps its own limits, and a site's holds for their sum
     CHECK(peak_flux(scenario, now.satellite(s), beams, true).margin_db > 0);
     site += from_db(flux_db(scenario, now.satellite(s), beams, {scenario.protected_sites[0].place})[0]);
   }
-  CAPTURE(to_db(site));
-  CHECK((to_db(site) <= -181 && to_db(site) > -184));
+  CHECK(to_db(site) <= -181);
+  scenario.protected_sites[0].flux_limit_db = -HUGE_VAL;  // An exact null keeps the limit too, so it cannot be better.
+  const FleetProblem nulled = observe_fleet(scenario, now.satellites, european_towns(30)).problem;
+  CHECK(result.rates.sum() > 0.99 * FleetSolver<>().solve(nulled).rates.sum());
   CHECK(result.rates.sum() > 10 * solver.baseline().rates.sum());
 }
 

@@ -34,6 +34,14 @@ TEST_CASE("a damaged set is refused by line, or counted when asked", "[io]") {
   CHECK_REFUSED("failed download? It begins \"No GP data found", io::parse_elements("No GP data found\n"));
 }
 
+TEST_CASE("element sets in a code page are read with a warning", "[io]") {
+  const io::ElementFile file = io::parse_elements(
+      "OBJECT_NAME,EPOCH,NORAD_CAT_ID,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,ARG_OF_PERICENTER,"
+      "MEAN_ANOMALY,BSTAR,EPHEMERIS_TYPE\n\xD8RSTED,2026-01-01,1,14,0,1,2,3,4,0,0.0e0\n");
+  CHECK(file.sets.at(0).name == "\xC3\x98RSTED");
+  CHECK(file.warnings.at(0).find("Windows-1252") != std::string::npos);
+}
+
 TEST_CASE("times are read in the forms of ISO 8601, and impossible ones are refused", "[geometry]") {
   for (const char* text :
        {"2024-02-29T23:30:00Z", "2024-02-29 23:30", "2024-03-01T01:00:00.0+01:30", "2024-060T18:30:00-05"}) {

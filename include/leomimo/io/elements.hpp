@@ -28,7 +28,9 @@ inline ElementFile parse_elements(std::string_view bytes, bool skip_bad_rows = f
   } else {
     detail::read_tles(content, collector);
   }
-  return collector.finish(content);
+  ElementFile file = collector.finish(content);
+  if (detail::is_code_page(bytes)) file.warnings.emplace_back(detail::kCodePageWarning);
+  return file;
 }
 
 /// The element sets in a file; see parse_elements().

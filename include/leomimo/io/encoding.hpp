@@ -102,6 +102,9 @@ inline std::string to_utf8(std::string_view bytes) {
   return from_narrow(bytes);
 }
 
+inline constexpr const char* kCodePageWarning =
+    "the file is not Unicode, so it is read as Windows-1252; if names look wrong, save it as UTF-8";
+
 /// Whether to_utf8() has to guess at Windows-1252.
 inline bool is_code_page(std::string_view bytes) {
   return bytes.find('\0') == std::string_view::npos && to_utf8(bytes) != bytes;

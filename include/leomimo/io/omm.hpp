@@ -32,7 +32,8 @@ inline Elements read_omm(Cells& row, const std::vector<Cell>& cells) {
   expect(cells[10], "|sgp4|sgpsgp4|", "SGP4");
   expect(cells[11], "|teme|", "TEME");
   expect(cells[12], "|utc|", "UTC");
-  expect(cells[13], "|0|00|2|20|", "0, for SGP4");
+  const double type = row[cells[13]].empty() ? 0 : row.required_real(cells[13]);
+  if (type != 0 && type != 2) row.reject(cells[13], "0, for SGP4");
   const std::optional<std::int64_t> number = parse_catalogue_number(row[cells[1]]);
   if (!number) row.reject(cells[1], "a catalogue number");
   const auto angle = [&](std::size_t i) { return radians(row.required_real(cells[i])); };

@@ -108,9 +108,7 @@ inline Places parse_places(std::string_view bytes, const PlaceOptions& options =
   }
   table.row.finish();
   std::vector<std::string> warnings = columns.warnings;
-  if (table.in_code_page())
-    warnings.emplace_back(
-        "the file is not Unicode, so it is read as Windows-1252; if names look wrong, save it as UTF-8");
+  if (table.in_code_page()) warnings.emplace_back(detail::kCodePageWarning);
   footer.report(warnings, "skipped a footer of", "line", " with no position");
   ragged.report(warnings, "a space within a name may have moved the columns of", "row",
                 " with another number of fields");
