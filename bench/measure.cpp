@@ -22,7 +22,7 @@ void race_against_peers(const std::filesystem::path& folder) {
   io::write_npy(folder / "race.npy", rows);
   set.measure_solver("FastSolver<float>", FastSolver<float>(), 40);
   set.measure_solver("LearnedSolver<float>", LearnedSolver<float>(), 40);
-  for (const int steps : {2, 4, 6, 9, 14, 24})
+  for (const int steps : {0, 1, 2, 4, 9, 24})
     set.measure_solver(detail::text("FastSolver<float>/", steps), FastSolver<float>({steps, 1e-2}));
   for (const int steps : {0, 1, 2, 4, 8})
     set.measure_solver(detail::text("LearnedSolver<float>/", steps), LearnedSolver<float>({steps, 1e-2}));
@@ -150,14 +150,19 @@ void measure_mlp() {
 
 void measure_large() {
   const std::vector<Problem> problems = paper_problems(1, 1000, 38);
-  FastSolver<float> solver;
   Design<float> result;
-  double slowest = 0;
-  for (const Problem& problem : problems)
-    slowest = std::max(slowest, least_us([&] { solver.solve(problem, result); }, 2));
+  std::array<double, 2> mean_us{};
+  for (const int threads : {1, 2}) {
+    FastSolver<float>::Options options;
+    options.threads = threads;
+    FastSolver<float> solver(options);
+    for (const Problem& problem : problems)
+      mean_us[detail::to_size(threads - 1)] +=
+          least_us([&] { solver.solve(problem, result); }, 3) / detail::to_real(detail::count(problems));
+  }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  emit("large", {slowest, detail::to_real(usage.ru_maxrss) / 1e3});
+  emit("large", {mean_us[0], mean_us[1], detail::to_real(usage.ru_maxrss) / 1e3});
 }
 
 }  // namespace

@@ -97,6 +97,39 @@ def tuned_reduced_wmmse(h: Array, steps: int) -> Array:
     return beams
 
 
+def accelerated_gradient(h: Array, steps: int) -> Array:
+    """Gradient steps with Nesterov's momentum in place of WMMSE's inverse (A-MMMSE, arXiv 2510.20507), from ASLNR.
+
+    It is tuned as R-WMMSE is: W = H X, so a step is one K x K product, and the step's length is the best that we found.
+    """
+    gram, diagonal = blas.zgemm(1.0, h, h, trans_a=2), np.diag_indices(100)
+    identity = np.eye(100, dtype=complex, order="F")
+    state = np.empty((100, 100, 2), complex, order="F")  # X, and what the users hear.
+    state[..., 0] = lapack.zposv(gram + 100 * identity, identity, lower=True, overwrite_a=True)[1]
+    state[..., 1] = identity - 100 * state[..., 0]
+    state /= np.sqrt((state[..., 0].conj() * state[..., 1]).real.sum(0))[:, None]
+    before, flat = state.copy(order="F"), state.size
+    for step in range(steps):
+        momentum = step / (step + 1)
+        blas.zscal(-momentum, before.reshape(flat, order="F"))
+        blas.zaxpy(state.reshape(flat, order="F"), before.reshape(flat, order="F"), a=1 + momentum)
+        state, before = before, state
+        x, heard = state[..., 0], state[..., 1]
+        parts = heard.T.view(float)
+        total = np.einsum("jk,jk->k", parts, parts).reshape(100, 2).sum(1) + np.vdot(x.T, heard.T).real
+        rest = total - squares(heard.diagonal())
+        loads = 1 / rest - 1 / total
+        length = 1.1 / (loads.sum() + (loads * gram.diagonal().real).max())
+        change = heard * (-length * loads)[:, None]
+        change[diagonal] += length * heard.diagonal() / rest
+        kept = 1 - length * loads.sum()
+        blas.zgemm(1.0, gram, change, beta=kept, c=heard, overwrite_c=True)
+        x *= kept
+        x += change
+    beams: Array = h @ state[..., 0]
+    return beams
+
+
 def least_us(work: Callable[[], object], runs: int) -> float:
     return 1e6 * min(timeit.repeat(work, number=1, repeat=runs))
 
@@ -119,7 +152,8 @@ def race(rows: Array, name: str, method: Callable[[Array, int], Array], steps: i
 def main() -> None:
     rows = np.ascontiguousarray(np.load(sys.argv[1]))
     race(rows, "literal Algorithm 2", algorithm2, 20)
-    for steps in (5, 8, 10, 12, 14, 16, 18, 20, 24, 30):
+    for steps in (5, 8, 10, 12, 14, 16, 18, 20, 24, 30, 40):
+        race(rows, "accelerated gradient", accelerated_gradient, steps)
         race(rows, "R-WMMSE", reduced_wmmse, steps)
         race(rows, "R-WMMSE, tuned", tuned_reduced_wmmse, steps)
     matrix = np.asfortranarray(np.eye(100) + (channels(rows[0]).conj().T @ channels(rows[0])).real)

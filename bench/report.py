@@ -1,4 +1,7 @@
-"""Run the benchmarks in the folder that the argument names, and write docs/benchmarks.md and its plot."""
+"""Run the benchmarks, and write docs/benchmarks.md, its plot and the README's figures.
+
+The arguments are the folder of the built benchmarks, and a Python that has the package.
+"""
 
 import json
 import os
@@ -12,6 +15,8 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
 ROUNDS = 3  # Rates repeat from round to round, and of the times the least is kept.
+OURS = ["FastSolver<float>", "LearnedSolver<float>"]
+PEERS = ["NumPy R-WMMSE", "NumPy R-WMMSE, tuned", "NumPy accelerated gradient", "Eigen R-WMMSE, tuned", "Eigen WMMSE"]
 Results = dict[str, list[float]]
 
 
@@ -35,6 +40,7 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
     for _ in range(ROUNDS):
         lines = run(build / "measure", build, *([mlp] if mlp.exists() else [])) + run(build / "measure_native")
         lines += run(sys.executable, ROOT / "bench/peers.py", build / "race.npy") + run(build / "measure", "large")
+        lines += run(sys.argv[2], ROOT / "bench/package.py", build / "race.npy")
         for key, rest in re.findall(r"(.+?),(\d.*)", lines):
             values = [float(x) for x in rest.split(",")]
             results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
@@ -44,7 +50,7 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
 
 
 def duration(us: float) -> str:
-    return f"{us:.3g} µs" if us < 999 else f"{us / 1e3:.3g} ms"
+    return f"{us:.3g} µs" if us < 999 else f"{us / 1e3:.3g} ms" if us < 999e3 else f"{us / 1e6:.3g} s"
 
 
 def table(*rows: list[str]) -> str:
@@ -57,19 +63,59 @@ def curve(results: Results, method: str) -> tuple[list[float], list[float]]:
     return [point[2] for point in points], [point[0] for point in points]
 
 
+def lead(results: Results, method: str, peer: str) -> tuple[float, str]:
+    """The peer's time at the method's mean rate over the method's own, and "over " if it never reaches that rate."""
+    times, rates = curve(results, peer)
+    rate, _, own, *_ = results["race/" + method]
+    return float(np.interp(rate, np.maximum.accumulate(rates), times)) / own, "over " * (rate > max(rates))
+
+
 def race_table(results: Results) -> str:
-    peers = ["NumPy R-WMMSE", "NumPy R-WMMSE, tuned", "Eigen R-WMMSE, tuned", "Eigen WMMSE"]
-    ours = ["FastSolver<float>", "LearnedSolver<float>"]
-    rows = [["Method", *(f"At the rate of `{name}`" for name in ours)]]
-    rows.append(["leomimo", *(f"{duration(results['race/' + x][2])} ({results['race/' + x][0]:.2f} %)" for x in ours)])
-    for peer in peers:
-        times, rates = curve(results, peer)
-        row = [peer]
-        for rate, _, own in (results["race/" + name] for name in ours):
-            time = float(np.interp(rate, rates, times))
-            row.append(f"{'over ' * (rate > rates[-1])}{duration(time)}, {time / own:.0f} times as long")
-        rows.append(row)
+    rows = [["Peer", *(f"Its time over `{method}`'s" for method in OURS)]]
+    for peer in PEERS:
+        rows.append([peer, *("{1}{0:.0f}".format(*lead(results, method, peer)) for method in OURS)])
     return table(*rows)
+
+
+def headlines(results: Results) -> str:
+    def row(method: str, beside: str) -> list[str]:
+        drops, cities = results["paper/" + method], results["cities/" + method]
+        return [f"`{method}`", *(f"{own[0]:.2f} % in {duration(own[2])}" for own in (drops, cities)), beside]
+
+    def fastest_peer(method: str) -> str:
+        times, peer = min((lead(results, method, peer)[0], peer) for peer in PEERS)
+        return f"{times:.0f} times as fast as {peer}"
+
+    literal = results["race/NumPy literal Algorithm 2/20"][2] / results["race/LambdaMm<double>/20"][2]
+    return table(
+        ["Method", "Paper's drops", "Real cities", "Beside the fastest peer, at equal rate"],
+        row("design()", ""),
+        row("LambdaMm<double>", f"{literal:.0f} times as fast as the paper's equations in NumPy"),
+        *(row(method, fastest_peer(method)) for method in OURS),
+    )
+
+
+def tail_table(results: Results) -> str:
+    rows = [["Method", "Drops, 99th percentile", "Drops, worst", "Cities, worst"]]
+    for method in (*OURS, "design()"):
+        times = *results["paper/" + method][3:], results["cities/" + method][4]
+        rows.append([f"`{method}`", *map(duration, times)])
+    return table(*rows)
+
+
+def limits_table(results: Results) -> str:
+    def cell(key: str) -> str:
+        return f"{results[key][0]:.2f} in {duration(results[key][1])}" if key in results else ""
+
+    methods = [key.split("/")[2] for key in results if key.startswith("limits/both/")]
+    rows = ([method, cell("limits/mask/" + method), cell("limits/both/" + method)] for method in methods)
+    return table(["Method", "The flux limit", "The same, and Effelsberg protected"], *rows)
+
+
+def fleet_table(results: Results) -> str:
+    fleets = {key[6:]: values for key, values in results.items() if key.startswith("fleet/")}
+    rows = ([name, duration(cold), duration(warm), f"{share:.1f} %"] for name, (cold, warm, share) in fleets.items())
+    return table(["Terminals", "Cold", "A warm step of 1 s", "Warm rate over cold, after 12 s"], *rows)
 
 
 def quality_table(results: Results) -> str:
@@ -85,34 +131,36 @@ def quality_table(results: Results) -> str:
 
 
 def size_table(results: Results) -> str:
-    rows = [["K", "M", "A step of `LambdaMm<double>`", "A whole `FastSolver<float>`"]]
-    for users, side in (key.split("/")[1:] for key in results if key.startswith("fast_solve/")):
-        times = (duration(results[f"{name}/{users}/{side}"][0]) for name in ("algorithm2_step", "fast_solve"))
-        rows.append([users, str(int(side) ** 2), *times])
+    rows = [["K", "M", "A step of `LambdaMm<double>`"]]
+    for key in filter(lambda key: key.startswith("algorithm2_step/"), results):
+        _, users, side = key.split("/")
+        rows.append([users, str(int(side) ** 2), duration(results[key][0])])
     return table(*rows)
 
 
 def other_table(r: Results) -> str:
     def versus(label: str, own: float, other: str, time: float) -> list[str]:
-        return [label, duration(own), f"{other}: {duration(time)}", f"{time / own:.3g}"]
+        return [label, other, f"{own / time:.3g}"]
 
-    mm, step = r["race/LambdaMm<double>/20"][2], r["algorithm2_step/100/12"][0]
-    warm, cold, (peak,) = r["tracking/warm"], r["tracking/cold"], r["peak"]
+    mm, fast = r["race/LambdaMm<double>/20"][2], r["race/FastSolver<float>"][2]
+    warm, cold, (peak,), (step,) = r["tracking/warm"], r["tracking/cold"], r["peak"], r["algorithm2_step/100/12"]
     return table(
-        ["What", "Time", "Beside", "Its time over ours"],
+        ["What", "Beside", "Its time over that"],
         *(
-            versus("`LambdaMm<double>`, 20 steps", mm, f"literal, {x}", r[f"race/{x} literal Algorithm 2/20"][2])
+            versus(f"Literal Algorithm 2 in {x}", r[f"race/{x} literal Algorithm 2/20"][2], "`LambdaMm<double>`", mm)
             for x in ("NumPy", "Eigen")
         ),
-        versus("`FastSolver<float>`", r["race/FastSolver<float>"][2], "native", r["race/FastSolver<float>, native"][2]),
-        versus(f"Tracking at 10 ms ({warm[0]:.2f} %)", warm[2], f"cold ({cold[0]:.2f} %)", cold[2]),
-        versus("The same in a `Pass`, with geometry", r["pass"][0], "cold, without", cold[2]),
-        versus("100 x 100 inverse, double", r["inverse"][0], "dpotrf + dpotri", r["lapack"][0]),
-        versus("The same", r["inverse"][0], f"K³ flops at the peak of {1e3 / peak:.0f} Gflop/s", peak),
+        versus("`FastSolver<float>` with `-O3 -march=native`", r["race/FastSolver<float>, native"][2], "`-O2`", fast),
+        versus("`FastSolver<float>` from Python", r["python"][0], "C++", fast),
+        versus(f"Tracking at 10 ms ({warm[0]:.2f} %)", warm[2], f"A cold start ({cold[0]:.2f} %)", cold[2]),
+        versus("The same in a `Pass`, with geometry", r["pass"][0], "A cold start, without", cold[2]),
+        versus("LAPACK's 100 x 100 inverse", r["lapack"][0], "Ours", r["inverse"][0]),
+        versus("Our inverse", r["inverse"][0], f"K³ flops at the peak of {1e3 / peak:.0f} Gflop/s", peak),
         versus("The same in float", r["inverse"][1], "K³ flops at the peak", peak / 2),
-        *(versus(f"The paper's MLP, batch {n}", r[f"mlp/{n}"][0], "PyTorch", r[f"torch/{n}"][0]) for n in (1, 256)),
+        *(versus(f"PyTorch's MLP, batch {n}", r[f"torch/{n}"][0], "Ours", r[f"mlp/{n}"][0]) for n in (1, 256)),
+        versus("A step with a complex steering matrix", r["complex_step/100/12"][0], "A real step", step),
         *(
-            versus(f"A step of Algorithm 1, {label}", r[f"algorithm1_step/100/12/{key}"][0], "of Algorithm 2", step)
+            versus(f"A step of Algorithm 1, {label}", r[f"algorithm1_step/100/12/{key}"][0], "One of Algorithm 2", step)
             for key, label in [("1000/0", "1,000 samples"), ("1000/1", "compressed"), ("100000/1", "10⁵ compressed")]
         ),
     )
@@ -125,7 +173,7 @@ def plot(results: Results) -> None:
         axes.semilogx(*curve(results, method), "s--" if peer else "o-", markersize=4, label=method)
     axes.axvline(125, color="grey", linestyle=":", label="a 125 µs slot")
     axes.set(xlabel="Time from directions to precoder (µs)", ylabel="Sum rate (% of 20 steps of Algorithm 2)")
-    axes.set_ylim(98.4, 100.2)
+    axes.set_ylim(98.4, 100.3)
     axes.grid(alpha=0.3)
     figure.legend(loc="lower right", bbox_to_anchor=(0.99, 0.12), fontsize=7)
     figure.savefig(ROOT / "docs/figures/rate_against_time.png", dpi=110)
@@ -135,11 +183,13 @@ def main() -> None:
     processor = Path("/proc/cpuinfo").read_text()
     model = re.search(r"model name\s*: (.*)", processor)
     r = collect(Path(sys.argv[1]), blas_environment(processor))
+    numbers = re.search(r"cpu family\s*: (\d+)\s+model\s*: (\d+)", processor)
+    family = f" (family {numbers[1]}, model {numbers[2]})" if numbers else ""
     kernels = next(key[8:] for key in r if key.startswith("kernels/"))
     page = f"""# Benchmarks
 
 `bench/run.sh` writes this page. [Performance](performance.md) gives the method.
-Processor: {model[1] if model else "unknown"}, one core, with the {kernels} kernels.
+Processor: {model[1] if model else "unknown"}{family}, with the {kernels} kernels.
 
 ## Against the peers, at equal mean rate
 
@@ -153,6 +203,10 @@ The mean sum rate in percent of 20 steps of Algorithm 2, the worst problem's in 
 
 {quality_table(r)}
 
+The slowest problems take longer than the mean:
+
+{tail_table(r)}
+
 For 2 to 4 crowded users, `design()` finds the optimum of a grid search in {r["global"][0]:.0f} of \
 {r["global"][1]:.0f} problems.
 
@@ -160,9 +214,26 @@ For 2 to 4 crowded users, `design()` finds the optimum of a grid search in {r["g
 
 {size_table(r)}
 
-On the paper's drop scaled to K = 1,000 and M = 1,444, `FastSolver<float>` takes at most {duration(r["large"][0])}, and
-the process peaks at {r["large"][1]:.0f} MB. A batch is {r["batch"][0] / r["batch"][1]:.2f} times as fast on two \
-threads as on one.
+On the paper's drop scaled to K = 1,000 and M = 1,444, `FastSolver<float>` takes {duration(r["large"][0])}, or \
+{duration(r["large"][1])} with two
+threads, and the process peaks at {r["large"][2]:.0f} MB. A batch is {r["batch"][0] / r["batch"][1]:.2f} times as \
+fast on two threads as on one.
+
+## Within a regulator's limits
+
+The sum rate in bit/s/Hz and the time, for the case in [Limits](limits.md). Every result is within the limits.
+
+{limits_table(r)}
+
+A warm step of a pass under both limits takes {duration(r["warm limits"][0])}. For 10,000 users under the flux limit \
+and antenna limits,
+a solve takes {duration(r["many users"][0])} and the process peaks at {r["many users"][1]:.0f} MB.
+
+## Fleets
+
+The 400 towns under the Walker shell in [Fleets](fleets.md), on two cores, with the geometry included.
+
+{fleet_table(r)}
 
 ## Parts
 
@@ -173,6 +244,8 @@ samples for each take {duration(r["thousand_fading_samples_for_each_user"][0])}.
 1,024 subcarriers on 36 antennas takes {duration(r["link_to_1024_subcarriers"][0])}.
 """
     (ROOT / "docs/benchmarks.md").write_text(page)
+    readme = ROOT / "README.md"
+    readme.write_text(re.sub(r"\| Method \|.*\n(\|.*\n)+", lambda _: headlines(r) + "\n", readme.read_text(), count=1))
     plot(r)
     print(page)
 

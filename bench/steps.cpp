@@ -43,11 +43,11 @@ void algorithm1_step(benchmark::State& state) {
   time_steps<ErgodicMm<double>>(state, sized(state), state.range(3) == 1 ? fading.compressed() : fading);
 }
 
-void fast_solve(benchmark::State& state) {
-  const Problem problem = sized(state);
-  FastSolver<float> solver;
-  Design<float> result = solver.solve(problem);
-  for ([[maybe_unused]] auto run : state) solver.solve(problem, result);
+/// The same problem, given as a complex matrix.
+void complex_step(benchmark::State& state) {
+  Problem problem = sized(state);
+  problem.steering = steering_matrix(problem);
+  time_steps<LambdaMm<double>>(state, problem);
 }
 
 void drop_with_rician_channels(benchmark::State& state) {
@@ -79,7 +79,7 @@ void sizes(benchmark::internal::Benchmark* benchmark) {
 }
 
 BENCHMARK(algorithm2_step)->Apply(sizes);
-BENCHMARK(fast_solve)->Apply(sizes);
+BENCHMARK(complex_step)->Args({100, 12});
 BENCHMARK(algorithm1_step)->Args({100, 12, 1000, 0})->Args({100, 12, 1000, 1})->Args({100, 12, 100'000, 1});
 BENCHMARK(drop_with_rician_channels);
 BENCHMARK(thousand_fading_samples_for_each_user);

@@ -38,7 +38,8 @@ class Set {
     for (const Problem& problem : problems_) references_.push_back(algorithm2.solve(problem).summary.sum_rate);
   }
 
-  /// Emits the mean and the least percent of Algorithm 2's rate, and the mean time of `solve`, which `score` is not in.
+  /// Emits the mean and the least percent of Algorithm 2's rate, and the mean, 99th percentile and worst of the
+  /// problems' times in `solve`, which `score` is not in.
   void measure(const std::string& method, const std::function<void(const Problem&)>& solve,
                const std::function<double(const Problem&)>& score, int runs = 7) const {
     Eigen::VectorXd percent(detail::count(problems_));
@@ -51,7 +52,9 @@ class Set {
       for (Index i = 0; i < times_us.size(); ++i)
         times_us[i] = std::min(times_us[i], least_us([&] { solve(problems_[detail::to_size(i)]); }, 1));
     }
-    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), times_us.mean()});
+    std::sort(times_us.begin(), times_us.end());
+    emit(name_ + '/' + method, {percent.mean(), percent.minCoeff(), times_us.mean(),
+                                times_us[(99 * times_us.size() - 1) / 100], times_us.maxCoeff()});
   }
 
   /// The rate is scored afresh from the precoder, not taken from the solver.

@@ -37,7 +37,6 @@ set_tests_properties(contract_on_plain_kernels PROPERTIES ENVIRONMENT LEOMIMO_KE
 # Programs that scripts build their own way. They are named here so that the linters see them.
 add_library(built_by_scripts OBJECT EXCLUDE_FROM_ALL fuzz/fuzz_parsers.cpp package/consumer/main.cpp package/consumer/other.cpp)
 target_link_libraries(built_by_scripts PRIVATE leomimo::leomimo nlohmann_json::nlohmann_json)
-set_target_properties(built_by_scripts PROPERTIES UNITY_BUILD ON)
 
 if(NOT LEOMIMO_EXAMPLES)
   return()

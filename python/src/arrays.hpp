@@ -28,13 +28,13 @@ template <class Entry, int Rows, int Columns>
 struct ConvertArray {
   using Array = Eigen::Matrix<Entry, Rows, Columns>;
   static constexpr bool kPoints = Rows != Eigen::Dynamic && Columns == Eigen::Dynamic;
+  static constexpr std::array<int, 2> kLengths{Rows, Columns};
   static constexpr int kAxes = Columns == 1 ? 1 : 2;
   static constexpr auto kGiven = const_name("numpy.typing.ArrayLike");
   static constexpr auto kMade = const_name("numpy.typing.NDArray[numpy.") + dtype_name<Entry>() + const_name("]");
 
   static Array from(nb::handle value, const char* name) {
-    const nb::tuple shape =
-        kAxes == 1 ? nb::make_tuple(Rows) : nb::make_tuple(kPoints ? Columns : Rows, kPoints ? Rows : Columns);
+    const nb::tuple shape = kAxes == 1 ? nb::make_tuple(Rows) : nb::make_tuple(kLengths[kPoints], kLengths[!kPoints]);
     const nb::object checked = support("as_array")(value, name, dtype_name<Entry>().text, shape);
     const auto array = nb::cast<nb::ndarray<const Entry, nb::ndim<kAxes>>>(checked);
     const auto length = [&](std::size_t axis) { return axis < kAxes ? static_cast<Index>(array.shape(axis)) : 1; };

@@ -55,7 +55,8 @@ TEST_CASE("every way to write 33.5 S, 70.25 W gives that place, with no warning"
   CHECK_NEAR(degrees(places.users[0].place.latitude_rad), -33.5, 1e-12);
   CHECK_NEAR(degrees(places.users[0].place.longitude_rad), -70.25, 1e-12);
   CHECK(places.users[0].place.height_m == 0);
-  CHECK(places.warnings == std::vector<std::string>());
+  CAPTURE(places.warnings);
+  CHECK(places.warnings.empty());
 }
 
 TEST_CASE("the sign of a zero degree and the unit of a height are kept", "[io]") {

@@ -93,8 +93,8 @@ class OwnTeam {
  public:
   OwnTeam() = default;
   OwnTeam(const OwnTeam& /*other*/) {}
-  OwnTeam& operator=(OwnTeam /*other*/) {
-    team_.reset();
+  OwnTeam& operator=(const OwnTeam& other) {
+    if (this != &other) team_.reset();
     return *this;
   }
 
