@@ -44,8 +44,9 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
         for key, rest in re.findall(r"(.+?),(\d.*)", lines):
             values = [float(x) for x in rest.split(",")]
             results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
-    for entry in json.loads(run(build / "steps", "--benchmark_format=json", "--benchmark_time_unit=us"))["benchmarks"]:
-        results[entry["name"]] = [entry.get("step_us", entry["real_time"])]
+        steps = json.loads(run(build / "steps", "--benchmark_format=json", "--benchmark_time_unit=us"))
+        for entry in steps["benchmarks"]:
+            results[entry["name"]] = [min([entry.get("step_us", entry["real_time"]), *results.get(entry["name"], [])])]
     return results
 
 

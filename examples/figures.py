@@ -189,7 +189,8 @@ def claims(sweep: dict[str, Array], settled: Array) -> str:
         "objective after 100",
         "Algorithm 1 is close to Algorithm 2": span("ergodic-mm"),
         "Perfect instantaneous CSI is close": span("perfect-csi"),
-        "The network is close": (span("mlp") if "mlp" in sweep else "not trained") + f"; equal lambda {span('equal')}",
+        "The network is close": (span("mlp") if "mlp" in sweep else "See [Learning](learning.md#the-papers-mlp)")
+        + f"; equal lambda gets {span('equal')}",
         "ASLNR loses almost 1 dB at 25 dBW": f"{aslnr_db:.2f} dB",
         "The network needs 5.6 % of Algorithm 2's multiplications": f"{share:.2f} %, by the paper's formulas",
         "A spacing of 0.037 gives 3 dB": f"{spacing_db:.2f} dB",

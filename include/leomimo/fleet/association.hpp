@@ -36,9 +36,9 @@ inline double crowded_sinr(const FleetProblem& problem, const Link& link, const 
 }
 
 /// Gives a server to each user who has none. In turn, and three times over, each goes where crowded_sinr() is best.
-/// A user who has a server leaves it only where that is better by `factor`.
-inline void spread_users(const FleetProblem& problem, std::vector<Index>& servers,
-                         double factor = std::numeric_limits<double>::infinity()) {
+/// A user who has a server leaves it only where that is better by `factor`, and at most `leavers` do.
+inline void spread_users(const FleetProblem& problem, std::vector<Index>& servers, double factor = 1,
+                         Index leavers = 0) {
   const std::vector<std::vector<Heard>> choices = links_by_user(problem, true);
   std::vector<const Link*> own = Roster(problem, servers).own;
   std::vector<std::vector<const Link*>> members(problem.satellites.size());
@@ -64,8 +64,10 @@ inline void spread_users(const FleetProblem& problem, std::vector<Index>& server
     }
     if (own[k] != nullptr) members[to_size(servers[k])].push_back(own[k]);
   };
-  for (std::size_t k = 0; k < servers.size() && std::isfinite(factor); ++k) {
-    if (own[k] != nullptr) choose(k, factor);
+  for (std::size_t k = 0; k < servers.size() && leavers > 0 && std::isfinite(factor); ++k) {
+    const Link* const before = own[k];
+    if (before != nullptr) choose(k, factor);
+    leavers -= own[k] != before ? 1 : 0;
   }
   for (std::size_t turn = 0; turn < 3 * open.size(); ++turn) choose(open[turn % open.size()], 1);
 }

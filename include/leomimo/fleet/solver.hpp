@@ -44,31 +44,31 @@ class FleetSolver {
   }
 
   /// From `design`. A user keeps its server unless that no longer covers it, or a move promises more than the handover
-  /// margin. It takes a few steps, or all of them if over one user in 16 changes its server, as after a long wait.
+  /// margin. It takes a few steps, or all of them if over one user in 80 lost its server, as after a long wait.
   void refine(const FleetProblem& problem, FleetDesign& design) {
-    validate_fleet(problem);
+    const std::vector<Index> nearest = nearest_servers(problem);  // It validates the problem.
     detail::validate_fleet_precoder(problem, design.precoder);
     detail::require(detail::count(design.servers) == problem.users, "servers has ", design.servers.size(),
                     " entries for ", problem.users, " users");
     const detail::Sharing sharing = team_.start(options_.threads);
     Run run(problem, options_);
+    Index served = 0;
+    Index lost = 0;
     for (Index k = 0; k < problem.users; ++k) {
       Index& server = design.servers[detail::to_size(k)];
       const Link* const link =
           server >= 0 && server < detail::count(problem.satellites) ? detail::find_link(problem, server, k) : nullptr;
       if (link == nullptr || !link->covered || link->gain == 0) server = kNoServer;
+      if (nearest[detail::to_size(k)] != kNoServer) ++(server == kNoServer ? lost : served);
     }
     design.summary = {};
     const std::vector<Index> kept = design.servers;
+    const bool near = 80 * (lost - 1) <= served;
     // The climb's prices favour the server that a user has, so a far emptier one is looked for as at a cold start.
-    detail::spread_users(problem, design.servers, std::exp2(options_.handover_margin_bps_hz + 1));
+    detail::spread_users(problem, design.servers, std::exp2(options_.handover_margin_bps_hz + 1),
+                         near ? 1 + served / 40 : served);
     std::vector<char> wanting(kept.size());
-    Index balance = 0;
-    for (std::size_t k = 0; k < wanting.size(); ++k) {
-      wanting[k] = static_cast<char>(design.servers[k] != kept[k]);
-      balance += design.servers[k] == kNoServer ? 0 : (wanting[k] != 0 ? 15 : -1);
-    }
-    const bool near = balance <= 15;
+    for (std::size_t k = 0; k < kept.size(); ++k) wanting[k] = static_cast<char>(design.servers[k] != kept[k]);
     run.mover.start_beams(design, wanting);
     if (std::isfinite(options_.handover_margin_bps_hz))
       run.move(detail::Hearing<Real>(problem, {problem, design.servers}, design.precoder),
