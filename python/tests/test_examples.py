@@ -40,4 +40,5 @@ def test_the_manuals_python_runs(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("MPLBACKEND", "agg")
     exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)), {})
-    assert re.search(r"\b20[34]\.\d", capsys.readouterr().out)
+    sum_rate = float(re.search(r"\d+\.\d+", capsys.readouterr().out)[0])
+    assert sum_rate == pytest.approx(203.7, rel=0.01)  # The best that is known for these towns.
