@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/io/element_fields.hpp>
+#include <utility>
 
 namespace leomimo::detail {
 
