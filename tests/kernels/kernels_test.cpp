@@ -58,10 +58,10 @@ TEMPLATE_TEST_CASE("every level inverts Hermitian and large matrices as Eigen's 
     const MatrixXd root = real_form(gaussian(n, n, Random(1)));
     const MatrixXd a = root * root.transpose() / n;
     const MatrixXd identity = MatrixXd::Identity(2 * n, 2 * n);
-    for (const auto invert : {run.invert, run.invert_hermitian}) {
+    for (const auto& [invert, parts] : {std::pair{run.invert, 1}, {run.invert_hermitian, 2}}) {
       Padded<TestType> out = poisoned<TestType>(a);
       Padded<TestType> scratch = out;
-      REQUIRE(invert(poisoned<TestType>(a), 0.5, out, scratch));
+      REQUIRE(invert({poisoned<TestType>(a), parts}, 0.5, out, scratch));
       CHECK(distance(out.view(), MatrixXd(MatrixXd(a + 0.5 * identity).llt().solve(identity))) < margin);
     }
   });
@@ -130,6 +130,9 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.hadamard(a, b, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(a, b, weights.data(), out); }));
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(odd, odd, nullptr, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.row_dots({a, 2}, b, weights.data(), out); }));
+    const std::vector<detail::Entry<T>> entries{{2, 0, 3}, {1, 2, -1}, {1, 0, 2}};
+    CHECK(agree([&](auto& k, auto& out) { k.add_listed(odd, entries.data(), count(entries), out); }));
     CHECK(agree([&](auto& k, auto& out) { k.column_norms(odd, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.kronecker(six, a, 3 * n, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.activate(bias, 0, out); }));

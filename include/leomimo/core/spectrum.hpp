@@ -32,9 +32,11 @@ inline Spectrum tridiagonal_spectrum(std::vector<double> diagonal, std::vector<d
         diagonal[first] - diagonal[last] + square / (half + std::copysign(std::sqrt(half * half + square), half));
     double bulge = beside[first];
     for (std::size_t i = first; i < last; ++i) {
-      const double norm = std::sqrt(x * x + bulge * bulge);
-      const double c = norm > 0 ? x / norm : 1;
-      const double s = norm > 0 ? bulge / norm : 0;
+      const double length_squared = x * x + bulge * bulge;
+      const double norm = std::sqrt(length_squared);
+      const bool turns = length_squared > 1e-300;
+      const double c = turns ? x / length_squared * norm : 1;  // So that the division need not wait for the root.
+      const double s = turns ? bulge / length_squared * norm : 0;
       if (i > first) beside[i - 1] = norm;
       const double mixed = s * (diagonal[i + 1] - diagonal[i]) + 2 * c * beside[i];
       diagonal[i] += s * mixed;
@@ -49,33 +51,6 @@ inline Spectrum tridiagonal_spectrum(std::vector<double> diagonal, std::vector<d
   for (std::size_t i = 0; i < diagonal.size(); ++i) spectrum.emplace_back(diagonal[i], along[i]);
   std::sort(spectrum.begin(), spectrum.end());
   return spectrum;
-}
-
-/// Of the symmetric `matrix`, which Householder's reflections make tridiagonal.
-template <class Square>
-Spectrum symmetric_spectrum(Square matrix, std::vector<double> along) {
-  const Index n = matrix.rows();
-  std::vector<double> diagonal(to_size(n));
-  std::vector<double> beside(to_size(n));
-  Vector<typename Square::Scalar> work(n);
-  for (Index k = 0, m = n - 1; k < n; ++k, --m) {
-    using Part = Eigen::Map<Vector<typename Square::Scalar>>;
-    const auto below = [&](Index j) { return Part(matrix.col(j).data() + k + 1, m); };
-    diagonal[to_size(k)] = matrix(k, k);
-    Part mirror = below(k);
-    const double norm = mirror.norm();
-    if (norm < 1e-150) continue;
-    beside[to_size(k)] = -std::copysign(norm, mirror[0]);
-    mirror[0] -= beside[to_size(k)];
-    mirror *= std::sqrt(2 / mirror.squaredNorm());
-    Part pulled(work.data(), m);
-    for (Index j = 0; j < m; ++j) pulled[j] = below(k + 1 + j).dot(mirror);
-    pulled -= mirror * (pulled.dot(mirror) / 2);
-    for (Index j = 0; j < m; ++j) below(k + 1 + j) -= mirror * pulled[j] + pulled * mirror[j];
-    Part rest(along.data() + k + 1, m);
-    rest -= mirror * rest.dot(mirror);
-  }
-  return tridiagonal_spectrum(std::move(diagonal), std::move(beside), std::move(along));
 }
 
 }  // namespace leomimo::detail

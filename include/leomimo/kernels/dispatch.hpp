@@ -21,6 +21,7 @@ struct Kernels {
   decltype(&plain::invert_parts<T, 2>) invert_hermitian;
   decltype(&plain::multiply<T>) multiply;
   decltype(&plain::multiply_sparse<T>) multiply_sparse;
+  decltype(&plain::add_listed<T>) add_listed;
   decltype(&plain::scale<T>) scale;
   decltype(&plain::select_transposed<T>) select_transposed;
   decltype(&plain::combine<T>) combine;

@@ -70,6 +70,18 @@ class Padded {
   Index tile_ = 16;  ///< A product reads whole tiles of columns.
 };
 
+/// A Padded matrix to read, or only every `step`-th of its columns.
+template <class T>
+struct Columns {
+  const T* data;
+  Index rows, cols, stride;
+
+  Columns(const Padded<T>& a, Index step = 1)  // NOLINT(google-explicit-constructor)
+      : data(a.col(0)), rows(a.rows()), cols(a.cols() / step), stride(a.stride() * step) {}
+
+  [[nodiscard]] const T* col(Index j) const { return data + j * stride; }
+};
+
 /// The right-hand side of a product: a Padded matrix or its transpose.
 template <class T>
 struct Factor {
@@ -97,6 +109,13 @@ struct Selection {
 
   [[nodiscard]] Index column(Index j) const { return columns != nullptr ? columns[j] : j; }
   [[nodiscard]] double factor(Index j) const { return factors != nullptr ? factors[j] : 1.0; }
+};
+
+/// One entry of a sparse matrix.
+template <class T>
+struct Entry {
+  int from, to;
+  T weight;
 };
 
 }  // namespace leomimo::detail

@@ -35,13 +35,16 @@ void clear(Index rows, Index cols, Padded<T>& out) {
 }
 
 /// out = (a + shift I)^-1 for a symmetric, by the sweep operator. False if a pivot is not positive. With kParts = 2,
-/// `a` is a Hermitian matrix in real form, and the vector versions take half the time. `scratch` may grow to a's size.
+/// `out` is a Hermitian matrix in real form, and `a` the even columns of one. `scratch` may grow to the size of `out`.
 template <class T, int kParts>
-bool invert_parts(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
-  const Index n = a.rows();
+bool invert_parts(Columns<T> a, T shift, Padded<T>& out, Padded<T>& scratch) {
+  const Index n = a.rows;
   out.resize(n, n);
   scratch.resize(n, 1);
-  std::copy_n(a.col(0), a.stride() * n, out.col(0));
+  for (Index j = 0; j < n; ++j) {
+    const T* const from = a.col(j / kParts);
+    for (Index i = 0; i < n; ++i) out(i, j) = j % kParts == 0 ? from[i] : (i % 2 == 0 ? -from[i + 1] : from[i - 1]);
+  }
   T* const column = scratch.col(0);
   for (Index k = 0; k < n; ++k) out(k, k) += shift;
   for (Index k = 0; k < n; ++k) {
@@ -71,6 +74,13 @@ void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
 template <class T>
 void multiply_sparse(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
   plain::multiply(a, as_is(b), out);
+}
+
+/// Column `to` of out gains `weight` times column `from` of a, for each of `size` entries. `out` must have its size.
+template <class T>
+void add_listed(const Padded<T>& a, const Entry<T>* entries, Index size, Padded<T>& out) {
+  for (const Entry<T>* entry = entries; entry < entries + size; ++entry)
+    add_multiple(a.col(entry->from), entry->weight, a.rows(), out.col(entry->to));
 }
 
 /// out = the selected columns of a, with each row times its factor. Those are padded like a column, and null means 1.
@@ -112,10 +122,11 @@ void hadamard(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
 
 /// out_i = sum over j of a_ij b_ij weights_j. Null weights mean 1.
 template <class T>
-void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T>& out) {
-  clear(a.rows(), 1, out);
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (Index i = 0; i < a.rows(); ++i) out(i, 0) += a(i, j) * b(i, j) * (weights != nullptr ? weights[j] : T(1));
+void row_dots(Columns<T> a, Columns<T> b, const T* weights, Padded<T>& out) {
+  clear(a.rows, 1, out);
+  for (Index j = 0; j < a.cols; ++j) {
+    for (Index i = 0; i < a.rows; ++i)
+      out(i, 0) += a.col(j)[i] * b.col(j)[i] * (weights != nullptr ? weights[j] : T(1));
   }
 }
 

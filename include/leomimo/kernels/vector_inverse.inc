@@ -17,11 +17,11 @@ template <class T>
 template <class T, int kParts>
 class Inversion {
  public:
-  Inversion(const Padded<T>& a, Padded<T>& lower, Padded<T>& upper)
-      : n_(a.rows()),
+  Inversion(Columns<T> a, Padded<T>& lower, Padded<T>& upper)
+      : n_(a.rows),
         rows_(round_up(n_, kLanes<T>)),
-        stride_(a.stride()),
-        a_(a.col(0)),
+        stride_(lower.stride()),
+        a_(a),
         l_(lower.col(0)),
         u_(upper.col(0)) {}
 
@@ -87,8 +87,10 @@ class Inversion {
     for (Index c = 0; c < kBlock; c += kParts) {
 #pragma GCC unroll 8
       for (Index r = c; r < kBlock; ++r) {
-        const Index at = (j + c) * stride_ + j + r;
-        block[c][r] = r < width ? a_[at] - l_[at] + (r == c ? shift : 0) : (r == c ? 1 : 0);
+        const T diagonal = r == c ? 1 : 0;
+        block[c][r] = r < width
+                          ? a_.col(j / kParts + c / kParts)[j + r] - l_[(j + c) * stride_ + j + r] + diagonal * shift
+                          : diagonal;
       }
       if (kParts == 2) block[c][c + kParts - 1] = 0;
     }
@@ -122,7 +124,7 @@ class Inversion {
     for (Index i = top; i < rows_; i += kLanes<T>) {
 #pragma GCC unroll 8
       for (Index c = 0; c < kTileColumns; ++c)
-        x[c] = load(a_ + at + c * kParts * stride_ + i) - load(l_ + at + c * kParts * stride_ + i);
+        x[c] = load(a_.col(j / kParts + c) + i) - load(l_ + at + c * kParts * stride_ + i);
       substitute(x, l_ + at + i);
     }
     for (Index i = 0; i < std::min(j + kBlock, rows_); i += kLanes<T>) {
@@ -166,15 +168,15 @@ class Inversion {
   }
 
   Index n_, rows_, stride_;
-  const T* a_;
+  Columns<T> a_;
   T *l_, *u_;
   T multiplier_[kBlock][kBlock]{};  ///< [c][k] is entry (k, c) of M.
   T scale_[kBlock]{};
 };
 
 template <class T, int kParts>
-bool invert_parts(const Padded<T>& a, T shift, Padded<T>& out, Padded<T>& scratch) {
-  out.resize(a.rows(), a.rows());
-  scratch.resize(a.rows(), a.rows());
+bool invert_parts(Columns<T> a, T shift, Padded<T>& out, Padded<T>& scratch) {
+  out.resize(a.rows, a.rows);
+  scratch.resize(a.rows, a.rows);
   return Inversion<T, kParts>(a, out, scratch).run(shift);
 }

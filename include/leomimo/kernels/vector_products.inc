@@ -1,6 +1,6 @@
 // Products and reductions. plain.hpp says what each computes.
 
-inline constexpr Index kDepth = 128;  // A strip of this many columns fits the first-level cache.
+inline constexpr Index kDepth = 8192 / kVectorBytes;  // A strip of this many columns fits the first-level cache.
 
 /// Rows [top, bottom) of c = a b or c += a b, over the terms [from, to). The rows are whole vectors.
 template <class T>
@@ -35,6 +35,9 @@ struct Block {
       for (Index r = 0; r < kWidth; r += kLanes<T>) store(packed + d * kWidth + r, load(strip + d * a_stride + r));
     }
     for (Index j = 0; j < b.cols; j += kTileColumns) {
+      for (Index next = j + kTileColumns; pack && add && next < std::min(j + 2 * kTileColumns, b.cols); ++next) {
+        for (const Index edge : {row, row + kWidth - 1}) __builtin_prefetch(c + next * c_stride + edge);
+      }
       tile<kRows>(depth, pack ? packed : strip, pack ? kWidth : a_stride, b.data + first * b.down + j * b.across,
                   b.down, b.across, add, c + j * c_stride + row, c_stride);
     }
@@ -96,11 +99,12 @@ void combine(const Padded<T>& a, Selection chosen, Padded<T>& out) {
 }
 
 template <int kRows, class T>
-void row_dots_strip(const T* a, const T* b, Index stride, Index cols, const T* weights, bool add, T* out) {
+void row_dots_strip(const T* a, Index a_stride, const T* b, Index b_stride, Index cols, const T* weights, bool add,
+                    T* out) {
   Vec<T> sum[kRows];
 #pragma GCC unroll 4
   for (Index i = 0; i < kRows; ++i) sum[i] = add ? load(out + i * kLanes<T>) : Vec<T>{};
-  for (Index j = 0; j < cols; ++j, a += stride, b += stride) {
+  for (Index j = 0; j < cols; ++j, a += a_stride, b += b_stride) {
     const T weight = weights != nullptr ? weights[j] : 1;
 #pragma GCC unroll 4
     for (Index i = 0; i < kRows; ++i) sum[i] += load(a + i * kLanes<T>) * weight * load(b + i * kLanes<T>);
@@ -111,22 +115,22 @@ void row_dots_strip(const T* a, const T* b, Index stride, Index cols, const T* w
 
 template <class T>
 struct RowDots {
-  const Padded<T>&a, &b;
+  Columns<T> a, b;
   const T* weights;
   T* out;
 
   /// Each half of the rows is an item, so that threads can share them.
   void operator()(Index half) const {
     constexpr Index kColumns = 32;  // Few enough streams for the prefetcher.
-    const Index middle = a.rows() < 256 ? 0 : a.rows() / 128 * 64;
-    const Index end = half == 0 ? middle : round_up(a.rows(), kLanes<T>);
-    for (Index j = 0; j == 0 || j < a.cols(); j += kColumns) {
+    const Index middle = a.rows < 256 ? 0 : a.rows / 128 * 64;
+    const Index end = half == 0 ? middle : round_up(a.rows, kLanes<T>);
+    for (Index j = 0; j == 0 || j < a.cols; j += kColumns) {
       for (Index i = half * middle; i < end; i += 4 * kLanes<T>) {
         const Index left = (end - i) / kLanes<T>;
         const auto strip =
             left > 3 ? row_dots_strip<4, T>
                      : (left == 3 ? row_dots_strip<3, T> : (left == 2 ? row_dots_strip<2, T> : row_dots_strip<1, T>));
-        strip(a.col(j) + i, b.col(j) + i, a.stride(), std::min(kColumns, a.cols() - j),
+        strip(a.col(j) + i, a.stride, b.col(j) + i, b.stride, std::min(kColumns, a.cols - j),
               weights != nullptr ? weights + j : nullptr, j > 0, out + i);
       }
     }
@@ -134,9 +138,9 @@ struct RowDots {
 };
 
 template <class T>
-void row_dots(const Padded<T>& a, const Padded<T>& b, const T* weights, Padded<T>& out) {
-  out.resize(a.rows(), 1);
-  share(2, 16 * a.rows() * a.cols(), RowDots<T>{a, b, weights, out.col(0)});
+void row_dots(Columns<T> a, Columns<T> b, const T* weights, Padded<T>& out) {
+  out.resize(a.rows, 1);
+  share(2, 16 * a.rows * a.cols, RowDots<T>{a, b, weights, out.col(0)});
 }
 
 template <class T>

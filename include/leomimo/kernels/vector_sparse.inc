@@ -1,5 +1,5 @@
-// The product with a right-hand side that is largely zeros, as a ReLU leaves it. Each of its columns takes its own
-// terms, so no register tile can be shared: a strip of `a` stays in the first-level cache instead.
+// Products with a right-hand side that is largely zeros. Each of its columns takes its own terms, so no register tile
+// can be shared: a strip of `a` stays in the first-level cache instead.
 
 inline constexpr Index kSparseRows = 8;  // Vectors.
 inline constexpr Index kSparseDepth = 24576 / (kSparseRows * kVectorBytes);
@@ -59,6 +59,23 @@ void multiply_sparse(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
         for (Index j = 0; j < cols; ++j) {
           sparse_column(strip, b.col(first + j) + p, live[j], rows, p > 0, out.col(first + j) + i);
         }
+      }
+    }
+  }
+}
+
+template <class T>
+void add_listed(const Padded<T>& a, const Entry<T>* entries, Index size, Padded<T>& out) {
+  const Index stride = a.stride();
+  for (Index line = 0; line < stride; line += Padded<T>::kLine) {
+    const T* const from = a.col(0) + line;
+    T* const to = out.col(0) + line;
+    for (Index n = 0; n < size; ++n) {
+      const Entry<T> entry = entries[n];
+#pragma GCC unroll 4
+      for (Index i = 0; i < Padded<T>::kLine; i += kLanes<T>) {
+        T* const sum = to + entry.to * stride + i;
+        store(sum, load(sum) + load(from + entry.from * stride + i) * entry.weight);
       }
     }
   }

@@ -54,12 +54,12 @@ class LearnedSolver : public Solver<LearnedSolver<Scalar>, Scalar> {
     if (options_.max_iterations == 0) result.summary.status = usable ? Status::one_pass : Status::equal_fallback;
   }
 
-  /// Of another network than the built-in one, only the cost is known.
+  /// Of another network than the built-in one, only the cost is known, so its N is never rough.
   bool within_reach() {
     const Problem& problem = climber_.point.uplink.problem();
     if (problem.users() > 2 * problem.antennas()) return false;
     if (built_in_ && !detail::like_training(climber_.point)) return false;
-    const double shared = inference_.find_neighbours(climber_.point.uplink.basis());
+    const double shared = inference_.find_neighbours(climber_.point.uplink, built_in_);
     return !built_in_ || shared < 0.15;
   }
 

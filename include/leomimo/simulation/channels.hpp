@@ -3,6 +3,7 @@
 #include <leomimo/array/basis.hpp>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/channel/ntn/coefficients.hpp>
+#include <leomimo/kernels/symmetric_spectrum.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 
 namespace leomimo {
@@ -41,7 +42,7 @@ struct Arrivals {
     const double scattered = 1 / (1 + k_factor);
     const double unit = scattered / covariance.view().trace();
     FadingPower power;
-    for (const auto& [value, along] : symmetric_spectrum(covariance.view(), {direct, direct + array.size()})) {
+    for (const auto& [value, along] : symmetric_spectrum(covariance, {direct, direct + array.size()})) {
       power.add(std::sqrt(k_factor * scattered) * std::abs(along), unit * std::max(value, 0.0));
     }
     return power;
@@ -83,7 +84,7 @@ std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapsho
     const ntn::Terminal& terminal = snapshot.terminals[detail::to_size(k)];
     const ntn::LargeScale& link = links[detail::to_size(k)];
     const detail::Arrivals arrivals(scenario.terminal, link.k_factor, ntn::los_angles(terminal),
-                                    ntn::draw_rays(model, terminal, link, random.stream("link", k)));
+                                    detail::draw_rays(model, terminal, link, random.stream("link", k), false));
     channels.push_back(detail::ChannelAccess::deferred(
         problem.gains[k] * scenario.link.noise_power_w(),
         response(problem.array, problem.directions(0, k), problem.directions(1, k)), arrivals.fading_power(basis),

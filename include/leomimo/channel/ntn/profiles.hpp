@@ -80,7 +80,8 @@ inline std::vector<Ray> draw_cdl(Profile profile, double delay_spread_s, double 
     if (row.specular) {
       rays.push_back({tap->delay_s, tap->power, angles, {1, 0, 0, -1}, true});
     } else {
-      detail::append_rays({tap->delay_s, tap->power, angles}, spreads, {los ? 16.0 : 10.0, 0}, false, 0, random, rays);
+      detail::append_rays({tap->delay_s, tap->power, angles}, spreads, {los ? 16.0 : 10.0, 0}, false, 0, true, random,
+                          rays);
     }
     ++tap;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/learning/detail/neighbourhood.hpp>
 #include <leomimo/learning/shared_network.hpp>
 #include <leomimo/precoding/detail/uplink/uplink.hpp>
 
@@ -17,20 +18,16 @@ class SharedInference {
   }
 
   /// Comes before `run`. Returns the mean of N: near 1 if all users share one beam.
-  double find_neighbours(Basis<T>& basis) {
-    users_ = basis.users();
-    zeros_.assign(Vector<T>::Zero(users_));
-    real_products(basis.gram(), basis.gram(), basis.parts(), neighbours_[0]);
-    neighbours_[0].view().diagonal().setZero();
-    kernels<T>().activate(zeros_, static_cast<T>(1e-7), neighbours_[0]);  // Keeps the 4th power clear of underflow.
-    kernels<T>().hadamard(neighbours_[0], neighbours_[0], neighbours_[1]);
-    kernels<T>().hadamard(neighbours_[1], neighbours_[1], neighbours_[1]);
-    kernels<T>().combine(neighbours_[0], {users_}, heard_);
-    return column(heard_, 0).sum() / to_real(users_ * users_);
+  double find_neighbours(Uplink<T>& uplink, bool may_be_rough) {
+    users_ = uplink.users();
+    mask_ = (uplink.weights().array() > 0).template cast<T>();
+    active_ = mask_.sum();
+    return neighbourhood_.assign(uplink.basis(), mask_, may_be_rough);
   }
 
   /// lambda K / P for a prepared `uplink` with somebody to serve.
   const Vector<T>& run(Uplink<T>& uplink) {
+    plain::clear(users_, 1, zeros_);
     plain::clear(users_, width_ + 1, state_);
     column(state_, width_).setOnes();  // It meets the biases, and sends the power itself.
     score_.setZero(users_);
@@ -58,8 +55,6 @@ class SharedInference {
   }
 
   void write_inputs(const Uplink<T>& uplink) {
-    mask_ = (uplink.weights().array() > 0).template cast<T>();
-    active_ = mask_.sum();
     snr_ = (uplink.gains() / active_).cwiseMax(1e-30).template cast<T>();
     features_.resize(users_, 6);
     column(features_, 0) = snr_.array().log();
@@ -67,11 +62,8 @@ class SharedInference {
     column(features_, 1).setConstant((column(features_, 0) * mask_.array()).sum() / active_);
     column(features_, 0) -= column(features_, 1);
     column(features_, 2) -= (column(features_, 2) * mask_.array()).sum() / active_;
-    counted_ = mask_.template cast<double>();
-    for (Index i = 0; i < 2; ++i) {
-      kernels<T>().combine(neighbours_[to_size(i)], {users_, nullptr, counted_.data()}, heard_);
-      column(features_, 3 + i) = (1 + column(heard_, 0)).log();
-    }
+    for (std::size_t i = 0; i < 2; ++i)
+      kernels<T>().log1p(neighbourhood_.sums(i), users_, features_.col(3 + static_cast<Index>(i)));
     column(features_, 5).setOnes();
     for (Index j = 0; j < 5; ++j) column(features_, j) = column(features_, j).max(-8).min(8);
   }
@@ -79,18 +71,23 @@ class SharedInference {
   void exchange_messages() {
     const Kernels<T>& run = kernels<T>();
     factors_.assign(powers_);
-    run.scale(state_, {width_ + 1}, factors_.col(0), sent_);
+    run.scale(state_, {width_ + 1}, factors_.col(0), update_);
+    sent_.reserve(width_ + 1, users_ + 1);
+    run.select_transposed(update_, {width_ + 1}, sent_);
+    neighbourhood_.pass_on(sent_, heard_);
     features_.resize(users_, 3 * width_ + 5);
     std::copy_n(state_.col(0), width_ * state_.stride(), features_.col(0));
-    for (std::size_t i = 0; i < 2; ++i) {
-      run.multiply(neighbours_[i], as_is(sent_), heard_);
-      column(factors_, 0) = (1 + column(heard_, width_)).inverse();
-      run.scale(heard_, {width_}, factors_.col(0), update_);
-      std::copy_n(update_.col(0), width_ * update_.stride(),
-                  features_.col(width_ + static_cast<Index>(i) * (width_ + 1)));
-      run.log1p(heard_.col(width_), users_, features_.col(2 * width_ + static_cast<Index>(i) * (width_ + 1)));
+    Index next = width_;
+    for (const Padded<T>& heard : heard_) {
+      T* const loudness = features_.col(next + width_);
+      for (Index k = 0; k < users_; ++k) loudness[k] = heard(width_, k);
+      column(factors_, 0) = (1 + column(features_, next + width_)).inverse();
+      shares_ = column(factors_, 0).template cast<double>();
+      run.select_transposed(heard, {users_, nullptr, shares_.data()}, update_);
+      std::copy_n(update_.col(0), width_ * update_.stride(), features_.col(next));
+      run.log1p(loudness, users_, loudness);
+      next += width_ + 1;
     }
-    const Index next = 3 * width_ + 2;
     column(features_, next + 1) = (powers_.array() * snr_.array()).min(static_cast<T>(std::expm1(8.0)));
     run.log1p(powers_.data(), users_, features_.col(next));
     run.log1p(features_.col(next + 1), users_, features_.col(next + 1));
@@ -98,8 +95,8 @@ class SharedInference {
   }
 
   void read_out(const Padded<T>& readout) {
-    kernels<T>().multiply(state_, as_is(readout), heard_);
-    score_.array() += column(heard_, 0);
+    kernels<T>().multiply(state_, as_is(readout), update_);
+    score_.array() += column(update_, 0);
     powers_ = score_.array().max(-15).min(60).exp();
     kernels<T>().log1p(powers_.data(), users_, powers_.data());
     powers_.array() *= mask_.array();
@@ -110,10 +107,11 @@ class SharedInference {
   Index users_ = 0;
   T active_ = 0;
   std::vector<Padded<T>> layers_, readouts_;
-  std::array<Padded<T>, 2> neighbours_;
-  Padded<T> zeros_, state_, features_, update_, sent_, heard_, factors_;
+  Neighbourhood<T> neighbourhood_;
+  std::array<Padded<T>, 2> heard_;
+  Padded<T> zeros_, state_, features_, update_, sent_, factors_;
   Vector<T> mask_, snr_, score_, powers_;
-  Eigen::VectorXd counted_;
+  Eigen::VectorXd shares_;
 };
 
 }  // namespace leomimo::detail

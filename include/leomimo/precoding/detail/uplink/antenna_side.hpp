@@ -24,7 +24,7 @@ class AntennaSide {
     const Kernels<T>& run = kernels<T>();
     const double scale = write_covariance(basis, state, state.snr);
     covariance_.view() *= static_cast<T>(scale);
-    if (!inversion<T>(basis.parts())(covariance_, 1, inverse_, scratch_)) return false;
+    if (!inversion<T>(basis.parts())({covariance_, basis.parts()}, 1, inverse_, scratch_)) return false;
     run.multiply(basis.rows(), as_is(inverse_), filters_);
     run.row_dots(basis.rows(), filters_, nullptr, scratch_);
     for (Index k = 0; k < basis.users(); ++k) {

@@ -23,13 +23,10 @@ class UserSide {
     for (Padded<T>* matrix : {&responses_, &beams_}) matrix->reserve(basis.columns().rows(), n);
     scratch_.reserve(std::max(all, basis.columns().rows()), 1);
     scratch_.reserve(n, n);
-    for (Eigen::VectorXd* values : {&h_, &a_}) values->resize(all);
-    weights_.resize(all);
-    diagonal_.resize(all);
-    columns_.reserve(to_size(all));
-    listed_.reserve(to_size(all));
+    for (Eigen::VectorXd* values : {&h_, &first_h_, &a_}) values->resize(all);
+    for (Vector<T>* values : {&weights_, &first_weights_, &diagonal_}) values->resize(all);
+    for (std::vector<Index>* list : {&columns_, &firsts_, &listed_, &gathered_}) list->reserve(to_size(all));
     row_factors_.reserve(n, 1);
-    gathered_.reserve(to_size(all));
     gathered_.assign(1, -1);
   }
 
@@ -46,14 +43,16 @@ class UserSide {
       h_[i] = s * a_[i];
       row_factors_(i, 0) = static_cast<T>(h_[i]);
     }
-    run.scale(heard_, {n, columns_.data(), h_.data()}, row_factors_.col(0), coupling_);
-    for (Index i = 0; i < n; ++i) coupling_(i, i) = coupling_(i ^ (parts_ - 1), i) = 0;
+    const Index served = count(state.served);
+    for (Index j = 0; j < served; ++j) first_h_[j] = h_[parts_ * j];
+    run.scale(heard_, {served, firsts_.data(), first_h_.data()}, row_factors_.col(0), coupling_);
+    for (Index i = 0; i < n; ++i) coupling_(i, i >> (parts_ - 1)) = 0;
     if (!inversion<T>(parts_)(coupling_, 1, inverse_, scratch_)) return false;
-    run.row_dots(coupling_, inverse_, nullptr, scratch_);
+    run.row_dots(coupling_, {inverse_, parts_}, nullptr, scratch_);
     for (Index i = 0; i < n; i += parts_) {
       const double s = std::max(state.snr[user(state, i)], kFaint);
       const double diagonal = inverse_(i, i);
-      const double excess = diagonal > 2 ? diagonal - 1 : -scratch_(i, 0);  // N_kk - 1, without cancellation.
+      const double excess = diagonal > 2 ? diagonal - 1 : -row_sum(i);  // N_kk - 1, without cancellation.
       state.set(user(state, i), (s - excess) / (s * (1 + excess)));
     }
     return true;
@@ -80,12 +79,13 @@ class UserSide {
     for (Index i = 0; i < n; ++i) {
       const double weight = a_[i] * a_[i] * shares[user(state, i)] * unit;
       weights_[i] = weight > kFaint * kFaint ? static_cast<T>(weight) : 0;
+      first_weights_[i >> (parts_ - 1)] = weights_[i];
       diagonal_[i] = std::exchange(inverse_(i, i), 0);
     }
-    run.row_dots(inverse_, inverse_, weights_.data(), scratch_);
+    run.row_dots({inverse_, parts_}, {inverse_, parts_}, first_weights_.data(), scratch_);
     for (Index i = 0; i < n; ++i) inverse_(i, i) = diagonal_[i];
     out.setZero();
-    for (Index i = 0; i < n; i += parts_) out[user(state, i)] = a_[i] * a_[i] * largest * scratch_(i, 0);
+    for (Index i = 0; i < n; i += parts_) out[user(state, i)] = a_[i] * a_[i] * largest * row_sum(i);
     if (state.idle.empty() || !state.probed) return;
     run.row_dots(idle_coupling_, idle_coupling_, weights_.data(), scratch_);
     for (Index i = 0; i < count(state.idle); ++i) out[state.idle[to_size(i)]] = largest * scratch_(i, 0);
@@ -95,13 +95,8 @@ class UserSide {
   const Padded<T>& beams(const Basis<T>& basis, const UplinkState& state, Eigen::VectorXd& scales) {
     const Kernels<T>& run = kernels<T>();
     run.select(basis.columns(), {count(columns_), columns_.data(), h_.data()}, responses_);
-    listed_.clear();
-    for (Index j = 0; j < count(state.served); ++j) {
-      listed_.push_back(parts_ * j);
-      scales[j] = a_[parts_ * j];
-    }
-    if (parts_ == 2) run.select(inverse_, {count(listed_), listed_.data()}, coupling_);
-    run.multiply(responses_, as_is(parts_ == 2 ? coupling_ : inverse_), beams_);
+    for (Index j = 0; j < count(state.served); ++j) scales[j] = a_[parts_ * j];
+    run.multiply(responses_, {inverse_.col(0), count(state.served), 1, parts_ * inverse_.stride()}, beams_);
     return beams_;
   }
 
@@ -126,21 +121,26 @@ class UserSide {
     gathered_ = state.served;
     has_idle_gram_ = false;
     list_columns(state.served, parts_, true, columns_);
+    list_columns(state.served, parts_, false, firsts_);
     const Selection served{count(columns_), columns_.data()};
     if (whole_gram) return kernels<T>().select_transposed(basis.gram(), served, heard_);
     kernels<T>().select_transposed(basis.columns(), served, responses_);
     kernels<T>().multiply(responses_, as_is(basis.columns()), heard_);
   }
 
+  /// A user's second column is j times its first, so a sum over first columns alone falls into its two rows.
+  [[nodiscard]] double row_sum(Index row) const { return scratch_(row, 0) + (parts_ == 2 ? scratch_(row + 1, 0) : 0); }
+
   [[nodiscard]] Index user(const UplinkState& state, Index column) const {
     return state.served[to_size(column >> (parts_ - 1))];
   }
 
   Index parts_ = 1;
-  std::vector<Index> columns_, listed_, gathered_;
+  std::vector<Index> columns_, firsts_;  ///< The served users' columns: all, and the first of each.
+  std::vector<Index> listed_, gathered_;
   bool has_idle_gram_ = false;
-  Eigen::VectorXd h_, a_;
-  Vector<T> weights_, diagonal_;
+  Eigen::VectorXd h_, first_h_, a_;
+  Vector<T> weights_, first_weights_, diagonal_;
   Padded<T> heard_;  ///< R: a row per served column, a column per column of the basis.
   Padded<T> row_factors_, coupling_, inverse_, idle_gram_, idle_heard_, idle_coupling_, responses_, beams_, scratch_;
 };
