@@ -11,12 +11,14 @@ struct Heard {
   const Link* link;
 };
 
-/// For each user, the satellites that it hears, or only those that may serve it.
-inline std::vector<std::vector<Heard>> links_by_user(const FleetProblem& problem, bool covered) {
-  std::vector<std::vector<Heard>> heard(to_size(problem.users));
+/// For each user, the satellites that may serve it.
+using Choices = std::vector<std::vector<Heard>>;
+
+inline Choices choices_of(const FleetProblem& problem) {
+  Choices heard(to_size(problem.users));
   for (Index s = 0; s < count(problem.satellites); ++s) {
     for (const Link& link : problem.satellites[to_size(s)].links) {
-      if (!covered || (link.covered && link.gain > 0)) heard[to_size(link.user)].push_back({s, &link});
+      if (link.covered && link.gain > 0) heard[to_size(link.user)].push_back({s, &link});
     }
   }
   return heard;
@@ -37,9 +39,8 @@ inline double crowded_sinr(const FleetProblem& problem, const Link& link, const 
 
 /// Gives a server to each user who has none. In turn, and three times over, each goes where crowded_sinr() is best.
 /// A user who has a server leaves it only where that is better by `factor`, and at most `leavers` do.
-inline void spread_users(const FleetProblem& problem, std::vector<Index>& servers, double factor = 1,
-                         Index leavers = 0) {
-  const std::vector<std::vector<Heard>> choices = links_by_user(problem, true);
+inline void spread_users(const FleetProblem& problem, const Choices& choices, std::vector<Index>& servers,
+                         double factor = 1, Index leavers = 0) {
   std::vector<const Link*> own = Roster(problem, servers).own;
   std::vector<std::vector<const Link*>> members(problem.satellites.size());
   std::vector<std::size_t> open;
@@ -78,7 +79,7 @@ inline void spread_users(const FleetProblem& problem, std::vector<Index>& server
 inline std::vector<Index> nearest_servers(const FleetProblem& problem) {
   validate_fleet(problem);
   std::vector<Index> servers;
-  for (const std::vector<detail::Heard>& choices : detail::links_by_user(problem, true)) {
+  for (const std::vector<detail::Heard>& choices : detail::choices_of(problem)) {
     const auto nearest = std::min_element(
         choices.begin(), choices.end(), [](const auto& a, const auto& b) { return a.link->range_m < b.link->range_m; });
     servers.push_back(choices.empty() ? kNoServer : nearest->satellite);

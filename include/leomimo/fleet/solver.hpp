@@ -46,7 +46,7 @@ class FleetSolver {
   /// From `design`. A user keeps its server unless that no longer covers it, or a move promises more than the handover
   /// margin. It takes a few steps, or all of them if over one user in 80 lost its server, as after a long wait.
   void refine(const FleetProblem& problem, FleetDesign& design) {
-    const std::vector<Index> nearest = nearest_servers(problem);  // It validates the problem.
+    validate_fleet(problem);
     detail::validate_fleet_precoder(problem, design.precoder);
     detail::require(detail::count(design.servers) == problem.users, "servers has ", design.servers.size(),
                     " entries for ", problem.users, " users");
@@ -59,21 +59,22 @@ class FleetSolver {
       const Link* const link =
           server >= 0 && server < detail::count(problem.satellites) ? detail::find_link(problem, server, k) : nullptr;
       if (link == nullptr || !link->covered || link->gain == 0) server = kNoServer;
-      if (nearest[detail::to_size(k)] != kNoServer) ++(server == kNoServer ? lost : served);
+      if (!run.choices[detail::to_size(k)].empty()) ++(server == kNoServer ? lost : served);
     }
     design.summary = {};
     const std::vector<Index> kept = design.servers;
-    const bool near = 80 * (lost - 1) <= served;
+    const bool near = kUsersPerLoss * (lost - 1) <= served;
+    const Effort effort = near ? kWarm : kCold;
     // The climb's prices favour the server that a user has, so a far emptier one is looked for as at a cold start.
-    detail::spread_users(problem, design.servers, std::exp2(options_.handover_margin_bps_hz + 1),
-                         near ? 1 + served / 40 : served);
+    detail::spread_users(problem, run.choices, design.servers, std::exp2(options_.handover_margin_bps_hz + 1),
+                         near ? 1 + served / kUsersPerLeaver : served);
     std::vector<char> wanting(kept.size());
     for (std::size_t k = 0; k < kept.size(); ++k) wanting[k] = static_cast<char>(design.servers[k] != kept[k]);
     run.mover.start_beams(design, wanting);
     if (std::isfinite(options_.handover_margin_bps_hz))
       run.move(detail::Hearing<Real>(problem, {problem, design.servers}, design.precoder),
-               options_.handover_margin_bps_hz, near ? 5 : kChoices, design);
-    run.climb(1, !near, design, near ? 0.01 : 0);
+               options_.handover_margin_bps_hz, effort.rivals, design);
+    run.climb(1, !near, design, effort.enough);
     run.finish(design);
   }
 
@@ -83,18 +84,27 @@ class FleetSolver {
  private:
   using Single = std::conditional_t<sizeof(Real) != 0, float, Real>;
 
-  static constexpr Index kChoices = 9;  ///< The other satellites that a user weighs.
+  struct Effort {
+    Index rivals;   ///< The other satellites that a user weighs against its server.
+    double enough;  ///< The relative gain over five steps that ends the climb early.
+  };
+
+  static constexpr Effort kCold{9, 0};
+  static constexpr Effort kWarm{3, 0.005};
+  static constexpr Index kUsersPerLoss = 80;    ///< If more lose their server, the design is too old for kWarm.
+  static constexpr Index kUsersPerLeaver = 40;  ///< If more leave by choice, kWarm cannot make up for them.
 
   /// What the turns of one solve share.
   struct Run {
     const FleetProblem& problem;
     const Options& options;
     detail::FleetLimits<Real> limits;
+    detail::Choices choices;
     detail::Mover<Single> mover;
     bool limited = false;
 
     Run(const FleetProblem& fleet, const Options& chosen)
-        : problem(fleet), options(chosen), limits(fleet), mover(fleet) {
+        : problem(fleet), options(chosen), limits(fleet), choices(detail::choices_of(fleet)), mover(fleet, choices) {
       for (const FleetSatellite& satellite : fleet.satellites) limited = limited || !satellite.constraints.empty();
     }
 
@@ -109,9 +119,9 @@ class FleetSolver {
       return made;
     }
 
-    void move(const detail::Hearing<Real>& hearing, double margin_bps_hz, Index choices, FleetDesign& design) const {
+    void move(const detail::Hearing<Real>& hearing, double margin_bps_hz, Index rivals, FleetDesign& design) const {
       detail::Utility prices = utility(design);
-      mover.move(hearing, prices, margin_bps_hz, choices, design);
+      mover.move(hearing, prices, margin_bps_hz, rivals, design);
     }
 
     /// Takes this `share` of the steps. With `soft`, it begins with soft limits. A gain of `enough` ends it early.
@@ -129,7 +139,7 @@ class FleetSolver {
         return;
       }
       const bool stiff = limited || options.objective == Objective::max_min;
-      std::vector<detail::Stage> stages{{3, share * (options.objective == Objective::sum_rate ? 1 : 3)}};
+      std::vector<detail::Stage> stages{{soft ? 3 : 5, share * (options.objective == Objective::sum_rate ? 1 : 3)}};
       if (stiff) stages = {{soft ? 3 : 5, 1.5 * share}, {soft ? 5 : 7, 1.5 * share}};
       detail::float_can_climb(plans, options.tolerance) ? climb_in<Single>(plans, weighted, stages, enough, design)
                                                         : climb_in<Real>(plans, weighted, stages, enough, design);
@@ -194,7 +204,7 @@ class FleetSolver {
                      Eigen::MatrixXcd::Zero(problem.array.size(), problem.users),
                      {},
                      {}};
-    if (choose) detail::spread_users(problem, best.servers);
+    if (choose) detail::spread_users(problem, run.choices, best.servers);
     detail::Utility utility = run.utility(best);
     if (problem.satellites.size() == 1) {
       solve_single(problem, best);
@@ -207,7 +217,7 @@ class FleetSolver {
         run.climb(round < rounds ? short_share : 1 - rounds * short_share, round == 0, next);
         const detail::Hearing<Real> hearing = run.finish(next);
         if (round == 0 || utility.in_bits_at(next.rates) > utility.in_bits_at(best.rates)) best = next;
-        if (round < rounds) run.move(hearing, 0, kChoices, next);
+        if (round < rounds) run.move(hearing, 0, kCold.rivals, next);
       }
     }
     return utility.in_bits_at(baseline_.rates) > utility.in_bits_at(best.rates)

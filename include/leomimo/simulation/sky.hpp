@@ -38,32 +38,32 @@ class GroundIndex {
             {to_ecef(user.place), north_east_down(user.place), at_one_metre * from_db(-user.extra_loss_db)});
       });
       const Eigen::Vector3d& at = spots_.back().position_m;
+      highest_m_ = std::max(highest_m_, at.norm());
       const auto [place, fresh] = places.emplace(
           std::array{std::lround(at.x() / kCellM), std::lround(at.y() / kCellM), std::lround(at.z() / kCellM)},
           cells_.size());
-      if (fresh) cells_.emplace_back();
-      cells_[place->second].push_back(count(spots_) - 1);
+      if (fresh) cells_.push_back({spots_.back().local.col(2), spots_.back().local.col(2).dot(at), {}});
+      cells_[place->second].users.push_back(count(spots_) - 1);
     }
   }
 
   /// The links of the satellite in `state`, or none if it covers nobody.
   [[nodiscard]] std::vector<Link> links(const SatelliteState& state) const {
-    std::vector<Index> near;
-    for (const std::vector<Index>& cell : cells_) {
-      const Spot& first = spots_[to_size(cell[0])];
-      const std::array<double, 3> ray = from(state.position_m, first);
-      const double range_m = std::sqrt(ray[0] * ray[0] + ray[1] * ray[1] + ray[2] * ray[2]);
-      // Across a cell, the ground moves by less than twice its width, and the vertical turns by that over the radius.
-      if (along(first.local, 2, ray) > -2 * kCellM * (0.3 + range_m / 6.3e6))
-        near.insert(near.end(), cell.begin(), cell.end());
-    }
+    std::vector<Index> near = near_horizon(state.position_m);
     if (near.empty()) return {};
-    std::sort(near.begin(), near.end());
     const Satellite satellite = Satellite::from_ecef(state.position_m, state.velocity_mps);
     const double least_down = std::cos(scenario_.max_nadir_rad);
     const double least_up = std::sin(scenario_.min_elevation_rad);
     const double exponent = scenario_.element_exponent.value_or(0);
+    const auto may_cover = [&](Index k) {  // Most satellites in view cover nobody, and this needs no root.
+      const std::array<double, 3> ray = from(state.position_m, spots_[to_size(k)]);
+      const double down = along(satellite.axes(), 2, ray);
+      return down * down >= 0.999 * least_down * least_down * (ray[0] * ray[0] + ray[1] * ray[1] + ray[2] * ray[2]);
+    };
+    if (std::none_of(near.begin(), near.end(), may_cover)) return {};
+    std::sort(near.begin(), near.end());
     std::vector<Link> found;
+    found.reserve(near.size());
     bool anybody = false;
     for (const Index k : near) {
       const Spot& spot = spots_[to_size(k)];
@@ -91,6 +91,26 @@ class GroundIndex {
     double gain_m2;  ///< Its gain times the squared range.
   };
 
+  struct Cell {
+    Eigen::Vector3d down;  ///< At its first user.
+    double depth_m;        ///< That user's position along `down`.
+    std::vector<Index> users;
+  };
+
+  /// The users of every cell that may see `position_m`.
+  [[nodiscard]] std::vector<Index> near_horizon(const Eigen::Vector3d& position_m) const {
+    // Across a cell, the ground moves by less than twice its width, and the vertical turns by that over the radius.
+    const auto slack_m = [](double range_m) { return 2 * kCellM * (0.3 + range_m / 6.3e6); };
+    const double most_slack_m = slack_m(position_m.norm() + highest_m_);
+    std::vector<Index> near;
+    for (const Cell& cell : cells_) {
+      const double below_m = cell.down.dot(position_m) - cell.depth_m;
+      if (below_m < most_slack_m && below_m < slack_m((position_m - spots_[to_size(cell.users[0])].position_m).norm()))
+        near.insert(near.end(), cell.users.begin(), cell.users.end());
+    }
+    return near;
+  }
+
   static std::array<double, 3> from(const Eigen::Vector3d& satellite_m, const Spot& spot) {
     return {spot.position_m.x() - satellite_m.x(), spot.position_m.y() - satellite_m.y(),
             spot.position_m.z() - satellite_m.z()};
@@ -102,7 +122,8 @@ class GroundIndex {
 
   const Scenario& scenario_;
   std::vector<Spot> spots_;
-  std::vector<std::vector<Index>> cells_;
+  std::vector<Cell> cells_;
+  double highest_m_ = 0;  ///< From the Earth's centre.
 };
 
 }  // namespace detail
@@ -130,7 +151,6 @@ inline FleetSnapshot observe_fleet(const Scenario& scenario, const std::vector<O
     detail::validate_position(state.state.position_m, "a satellite's position_m");
     std::vector<Link> links = ground.links(state.state);
     if (links.empty()) continue;
-    links.shrink_to_fit();
     detail::require_count(pairs += detail::count(links), 0, limits::kLinks, "the number of links in view");
     now.satellites.push_back(state);
     FleetSatellite& satellite = now.problem.satellites.emplace_back(FleetSatellite{std::move(links)});

@@ -13,11 +13,8 @@ namespace leomimo::detail {
 template <class T>
 class Mover {
  public:
-  explicit Mover(const FleetProblem& problem)
-      : problem_(problem),
-        radiation_(problem.array),
-        layout_(problem.array, 1),
-        choices_(links_by_user(problem, true)) {}
+  Mover(const FleetProblem& problem, const Choices& choices)
+      : problem_(problem), radiation_(problem.array), layout_(problem.array, 1), choices_(choices) {}
 
   /// A user with a server but no beam gets an equal share of its power, along a beam that spares every user in view.
   void start_beams(FleetDesign& design, const std::vector<char>& wanting) const {
@@ -41,14 +38,13 @@ class Mover {
 
   /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams. Each
   /// satellite takes one user and loses three at most, since a move changes its prices. A user weighs its server
-  /// against `choices` others.
-  void move(const Hearing<>& hearing, Utility& utility, double margin_bps_hz, Index choices,
-            FleetDesign& design) const {
+  /// against `rivals` others.
+  void move(const Hearing<>& hearing, Utility& utility, double margin_bps_hz, Index rivals, FleetDesign& design) const {
     utility.reception = hearing.reception;
     utility.evaluate(8);
     utility.differentiate();
     const Roster roster(problem_, design.servers);
-    std::vector<std::vector<Offer>> offers = shortlist(roster, hearing, utility, design, choices);
+    std::vector<std::vector<Offer>> offers = shortlist(roster, hearing, utility, design, rivals);
     for_each_satellite(problem_, [&](std::size_t s) { appraise(roster, hearing, utility, design, s, offers[s]); });
     std::vector<double> kept(to_size(problem_.users));
     std::vector<const Offer*> ranked;
@@ -91,7 +87,7 @@ class Mover {
   /// For each satellite, its own users and those for whom it is among the most promising others.
   [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Roster& roster, const Hearing<>& hearing,
                                                           const Utility& utility, const FleetDesign& design,
-                                                          Index choices) const {
+                                                          Index rivals) const {
     std::vector<std::vector<const Link*>> members(roster.members.size());
     std::vector<std::vector<std::pair<const Link*, double>>> arriving(to_size(problem_.users));
     for (std::size_t s = 0; s < members.size(); ++s) {
@@ -111,7 +107,7 @@ class Mover {
         own.push_back(
             {s, link, 1, s == design.servers[k] ? 1e300 : crowded_sinr(problem_, *link, members[to_size(s)])});
       std::stable_sort(own.begin(), own.end(), [](const Offer& a, const Offer& b) { return a.surplus > b.surplus; });
-      own.erase(own.begin() + std::min<Index>(count(own), 1 + choices), own.end());
+      own.erase(own.begin() + std::min<Index>(count(own), 1 + rivals), own.end());
       for (Offer& offer : own) {
         for (const auto& [link, power_w] : arriving[k])
           offer.noise += link == offer.link ? 0 : power_w * heard_gain(problem_, *link, offer.link);
@@ -171,7 +167,7 @@ class Mover {
   const FleetProblem& problem_;
   Radiation<T> radiation_;
   BeamLayout layout_;
-  std::vector<std::vector<Heard>> choices_;
+  const Choices& choices_;
 };
 
 }  // namespace leomimo::detail
