@@ -17,6 +17,14 @@ class Batch:
     weights: Tensor  # B x K
 
 
+def make_repeatable(seed: int) -> None:
+    """Seeds the draws, and fixes the order and the rounding of PyTorch's sums."""
+    random.seed(seed)
+    torch.manual_seed(seed)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+
+
 def gram_matrix(sides: tuple[int, int], spacing: float, directions: Tensor) -> Tensor:
     """G^H G of a planar array with a central phase centre, for B x K x 2 directions."""
     gram = torch.ones(())

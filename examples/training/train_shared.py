@@ -4,14 +4,13 @@ With --header include/leomimo/learning/built_in_weights.hpp it regenerates the b
 """
 
 import argparse
-import random
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
 import tensor_file
-from problems import Batch, draw_batch, sum_rates
+from problems import Batch, draw_batch, make_repeatable, sum_rates
 
 
 class SharedNetwork(nn.Module):
@@ -80,10 +79,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=60_000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    random.seed(arguments.seed)
-    torch.manual_seed(arguments.seed)
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    make_repeatable(arguments.seed)
     network = SharedNetwork(arguments.width, arguments.depth)
     train(network, arguments.steps)
     tensor_file.save(arguments.out, network.state_dict(), {"network": "shared"})

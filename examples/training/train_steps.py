@@ -6,14 +6,13 @@ guided_start.hpp and water_filling.hpp are the C++ twins of `start` and `step`.
 """
 
 import argparse
-import random
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
 import tensor_file
-from problems import Batch, draw_batch
+from problems import Batch, draw_batch, make_repeatable
 
 INPUTS, HIDDEN, OUTPUTS = 11, 15, 2
 ROUNDS = 3  # Of the start.
@@ -131,10 +130,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=7000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    random.seed(arguments.seed)
-    torch.manual_seed(arguments.seed)
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    make_repeatable(arguments.seed)
     model = Steps()
     optimizer = torch.optim.Adam(model.parameters(), betas=(0.9, 0.99))
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 1.5e-2, total_steps=arguments.steps, pct_start=0.1)

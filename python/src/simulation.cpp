@@ -20,14 +20,6 @@ struct Convert<Strategy> {
 
 namespace {
 
-template <class Scalar>
-AnyDesign design_task(Designer<Scalar>& designer, const Task& task, const std::optional<AnyDesign>& start) {
-  if (!start) return designer.solve(task);
-  Design<Scalar> result = start->as<Scalar>();
-  designer.refine(task, result);
-  return result;
-}
-
 void bind_methods(nb::module_& m) {
   frozen<Strategy>(m, "Strategy", "A method by name, with what it may need. A method's name can stand for one.",
                    field("objective", &Strategy::objective, "One of objective_names()."),
@@ -63,7 +55,7 @@ void bind_methods(nb::module_& m) {
       [](Any* self, const Problem& problem, const std::optional<Constraints>& limits,
          const std::optional<Fading>& fading, const std::optional<AnyDesign>& start) {
         const Task task{problem, limits ? &*limits : nullptr, fading ? &*fading : nullptr};
-        return self->visit([&](auto& designer) { return design_task(designer, task, start); });
+        return self->visit([&](auto& designer) { return run(designer, start ? &*start : nullptr, task); });
       },
       "problem"_a, "constraints"_a = nb::none(), "fading"_a = nb::none(), "start"_a = nb::none(),
       "Designs from a cold start, or from `start`.");

@@ -19,15 +19,6 @@ struct AnySolver : Shared<std::variant<Kind<double>, Kind<float>>> {
   }
 };
 
-/// From a cold start, or from `start` if there is one.
-template <template <class> class Kind, class Scalar, class... Inputs>
-AnyDesign run(Kind<Scalar>& solver, const AnyDesign* start, const Problem& problem, const Inputs&... inputs) {
-  if (start == nullptr) return solver.solve(problem, inputs...);
-  Design<Scalar> result = start->as<Scalar>();
-  solver.refine(problem, inputs..., result);
-  return result;
-}
-
 constexpr const char* kSolve = "Solves from a cold start.";
 constexpr const char* kRefine = "A new design that starts from `start`, which has the same users in the same order.";
 

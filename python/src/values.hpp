@@ -77,6 +77,15 @@ struct AnyDesign {
   }
 };
 
+/// From a cold start, or from `start` if there is one.
+template <template <class> class Kind, class Scalar, class... Inputs>
+AnyDesign run(Kind<Scalar>& solver, const AnyDesign* start, const Inputs&... inputs) {
+  if (start == nullptr) return solver.solve(inputs...);
+  Design<Scalar> result = start->as<Scalar>();
+  solver.refine(inputs..., result);
+  return result;
+}
+
 template <>
 struct Convert<UtcTime> {
   static constexpr auto kGiven = const_name("datetime.datetime | str");
