@@ -57,10 +57,12 @@ struct Heading {
     }
     std::vector<std::string> words = header_words(header);
     for (const std::string& word : words) name_subject(word);
-    if (among(key, "|wkt|geometry|geom|thegeom|wktgeom|geomwkt|geometrywkt|shape|point|")) subject = kPoint;
+    if (among(key, "|wkt|geometry|geom|thegeom|wktgeom|geomwkt|geometrywkt|shape|point|georeference|"))
+      subject = kPoint;
     if (subject == kNone && !words.empty() && among(words[0], "|x|y|z|"))
       subject = words[0] == "x" ? kX : (words[0] == "y" ? kY : kHeight);
-    if (among(key, "|pointx|pointy|coordx|coordy|")) subject = key.back() == 'x' ? kX : kY;
+    if (among(key, "|pointx|coordx|xcoord|pointy|coordy|ycoord|")) subject = key.find('x') != kAbsent ? kX : kY;
+    if (subject == kNone && may_be_height(key, words)) subject = kOtherPosition;
     for (const std::string& word : words) subject == kHeight ? qualify_height(word) : qualify_angle(word);
     if (subject == kHeight && part != kWhole) subject = kNone;  // An elevation angle.
     if (sides_ == 3 && part == kWhole) part = kHemisphere;
@@ -77,6 +79,17 @@ struct Heading {
                              "|coordinates|coordinate|coords|position|latlon|latlng|latlong|lonlat|easting|northing|"
                              "utm|mgrs|datum|crs|epsg|srid|depth|fl|");
     return other ? kOtherPosition : kNone;
+  }
+
+  /// Headers that are too vague to be read as a height, but must not pass in silence.
+  static bool may_be_height(std::string_view key, const std::vector<std::string>& words) {
+    for (const char* stem : {"height", "elevation", "altitud"}) {
+      if (key.find(stem) != kAbsent) return true;
+    }
+    return among(key, "|h|hft|hhe|hhem|hheinm|") ||  // A key has only ASCII, so hhe is the German word.
+           std::any_of(words.begin(), words.end(), [](const std::string& word) {
+             return among(word, "|agl|asl|msl|hae|hoehe|hoogte|hauteur|altura|altezza|");
+           });
   }
 
   void name_subject(std::string_view word) {
