@@ -5,6 +5,7 @@
 #include <leomimo/core/random.hpp>
 #include <leomimo/core/units.hpp>
 #include <leomimo/kernels/padded.hpp>
+#include <utility>
 
 namespace leomimo::detail {
 
