@@ -61,7 +61,10 @@ struct Heading {
       subject = kPoint;
     if (subject == kNone && !words.empty() && among(words[0], "|x|y|z|"))
       subject = words[0] == "x" ? kX : (words[0] == "y" ? kY : kHeight);
-    if (among(key, "|pointx|coordx|xcoord|pointy|coordy|ycoord|")) subject = key.find('x') != kAbsent ? kX : kY;
+    if (among(key, "|pointx|coordx|xcoord|pointy|coordy|ycoord|")) {
+      subject = key.find('x') != kAbsent ? kX : kY;
+      words = {"coord"};
+    }
     if (subject == kNone && may_be_height(key, words)) subject = kOtherPosition;
     for (const std::string& word : words) subject == kHeight ? qualify_height(word) : qualify_angle(word);
     if (subject == kHeight && part != kWhole) subject = kNone;  // An elevation angle.
