@@ -21,7 +21,7 @@ class Layout(unittest.TestCase):
                         if name.startswith("leomimo/"):
                             self.assertIn(name.split("/")[1], LAYERS[: rank + 1])
                         elif layer != "io":
-                            self.assertRegex(name, r"^(Eigen/\w+|\w+|sched\.h)$")
+                            self.assertRegex(name, r"^(Eigen/\w+|\w+|sched\.h|unistd\.h)$")
 
     def test_the_umbrella_header_reaches_everything_but_io(self):
         reached, waiting = set(), [LIBRARY / "leomimo.hpp"]

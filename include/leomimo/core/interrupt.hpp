@@ -4,6 +4,9 @@
 #include <utility>
 
 namespace leomimo {
+namespace detail {
+class ParallelLoop;
+}  // namespace detail
 
 /// While it lives, long work on this thread calls `check` now and then. To stop that work, `check` throws. A solver
 /// that was stopped can be used again.
@@ -22,6 +25,8 @@ class InterruptCheck {
   }
 
  private:
+  friend detail::ParallelLoop;
+
   static InterruptCheck*& current() {
     static thread_local InterruptCheck* check = nullptr;
     return check;

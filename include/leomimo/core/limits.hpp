@@ -12,6 +12,7 @@ inline constexpr Index kSatellites = 1'000'000;     ///< In a constellation or a
 inline constexpr Index kLinks = 20'000'000;         ///< Pairs of a satellite and a user who hears it.
 inline constexpr Index kEntries = 200'000'000;      ///< Antennas times users, and samples times users.
 inline constexpr Index kSamples = 10'000'000;       ///< Fading samples of one user.
+inline constexpr Index kThreads = 4096;             ///< Of one call.
 inline constexpr Index kTextFileBytes = 64 << 20;   ///< A file of users.
 inline constexpr Index kOrbitFileBytes = 1 << 30;   ///< A file of element sets or states.
 inline constexpr Index kWeightFileBytes = 1 << 30;  ///< A file of network weights.

@@ -156,7 +156,8 @@ struct Roster {
 /// Calls `work(s)` for every satellite, on the current solver's threads.
 template <class Work>
 void for_each_satellite(const FleetProblem& problem, const Work& work) {
-  share(count(problem.satellites), 1'000'000 * count(problem.satellites), [&](Index s) { work(to_size(s)); });
+  parallel_if_large(count(problem.satellites), 1'000'000 * count(problem.satellites),
+                    [&](Index s) { work(to_size(s)); });
 }
 
 }  // namespace detail

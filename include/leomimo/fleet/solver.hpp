@@ -19,7 +19,9 @@ struct FleetOptions {
 ///
 /// It spreads the users over the satellites, and then takes turns: the climb of ConstrainedSolver on all beams at once,
 /// and moving users to where the climb's prices make them cheapest. The summary is as ConstrainedSolver's.
-template <class Real = double>  // A template, so that only programs that use it compile it.
+///
+/// `Scalar` changes nothing: the climb is in float wherever that is exact enough, and results are in double.
+template <class Scalar = double>  // A template, so that only programs that use it compile it.
 class FleetSolver {
  public:
   /// See FleetOptions.
@@ -31,7 +33,7 @@ class FleetSolver {
   explicit FleetSolver(const Options& options) : options_(detail::checked(options)) {
     detail::require(options.handover_margin_bps_hz >= 0, "handover_margin_bps_hz must not be negative, but is ",
                     options.handover_margin_bps_hz);
-    detail::require_count(options.threads, 0, 4096, "threads");
+    detail::require_count(options.threads, 0, limits::kThreads, "threads");
   }
 
   /// From a cold start. The result is never below baseline().
@@ -50,7 +52,7 @@ class FleetSolver {
     detail::validate_fleet_precoder(problem, design.precoder);
     detail::require(detail::count(design.servers) == problem.users, "servers has ", design.servers.size(),
                     " entries for ", problem.users, " users");
-    const detail::Sharing sharing = team_.start(options_.threads);
+    const detail::ThreadBudget budget(options_.threads);
     Run run(problem, options_);
     Index served = 0;
     Index lost = 0;
@@ -82,6 +84,7 @@ class FleetSolver {
   [[nodiscard]] const IndependentDesign& baseline() const { return baseline_; }
 
  private:
+  using Real = std::common_type_t<Scalar, double>;
   using Single = std::conditional_t<sizeof(Real) != 0, float, Real>;
 
   struct Effort {
@@ -197,7 +200,7 @@ class FleetSolver {
   };
 
   FleetDesign solve_cold(const FleetProblem& problem, const std::vector<Index>& servers, bool choose) {
-    const detail::Sharing sharing = team_.start(options_.threads);
+    const detail::ThreadBudget budget(options_.threads);
     Run run(problem, options_);
     baseline_ = detail::design_alone(problem, servers, options_.objective, run.limits);
     FleetDesign best{choose ? std::vector<Index>(servers.size(), kNoServer) : servers,
@@ -240,7 +243,6 @@ class FleetSolver {
   }
 
   Options options_;
-  detail::OwnTeam team_;
   IndependentDesign baseline_;
 };
 

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <leomimo/core/errors.hpp>
-#include <leomimo/core/share.hpp>
+#include <leomimo/core/parallel.hpp>
 #include <leomimo/kernels/plain.hpp>
 #include <limits>
 #include <string_view>
@@ -55,6 +55,7 @@ namespace plain {
 #pragma GCC target("avx2,fma")
 #endif
 namespace avx2 {
+inline constexpr bool kNativeWidth = true;
 inline constexpr Index kVectorBytes = 32;
 inline constexpr Index kTileColumns = 4;
 #include <leomimo/kernels/vector.inc>
@@ -66,6 +67,7 @@ inline constexpr Index kTileColumns = 4;
 #pragma GCC target("avx512f,avx512dq,avx512vl")
 #endif
 namespace avx512 {
+inline constexpr bool kNativeWidth = true;
 inline constexpr Index kVectorBytes = 64;
 inline constexpr Index kTileColumns = 8;
 #include <leomimo/kernels/vector.inc>
@@ -89,6 +91,7 @@ const Kernels<T>* find_vector_kernels(std::string_view name) {
 #elif defined(__GNUC__) && defined(__aarch64__)
 
 namespace neon {
+inline constexpr bool kNativeWidth = true;
 inline constexpr Index kVectorBytes = 16;
 inline constexpr Index kTileColumns = 4;
 #include <leomimo/kernels/vector.inc>

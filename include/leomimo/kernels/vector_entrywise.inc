@@ -9,7 +9,7 @@ struct ColumnRuns {
   Index cols;
 
   void operator()(Index run) const { work(run * kRun, std::min((run + 1) * kRun, cols)); }
-  void over(Index rows) const { share((cols + kRun - 1) / kRun, 16 * rows * cols, *this); }
+  void over(Index rows) const { parallel_if_large((cols + kRun - 1) / kRun, 16 * rows * cols, *this); }
 };
 
 template <class T>

@@ -69,20 +69,23 @@ void axis_responses(Index n, double spacing, const double* cosines, Index step, 
 /// The 64-bit products of the lanes' low halves. Compilers do not find the one instruction that x86 has for it.
 [[gnu::always_inline]] inline Vec<std::uint64_t> multiply_low(Vec<std::uint64_t> a, std::uint64_t factor) {
 #ifdef __x86_64__
-  const Vec<std::uint64_t> b = Vec<std::uint64_t>{} + factor;
-  asm("vpmuludq %2, %1, %0" : "=v"(a) : "v"(a), "v"(b));
-  return a;
-#else
-  return (a & 0xffffffff) * factor;
+  if constexpr (kNativeWidth) {
+    const Vec<std::uint64_t> b = Vec<std::uint64_t>{} + factor;
+    asm("vpmuludq %2, %1, %0" : "=v"(a) : "v"(a), "v"(b));
+    return a;
+  }
 #endif
+  return (a & 0xffffffff) * factor;
 }
 
 [[gnu::always_inline]] inline Vec<double> square_roots(Vec<double> x) {
 #ifdef __x86_64__
-  asm("vsqrtpd %1, %0" : "=v"(x) : "v"(x));
-#else
-  for (Index lane = 0; lane < kLanes<double>; ++lane) x[lane] = std::sqrt(x[lane]);
+  if constexpr (kNativeWidth) {
+    asm("vsqrtpd %1, %0" : "=v"(x) : "v"(x));
+    return x;
+  }
 #endif
+  for (Index lane = 0; lane < kLanes<double>; ++lane) x[lane] = std::sqrt(x[lane]);
   return x;
 }
 

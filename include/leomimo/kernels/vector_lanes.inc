@@ -1,5 +1,5 @@
 // The vector type and the register tile that the other vector kernels stand on. The including namespace defines
-// kVectorBytes and kTileColumns; see dispatch.hpp.
+// kVectorBytes, kTileColumns, and kNativeWidth: whether a vector is one register. See dispatch.hpp.
 
 template <class T>
 struct Lanes {

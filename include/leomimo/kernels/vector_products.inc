@@ -61,7 +61,7 @@ template <class T>
   const Index step = (end - block.from) / ((end - block.from) / (kDepth + 1) + 1) + 1;
   do {
     block.to = std::min({block.from + step, block.from + kDepth, end});
-    share(strips, 2 * (block.bottom - block.top) * block.b.cols * step, SharedBlock<T>{block});
+    parallel_if_large(strips, 2 * (block.bottom - block.top) * block.b.cols * step, SharedBlock<T>{block});
     block.from = block.to;
     block.add = true;
   } while (block.from < end);
@@ -140,7 +140,7 @@ struct RowDots {
 template <class T>
 void row_dots(Columns<T> a, Columns<T> b, const T* weights, Padded<T>& out) {
   out.resize(a.rows, 1);
-  share(2, 16 * a.rows * a.cols, RowDots<T>{a, b, weights, out.col(0)});
+  parallel_if_large(2, 16 * a.rows * a.cols, RowDots<T>{a, b, weights, out.col(0)});
 }
 
 template <class T>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/core/team.hpp>
+#include <leomimo/core/parallel.hpp>
 #include <leomimo/precoding/detail/sum_rate/climber.hpp>
 #include <leomimo/precoding/detail/sum_rate/ergodic_climber.hpp>
 
@@ -26,7 +26,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
 
   /// A solver with other options.
   explicit FastSolver(const Options& options) : options_(detail::checked(options)) {
-    detail::require_count(options.threads, 0, 4096, "threads");
+    detail::require_count(options.threads, 0, limits::kThreads, "threads");
   }
 
   using Solver<FastSolver, Scalar>::solve;
@@ -39,7 +39,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   friend Solver<FastSolver, Scalar, Fading>;
 
   void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    const detail::Sharing sharing = team_.start(options_.threads);
+    const detail::ThreadBudget budget(options_.threads);
     if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
     warm ? climber_.point.start_from_design(result) : climber_.start_cold();
     climber_.climb(options_, result.summary);
@@ -47,7 +47,7 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   }
 
   void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
-    const detail::Sharing sharing = team_.start(options_.threads);
+    const detail::ThreadBudget budget(options_.threads);
     const bool anybody = climber_.prepare(problem, options_.tolerance);
     detail::validate_fading(problem, fading);
     if (!anybody) return detail::serve_nobody(problem, result);
@@ -56,7 +56,6 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   }
 
   Options options_;
-  detail::OwnTeam team_;
   detail::Climber<Scalar> climber_;
   detail::ErgodicClimber<Scalar> ergodic_;
 };

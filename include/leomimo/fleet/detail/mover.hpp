@@ -99,7 +99,7 @@ class Mover {
       }
     }
     std::vector<std::vector<Offer>> by_user(arriving.size());
-    share(problem_.users, 100'000 * problem_.users, [&](Index user) {
+    parallel_if_large(problem_.users, 100'000 * problem_.users, [&](Index user) {
       const std::size_t k = to_size(user);
       if (roster.own[k] == nullptr || !(utility.rate_slopes[k] > 0) || choices_[k].size() < 2) return;
       std::vector<Offer>& own = by_user[k];

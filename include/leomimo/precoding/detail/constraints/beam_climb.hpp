@@ -129,7 +129,7 @@ class BeamClimb {
 
   template <class Work>
   void for_each(const Work& work) const {
-    share(count(senders_), 1'000'000 * count(senders_), [&](Index s) { work(to_size(s)); });
+    parallel_if_large(count(senders_), 1'000'000 * count(senders_), [&](Index s) { work(to_size(s)); });
   }
 
   /// The user of each of satellite s's beams.
