@@ -31,6 +31,7 @@
 #include <leomimo/geometry/drop.hpp>
 #include <leomimo/geometry/earth.hpp>
 #include <leomimo/geometry/orbit.hpp>
+#include <leomimo/geometry/resampling.hpp>
 #include <leomimo/geometry/satellite.hpp>
 #include <leomimo/geometry/sphere.hpp>
 #include <leomimo/geometry/state_check.hpp>

@@ -18,6 +18,8 @@ struct Elements {
   double perigee_argument_rad = 0;  ///< From the node.
   double mean_anomaly_rad = 0;      ///< From the perigee.
   double bstar = 0;                 ///< The drag term, per Earth radius.
+  std::optional<UtcTime> decay{};   ///< When it re-entered, if that is known.
+  std::string designator{};         ///< Its international designator, such as 1998-067A. It may be empty.
 };
 
 /// SGP4's near-Earth branch, from the equations of Spacetrack Report No. 3 (Hoots and Roehrich) with the corrections of

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstdio>
@@ -32,53 +33,115 @@ inline std::int64_t day_number(std::int64_t year, std::int64_t month, std::int64
   return 365 * years + years / 4 - years / 100 + years / 400 + (153 * since_march + 2) / 5 + day - 719469;
 }
 
-}  // namespace detail
+/// Reads the parts of a time from left to right, and throws at the first that is out of place.
+class TimeText {
+ public:
+  explicit TimeText(std::string_view whole) : whole_(whole), rest_(whole) {}
 
-/// The time in ISO 8601 text such as 2026-01-13T12:00:00Z. The seconds, the whole time of day and the Z may be left
-/// out, an offset such as +01:00 is taken away, and the date may be a day of the year, as in 2026-013.
-inline UtcTime parse_utc(std::string_view iso) {
-  std::string_view rest = iso;
-  const auto check = [&](bool good) {
-    detail::require(good, "a time must be like 2026-01-13T12:00:00Z, but is \"", iso.substr(0, 60), '"');
-  };
-  const auto digits = [&] { return std::min(rest.find_first_not_of("0123456789"), rest.size()); };
-  const auto skip = [&](std::string_view signs) {
-    const bool there = !rest.empty() && signs.find(rest[0]) != std::string_view::npos;
-    rest.remove_prefix(there ? 1 : 0);
+  UtcTime read() {
+    UtcTime time{digits() <= 2 ? date_with_month_name() : iso_date(), 0};
+    if (!rest_.empty() && !skip_utc()) {
+      check(skip("Tt "));
+      time.second = time_of_day_s();
+      skip(" ");
+      skip_utc();
+      time.second -= offset_s();
+      skip_utc();
+    }
+    check(rest_.empty());
+    return time;
+  }
+
+ private:
+  /// 2026-01-13 or 2026-013, with or without the hyphens.
+  std::int64_t iso_date() {
+    const std::int64_t year = number(4, 1, 9999);
+    const bool hyphens = skip("-");
+    if (digits() == 3) return day_number(year, 1, number(3, 1, day_number(year, 13, 0) - day_number(year, 1, 0)));
+    const std::int64_t month = number(2, 1, 12);
+    check(skip("-") == hyphens);
+    return date(year, month, number(2, 1, 31));
+  }
+
+  /// 13 Jan 2026.
+  std::int64_t date_with_month_name() {
+    check(digits() > 0);
+    const std::int64_t day = number(digits(), 1, 31);
+    check(skip(" -"));
+    std::int64_t month = 1;
+    for (const char* name : {"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"}) {
+      if (skip_word(name)) break;
+      ++month;
+    }
+    check(month <= 12 && skip(" -"));
+    return date(number(4, 1, 9999), month, day);
+  }
+
+  [[nodiscard]] std::int64_t date(std::int64_t year, std::int64_t month, std::int64_t day) const {
+    check(day_number(year, month, day) < day_number(year, month + 1, 1));
+    return day_number(year, month, day);
+  }
+
+  /// 12:00:00.5 or 120000.5. As in ISO 8601, a fraction belongs to the last part, be that minutes or seconds.
+  double time_of_day_s() {
+    double seconds = 3600 * static_cast<double>(number(2, 0, 23));
+    const bool colons = skip(":");
+    seconds += 60 * static_cast<double>(number(2, 0, 59));
+    const bool has_seconds = colons ? skip(":") : digits() > 0;
+    if (has_seconds) seconds += static_cast<double>(number(2, 0, 60));
+    if (!skip(".,")) return seconds;
+    for (double unit = has_seconds ? 0.1 : 6; digits() > 0; unit /= 10)
+      seconds += unit * static_cast<double>(number(1, 0, 9));
+    return seconds;
+  }
+
+  /// +01:00, +0100 or +01.
+  double offset_s() {
+    const double sign = rest_.substr(0, 1) == "-" ? -1 : 1;
+    if (!skip("+-")) return 0;
+    std::int64_t minutes = 60 * number(2, 0, 14);
+    if (skip(":") || digits() > 0) minutes += number(2, 0, 59);
+    return sign * 60 * static_cast<double>(minutes);
+  }
+
+  void check(bool good) const {
+    require(good, "a time must be like 2026-01-13T12:00:00Z, but is \"", whole_.substr(0, 60), '"');
+  }
+
+  [[nodiscard]] std::size_t digits() const { return std::min(rest_.find_first_not_of("0123456789"), rest_.size()); }
+
+  bool skip(std::string_view any_of) {
+    const bool there = !rest_.empty() && any_of.find(rest_[0]) != std::string_view::npos;
+    rest_.remove_prefix(there ? 1 : 0);
     return there;
-  };
-  const auto number = [&](std::size_t width, std::int64_t least, std::int64_t most) {
+  }
+
+  /// `word` is in lower case, and the text may be in either.
+  bool skip_word(std::string_view word) {
+    const auto same = [](char lower, char letter) { return letter == lower || (lower != ' ' && letter == lower - 32); };
+    const bool there = rest_.size() >= word.size() && std::equal(word.begin(), word.end(), rest_.begin(), same);
+    rest_.remove_prefix(there ? word.size() : 0);
+    return there;
+  }
+
+  bool skip_utc() { return skip_word("z") || skip_word("utc") || skip_word(" utc") || skip_word("gmt"); }
+
+  std::int64_t number(std::size_t width, std::int64_t least, std::int64_t most) {
     check(digits() >= width);
     std::int64_t value = 0;
-    for (; width > 0; --width, rest.remove_prefix(1)) value = 10 * value + (rest[0] - '0');
+    for (; width > 0; --width, rest_.remove_prefix(1)) value = 10 * value + (rest_[0] - '0');
     check(value >= least && value <= most);
     return value;
-  };
-  const std::int64_t year = number(4, 1, 9999);
-  check(skip("-"));
-  const bool ordinal = digits() == 3;
-  const std::int64_t month = ordinal ? 1 : number(2, 1, 12);
-  check(ordinal || skip("-"));
-  const std::int64_t first = detail::day_number(year, month, 1);
-  UtcTime time{first - 1 + number(ordinal ? 3 : 2, 1, detail::day_number(year, ordinal ? 13 : month + 1, 1) - first),
-               0};
-  if (skip("Tt ")) {
-    time.second = 3600 * static_cast<double>(number(2, 0, 23));
-    check(skip(":"));
-    time.second += 60 * static_cast<double>(number(2, 0, 59));
-    if (skip(":")) time.second += static_cast<double>(number(2, 0, 60));
-    for (double unit = skip(".,") ? 0.1 : 0; unit > 0 && digits() > 0; unit /= 10)
-      time.second += unit * static_cast<double>(number(1, 0, 9));
-    const double sign = rest.substr(0, 1) == "-" ? -60 : 60;
-    if (skip("+-")) {
-      time.second -= sign * 60 * static_cast<double>(number(2, 0, 14));
-      if (skip(":") || digits() > 0) time.second -= sign * static_cast<double>(number(2, 0, 59));
-    }
   }
-  skip("Zz");
-  check(rest.empty());
-  return time;
-}
+
+  std::string_view whole_, rest_;
+};
+
+}  // namespace detail
+
+/// The time in text such as 2026-01-13T12:00:00Z, 20260113T120000Z, 2026-013 12:00 UTC or 13 Jan 2026 12:00:00.000. The
+/// seconds, the whole time of day and the zone may be left out, and an offset such as +01:00 is taken away.
+inline UtcTime parse_utc(std::string_view iso) { return detail::TimeText(iso).read(); }
 
 /// `time` as 2026-01-13T12:00:00.000000Z.
 inline std::string format_utc(const UtcTime& time) {
