@@ -60,8 +60,8 @@ struct FluxReport {
               scenario.element_exponent ? ", which is below the horizon"
                                         : ", which is outside the coverage. The paper's ideal element is silent there, "
                                           "and no real one is: give --element-exponent");
-      if (site.flux_limit_db - sites_db[i] < least_db) nearest = name;
-      least_db = std::min(least_db, site.flux_limit_db - sites_db[i]);
+      if (scenario.limit_db(site) - sites_db[i] < least_db) nearest = name;
+      least_db = std::min(least_db, scenario.limit_db(site) - sites_db[i]);
     }
     if (std::isfinite(least_db))
       std::printf("sites       the least margin is %.2f dB, at %s\n", least_db, nearest.c_str());

@@ -120,8 +120,8 @@ Eigen::VectorXd fleet_flux_db(const Scenario& scenario, const FleetSnapshot& now
   Eigen::VectorXd flux = Eigen::VectorXd::Zero(detail::count(places));
   for (std::size_t s = 0; s < roster.members.size(); ++s) {
     if (!roster.members[s].empty())
-      detail::add_flux<Real>(scenario, now.satellite(static_cast<Index>(s)), roster.beams(design.precoder, s), places,
-                             flux.data());
+      detail::add_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
+                                                         roster.beams(design.precoder, s), places, flux.data());
   }
   for (double& value : flux) value = to_db(value);
   return flux;
@@ -136,8 +136,8 @@ FluxPeak fleet_peak_flux(const Scenario& scenario, const FleetSnapshot& now, con
   FluxPeak worst;
   for (std::size_t s = 0; s < roster.members.size(); ++s) {
     if (roster.members[s].empty()) continue;
-    const FluxPeak own =
-        peak_flux<Real>(scenario, now.satellite(static_cast<Index>(s)), roster.beams(design.precoder, s), tightest);
+    const FluxPeak own = peak_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
+                                                                     roster.beams(design.precoder, s), tightest);
     if (tightest && scenario.flux_limit ? own.margin_db < worst.margin_db : own.flux_db > worst.flux_db) worst = own;
   }
   return worst;

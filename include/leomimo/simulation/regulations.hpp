@@ -28,7 +28,7 @@ inline double flux_per_watt(const Scenario& scenario, const Look& look) {
   if (look.elevation_rad < 0) return 0;
   const double gain =
       to_real(scenario.array.size()) * from_db(scenario.link.satellite_gain_db) * scenario.element_pattern(look);
-  return gain / (4 * kPi * look.range_m * look.range_m) / (scenario.link.bandwidth_hz / 1e6);
+  return gain / (4 * kPi * look.range_m * look.range_m) * scenario.part_within(1e6);
 }
 
 /// `limit` on the ground, as a cap on the directions in which the element sends towards the Earth.
@@ -58,12 +58,13 @@ inline Constraints constraints_with_sites(const Scenario& scenario, const Satell
     const ProtectedSite& site = scenario.protected_sites[to_size(i)];
     require(site.flux_limit_db < 400, "protected site ", i, " (", site.name,
             ") must have a flux_limit_db below 400, but has ", site.flux_limit_db);
+    require_positive(site.reference_hz, "a protected site's reference_hz");
     const Look look = satellite.look_at(site.place);
     const double per_watt = flux_per_watt(scenario, look);
     if (per_watt < 1e-100) continue;
     constraints.protected_directions(0, count(sites)) = look.u;
     constraints.protected_directions(1, count(sites)) = look.v;
-    constraints.protected_caps_w[count(sites)] = from_db(site.flux_limit_db) / per_watt;
+    constraints.protected_caps_w[count(sites)] = from_db(scenario.limit_db(site)) / per_watt;
     sites.push_back(i);
   }
   constraints.protected_directions.conservativeResize(2, count(sites));

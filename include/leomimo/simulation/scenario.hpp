@@ -32,6 +32,8 @@ struct ProtectedSite {
   std::string name;             ///< In UTF-8.
   Geodetic place;               ///< On the satellite's Earth.
   double flux_limit_db = -181;  ///< In dBW/m^2/MHz, for the sum over satellites. Minus infinity asks for an exact null.
+  /// The bandwidth that the limit is measured in. It matters only for a signal narrower than it or than 1 MHz.
+  double reference_hz = 1e6;
 };
 
 /// A system to simulate. The defaults are the paper's table under a clear sky.
@@ -60,6 +62,17 @@ struct Scenario {
 
   /// Whether there is any limit beside the total power.
   [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || !protected_sites.empty(); }
+
+  /// The part of the signal's power that falls in any `reference_hz`: all of it if the signal is narrower.
+  [[nodiscard]] double part_within(double reference_hz) const {
+    return std::min(reference_hz / link.bandwidth_hz, 1.0);
+  }
+
+  /// The most flux that this signal may put on `site` in any 1 MHz, in dBW/m^2.
+  [[nodiscard]] double limit_db(const ProtectedSite& site) const {
+    return site.flux_limit_db +
+           to_db(std::max(link.bandwidth_hz, site.reference_hz) / std::max(link.bandwidth_hz, 1e6));
+  }
 
   /// Whether a user at `look` is in the coverage.
   [[nodiscard]] bool serves(const Look& look) const {
