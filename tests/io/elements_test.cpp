@@ -44,11 +44,13 @@ TEST_CASE("element sets in a code page are read with a warning", "[io]") {
 
 TEST_CASE("times are read in the forms of ISO 8601, and impossible ones are refused", "[geometry]") {
   for (const char* text :
-       {"2024-02-29T23:30:00Z", "2024-02-29 23:30", "2024-03-01T01:00:00.0+01:30", "2024-060T18:30:00-05"}) {
+       {"2024-02-29T23:30:00Z", "2024-02-29 23:30", "2024-03-01T01:00:00.0+01:30", "2024-060T18:30:00-05",
+        "2024-02-29 23:30:00 UTC", "2024-03-01 01:30:00 +0200", "20240229T233000Z", "29 Feb 2024 23:30:00.000"}) {
     CHECK(parse_utc(text).since({}) == 1709249400);  // By `date -u -d 2024-02-29T23:30 +%s`.
   }
   for (const char* text : {"2026-02-29", "13/01/2026", "2026-01-13T25:00", "2026-01-13T12:00 CET", ""})
     CHECK_REFUSED("a time must be", parse_utc(text));
+  CHECK(parse_utc("2026-04-27T14:00.5Z").second == 14 * 3600 + 30);
   CHECK(format_utc(parse_utc("1999-12-31T23:59:59.5").after(0.75)) == "2000-01-01T00:00:00.250000Z");
   CHECK_NEAR(degrees(sidereal_angle_rad(parse_utc("2000-01-01T12:00Z"))), 280.46061837, 1e-7);
 }

@@ -97,7 +97,7 @@ TEST_CASE("places that contradict themselves, and other formats, are refused by 
   const auto [file, words] =
       GENERATE(table<std::string, std::string>({{"lat,ns,lon\n-5,N,2\n", "hemisphere"},
                                                 {"lat,lon,e/w\n5,2,\n", "E or W"},
-                                                {"lat,lat_min,lon\n5.5,10,2\n", "whole degrees"},
+                                                {"lat,lat_minutes,lon\n5.5,10,2\n", "whole degrees"},
                                                 {"lat,lat_min,lon\n5,70,2\n", "0 to 60"},
                                                 {"x,y\n500000,5600000\n", "projected"},
                                                 {"wkt\n\"LINESTRING (1 2, 3 4)\"\n", "POINT"},

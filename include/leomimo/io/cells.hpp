@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/numbers.hpp>
+#include <leomimo/io/units.hpp>
 
 namespace leomimo::detail {
 
@@ -10,6 +10,7 @@ inline constexpr std::size_t kAbsent = std::string::npos;
 struct Cell {
   std::string_view name;
   std::size_t place = kAbsent;
+  Unit unit{};
 
   explicit operator bool() const { return place != kAbsent; }
 };
@@ -33,12 +34,13 @@ class Cells {
     fail(where(), ": ", cell.name, " must be ", wanted, ", but is \"", excerpt((*this)[cell]), '"');
   }
 
-  /// Nothing if the cell is empty.
+  /// In the reader's unit. Nothing if the cell is empty.
   std::optional<double> real(Cell cell) {
     if ((*this)[cell].empty()) return {};
     const std::optional<double> value = try_real(cell, plain_signs((*this)[cell]));
     if (!value) reject(cell, "a finite number with no unit or thousands separator");
-    return value;
+    if (!std::isfinite(cell.unit.apply(*value))) reject(cell, "a smaller number");
+    return cell.unit.apply(*value);
   }
 
   double required_real(Cell cell) {

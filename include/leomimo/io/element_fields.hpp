@@ -1,26 +1,38 @@
 #pragma once
 
 #include <leomimo/core/limits.hpp>
-#include <leomimo/geometry/sgp4.hpp>
+#include <leomimo/geometry/histories.hpp>
 #include <leomimo/io/table.hpp>
+#include <set>
 
 namespace leomimo {
 namespace io {
 
+/// How to read a file of element sets.
+struct ElementOptions {
+  bool skip_bad_rows = false;     ///< Whether sets that cannot be read are counted and left out.
+  bool ignore_checksums = false;  ///< For TLEs from a generator that writes none, or always 0.
+};
+
 /// What a file of element sets holds.
 struct ElementFile {
   std::vector<Elements> sets;         ///< In the file's order.
-  std::vector<std::string> warnings;  ///< What was skipped. Show them to the user.
+  std::vector<std::string> warnings;  ///< What was skipped or renumbered. Show them to the user.
 };
 
 }  // namespace io
 
 namespace detail {
 
+/// Satellites without a number of their own count on from here, beyond the catalogue's nine digits.
+inline constexpr std::int64_t kFirstSpareNumber = 1'000'000'001;
+
 /// Collects element sets, whatever format they come from.
 class ElementCollector {
  public:
-  explicit ElementCollector(bool skip_bad_rows) : skip_bad_rows_(skip_bad_rows) {}
+  explicit ElementCollector(const io::ElementOptions& options) : options_(options) {}
+
+  [[nodiscard]] const io::ElementOptions& options() const { return options_; }
 
   /// Adds what `read` gives. An error, in which `where` comes first, is thrown or counted.
   template <class Read>
@@ -33,7 +45,7 @@ class ElementCollector {
       const std::string_view cause = error.what();
       const std::string message =
           starts_with(cause, "line ") || starts_with(cause, where) ? std::string(cause) : text(where, ": ", cause);
-      require(skip_bad_rows_, message);
+      require(options_.skip_bad_rows, message);
       bad_.add(message);
     }
     require_count(count(file_.sets), 0, limits::kSatellites, "the number of element sets");
@@ -45,11 +57,28 @@ class ElementCollector {
             "the file holds no element set in OMM or TLE form; is it a failed download? It begins \"",
             excerpt(content.substr(0, content.find('\n'))), '"');
     bad_.report(file_.warnings, "skipped", "bad element set", "");
+    renumber();
     return std::move(file_);
   }
 
  private:
-  bool skip_bad_rows_;
+  /// Of different satellites under one number, the first keeps it.
+  void renumber() {
+    std::set<std::int64_t> seen;
+    std::int64_t spare = kFirstSpareNumber;
+    for (const Elements& set : file_.sets) spare = std::max(spare, set.satellite + 1);
+    Tally changed;
+    for (const History& history : find_histories(file_.sets)) {
+      const Elements& first = file_.sets[history.front()];
+      if (seen.insert(first.satellite).second) continue;
+      changed.add(text(first.name, first.name.empty() ? "" : ", ", first.satellite, ", which is now ", spare));
+      for (const std::size_t i : history) file_.sets[i].satellite = spare;
+      ++spare;
+    }
+    changed.report(file_.warnings, "renumbered", "satellite", " whose number a different satellite has");
+  }
+
+  io::ElementOptions options_;
   io::ElementFile file_;
   Tally bad_;
 };
@@ -60,7 +89,9 @@ inline std::optional<std::int64_t> parse_catalogue_number(std::string_view field
   const std::size_t letter = field.size() == 5 ? std::string_view("ABCDEFGHJKLMNPQRSTUVWXYZ").find(field[0]) : kAbsent;
   std::int64_t number = letter != kAbsent ? 10 + static_cast<std::int64_t>(letter) : 0;
   if (letter != kAbsent) field.remove_prefix(1);
-  if (field.size() > 2 && field.substr(field.size() - 2) == ".0") field.remove_suffix(2);  // As a data frame saves it.
+  for (const std::string_view ending : {"e0", ".0"}) {  // As a data frame saves a whole number.
+    if (field.size() > 2 && field.substr(field.size() - 2) == ending) field.remove_suffix(2);
+  }
   if (field.empty() || field.size() > 15 || field.find_first_not_of("0123456789") != kAbsent) return {};
   for (const char digit : field) number = 10 * number + (digit - '0');
   return number;

@@ -8,16 +8,19 @@
 namespace leomimo::io {
 
 /// The element sets in the bytes of an OMM file (CSV, JSON or XML) or a TLE file, told apart by what it holds. A wrong
-/// checksum, a cut line or a missing value is an error that names its line, unless `skip_bad_rows` has it counted.
-/// This header needs nlohmann/json.
-inline ElementFile parse_elements(std::string_view bytes, bool skip_bad_rows = false) {
+/// checksum, a cut line or a missing value is an error that names its line, unless the options allow it. Different
+/// satellites under one number get new numbers, with a warning. This header needs nlohmann/json.
+inline ElementFile parse_element_sets(std::string_view bytes, const ElementOptions& options = {}) {
   detail::refuse_binary_formats(bytes);
   const std::string content = detail::decode_text(bytes);
   const std::string start = detail::opening(content);
   detail::require(!start.empty(), "the file is empty");
   detail::require(!detail::starts_with(start, "CCSDS_OMM_VERS="),
                   "the file is an OMM in KVN, which is not read; get it as CSV, JSON or XML");
-  detail::ElementCollector collector(skip_bad_rows);
+  detail::require(!detail::is_oem(content),
+                  "the file is a CCSDS OEM, which holds states and no element sets; give it to "
+                  "`pass --states` or io::read_state_file");
+  detail::ElementCollector collector(options);
   if (detail::is_json(content)) {
     detail::read_omm_json(content, collector);
   } else if (start[0] == '<') {
@@ -33,10 +36,20 @@ inline ElementFile parse_elements(std::string_view bytes, bool skip_bad_rows = f
   return file;
 }
 
-/// The element sets in a file; see parse_elements().
-inline ElementFile read_elements(const std::filesystem::path& path, bool skip_bad_rows = false) {
+/// The element sets in a file; see parse_element_sets().
+inline ElementFile read_element_sets(const std::filesystem::path& path, const ElementOptions& options = {}) {
   return detail::parse_file(path, limits::kOrbitFileBytes,
-                            [&](std::string_view bytes) { return parse_elements(bytes, skip_bad_rows); });
+                            [&](std::string_view bytes) { return parse_element_sets(bytes, options); });
+}
+
+/// parse_element_sets() with its first option alone.
+inline ElementFile parse_elements(std::string_view bytes, bool skip_bad_rows = false) {
+  return parse_element_sets(bytes, {skip_bad_rows});
+}
+
+/// read_element_sets() with its first option alone.
+inline ElementFile read_elements(const std::filesystem::path& path, bool skip_bad_rows = false) {
+  return read_element_sets(path, {skip_bad_rows});
 }
 
 }  // namespace leomimo::io

@@ -11,7 +11,7 @@ inline std::vector<ProtectedSite> to_protected_sites(const Places& places) {
   for (const User& user : places.users) {
     const std::optional<double> limit_db = places.flux_limits_db.at(sites.size());
     detail::require(limit_db.has_value(), "protected site ", sites.size(), " (", user.name, ") has no flux_limit_db");
-    sites.push_back({user.name, user.place, *limit_db});
+    sites.push_back({user.name, user.place, *limit_db, places.flux_reference_hz});
   }
   return sites;
 }
@@ -30,8 +30,8 @@ inline std::string sites_rows(const Scenario& scenario, double time_s, const Eig
     const ProtectedSite& site = scenario.protected_sites[detail::to_size(i)];
     rows += detail::csv_number(time_s) + ',' + std::to_string(i) + ',' + detail::csv_text(site.name) +
             detail::cells({detail::tidy_degrees(site.place.latitude_rad),
-                           detail::tidy_degrees(site.place.longitude_rad), flux_db[i], site.flux_limit_db,
-                           std::isfinite(site.flux_limit_db) ? site.flux_limit_db - flux_db[i] : 0, kFormat}) +
+                           detail::tidy_degrees(site.place.longitude_rad), flux_db[i], scenario.limit_db(site),
+                           std::isfinite(site.flux_limit_db) ? scenario.limit_db(site) - flux_db[i] : 0, kFormat}) +
             '\n';
   }
   return rows;

@@ -19,6 +19,13 @@ inline bool is_json(std::string_view bytes) {
          start == "{}";
 }
 
+/// Whether the file is an orbit ephemeris message, in KVN or XML.
+inline bool is_oem(std::string_view bytes) {
+  const std::string start = opening(bytes);
+  return start.find("CCSDS_OEM_VERS") != std::string::npos ||
+         (starts_with(start, "<") && start.find("<oem") != std::string::npos);
+}
+
 /// Throws, with the format's name, for a file that is known not to be text.
 inline void refuse_binary_formats(std::string_view bytes) {
   using namespace std::string_view_literals;

@@ -43,10 +43,12 @@ struct Heading {
 
   Subject subject = kNone;
   Part part = kWhole;
-  bool reversed = false;  ///< Positive means south or west.
-  bool lone_s = false;    ///< "lat s" holds seconds if there are minutes, and otherwise degrees south.
-  double metres = 0;      ///< In the unit of a height. 0 if the header gives none.
-  int rank = 0;           ///< 0 if it is plain, 1 with words that change nothing, 2 with words that are not understood.
+  bool reversed = false;      ///< Positive means south or west.
+  bool lone_s = false;        ///< "lat s" holds seconds if there are minutes, and otherwise degrees south.
+  double metres = 0;          ///< In the unit of a height. 0 if the header gives none.
+  bool min_word = false;      ///< "lat min" holds minutes of arc, or the lower bound of a box.
+  bool foreign_unit = false;  ///< It names a unit that an angle cannot have here.
+  int rank = 0;  ///< 0 if it is plain, 1 with words that change nothing, 2 with words that are not understood.
 
   explicit Heading(std::string_view header) {
     const std::string key = header_key(header);
@@ -119,6 +121,11 @@ struct Heading {
       rank = 2;
     if (among(side, "|n|e|north|east|")) sides_ |= 1;
     if (among(side, "|s|w|south|west|")) sides_ |= 2;
+    min_word = min_word || word == "min";
+    foreign_unit = foreign_unit ||
+                   among(word,
+                         "|grad|grads|gradians|gon|mil|mils|mrad|mas|mdeg|udeg|microdeg|"
+                         "microdegrees|millidegrees|semicircles|e5|e6|e7|1e5|1e6|1e7|km|ft|feet|metres|meters|hours|");
     lone_s = lone_s || (word == "s" && part == kWhole);
   }
 
@@ -129,12 +136,8 @@ struct Heading {
   }
 
   void qualify_height(std::string_view word) {
-    if (among(word, "|m|metre|metres|meter|meters|masl|"))
-      metres = 1;
-    else if (among(word, "|ft|feet|foot|"))
-      metres = 0.3048;
-    else if (among(word, "|km|kilometres|kilometers|"))
-      metres = 1e3;
+    if (const std::optional<Unit> unit = parse_unit(Quantity::length, std::string(word)))
+      metres = unit->scale;
     else if (among(word, "|deg|degree|degrees|rad|angle|"))
       part = kDegrees;
     else if (among(word, "|msl|asl|above|mean|sea|level|in|wgs84|ellipsoid|ellipsoidal|geo|gps|site|ground|"))

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cerrno>
+#include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/random.hpp>
 #include <string>
 #include <system_error>
+#include <vector>
 
 namespace leomimo::detail {
 
@@ -27,6 +29,12 @@ inline std::string read_bytes(const std::filesystem::path& path, Index limit) {
   require(fits, path.string(), " is larger than the limit of ", limit >> 20, " MiB");
   require(!in.bad(), "cannot read the file ", path.string());
   return bytes;
+}
+
+/// For the readers that give no warnings back.
+inline void print_warnings(const std::filesystem::path& path, const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings)
+    std::fprintf(stderr, "leomimo: warning: %s: %s\n", path.string().c_str(), warning.c_str());
 }
 
 /// `parse(bytes)`, with the file's name put before any error.

@@ -5,20 +5,33 @@
 
 namespace leomimo::detail {
 
-/// The JSON in decoded `content`. Deep nesting is refused while parsing, before it costs memory.
-inline nlohmann::json parse_json(std::string_view content) {
+/// The JSON values that follow each other in `content`, as they do in joined files. Deep nesting is refused here,
+/// before it costs memory.
+inline std::vector<std::string_view> json_documents(std::string_view content) {
+  constexpr int kDeepest = 64;
+  std::vector<std::string_view> documents;
   int depth = 0;
   bool quoted = false;
+  std::size_t start = 0;
   for (std::size_t i = 0; i < content.size(); ++i) {
-    if (quoted && content[i] == '\\')
+    if (quoted && content[i] == '\\') {
       ++i;
-    else if (content[i] == '"')
+    } else if (content[i] == '"') {
       quoted = !quoted;
-    else if (!quoted && (content[i] == '[' || content[i] == '{'))
-      require(++depth <= 64, "the JSON is nested beyond the limit of 64 levels");
-    else if (!quoted && (content[i] == ']' || content[i] == '}'))
-      --depth;
+    } else if (!quoted && (content[i] == '[' || content[i] == '{')) {
+      require(++depth <= kDeepest, "the JSON is nested beyond the limit of ", kDeepest, " levels");
+    } else if (!quoted && (content[i] == ']' || content[i] == '}') && --depth == 0) {
+      documents.push_back(content.substr(start, i + 1 - start));
+      start = i + 1;
+    }
   }
+  if (content.find_first_not_of(" \t\n", start) != std::string_view::npos) documents.push_back(content.substr(start));
+  return documents;
+}
+
+/// The one JSON value in decoded `content`.
+inline nlohmann::json parse_json(std::string_view content) {
+  json_documents(content);
   try {
     return nlohmann::json::parse(content.begin(), content.end());
   } catch (const nlohmann::json::exception& error) {

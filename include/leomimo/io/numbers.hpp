@@ -2,6 +2,7 @@
 
 #include <leomimo/io/csv.hpp>
 #include <optional>
+#include <utility>
 
 namespace leomimo::detail {
 

@@ -22,13 +22,40 @@ class PlaceColumns {
       flux{"flux_limit_db"};
   double height_unit_m = 1;
   bool from_xy = false;
+  bool longitude_first = false;  ///< In a `point` that is two bare numbers.
+  bool order_is_named = false;   ///< Whether its header says which of the two comes first.
   HeaderFit fit;
   std::vector<std::string> warnings;
 
+  /// The columns that hold no part of a position.
+  static const std::vector<Column>& value_columns() {
+    static const std::vector<Column> columns{{"name", "|name|", false},
+                                             {"weight", "|weights|weight|", false, Quantity::weight},
+                                             {"gain_db", "|gain|", false, Quantity::gain_db, true},
+                                             {"extra_loss_db", "|extraloss|", false, Quantity::loss_db, true},
+                                             {"flux_limit_db", "|fluxlimit|", false, Quantity::flux_db, true}};
+    return columns;
+  }
+
+  /// What the rows show and the header does not.
+  struct Evidence {
+    std::vector<std::string> units;  ///< The row of units, if there is one.
+    std::size_t point = kAbsent;     ///< The column that holds points, whatever its header is.
+    bool min_is_bound = false;       ///< Whether a column like lat_min is a bound, and not minutes of arc.
+  };
+
+  explicit PlaceColumns(std::vector<std::string> header) : PlaceColumns(std::move(header), Evidence()) {}
+
   /// Throws if the header is usable but says something twice.
-  explicit PlaceColumns(std::vector<std::string> header) : header_(std::move(header)), used_(header_.size()) {
+  PlaceColumns(std::vector<std::string> header, const Evidence& evidence)
+      : header_(std::move(header)), used_(header_.size()) {
     for (const std::string& cell : header_) headings_.emplace_back(cell);
     adopt_bare_parts();
+    for (Heading& heading : headings_) {
+      if (evidence.min_is_bound && heading.min_word && heading.subject <= Heading::kLongitude)
+        heading.subject = Heading::kOtherPosition;
+    }
+    if (evidence.point != kAbsent) headings_[evidence.point].subject = Heading::kPoint;
     for (const Heading::Subject subject : {Heading::kLatitude, Heading::kLongitude}) find_axis(subject, axes[subject]);
     if (!axes[0].degrees && !axes[1].degrees) find_substitutes();
     for (const Axis& axis : {axes[1], axes[0]}) {
@@ -38,9 +65,28 @@ class PlaceColumns {
     if (!fit.missing.empty()) return;
     require(twice_.empty(), "the header has two columns for ", twice_);
     find_height();
-    find_values();
+    find_values(evidence.units);
     find_name();
     warn_of_the_rest();
+  }
+
+  /// Whether the minutes of arc may be bounds instead, which only the rows can tell.
+  [[nodiscard]] bool minutes_in_doubt() const {
+    return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
+      return axis.minutes && !axis.seconds && headings_[axis.minutes.place].min_word;
+    });
+  }
+
+  [[nodiscard]] bool uses(std::size_t place) const { return used_[place] || place == name.place; }
+  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
+
+  /// Throws if a column that gives a position names a unit that is not read.
+  void require_known_units() const {
+    for (const Axis& axis : axes) {
+      require(!axis.degrees || !headings_[axis.degrees.place].foreign_unit, "the unit in \"",
+              axis.degrees ? header_[axis.degrees.place] : "", "\" is not read; give the ", axis.degrees.name,
+              " in degrees or radians");
+    }
   }
 
  private:
@@ -123,6 +169,11 @@ class PlaceColumns {
     axes[0].degrees.place = axes[1].degrees.place = kAbsent;
     for (Heading& heading : headings_) heading.rank = heading.subject == Heading::kPoint ? 0 : heading.rank;
     take(Heading::kPoint, point, [](const Heading&) { return true; });
+    if (!point) return;
+    const std::string key = header_key(header_[point.place]);
+    const std::size_t longitude_at = std::min({key.find("lon"), key.find("lng"), key == "xy" ? 0 : kAbsent});
+    order_is_named = longitude_at != kAbsent;
+    longitude_first = longitude_at < key.find("lat");
   }
 
   void find_height() {
@@ -137,14 +188,18 @@ class PlaceColumns {
     }
   }
 
-  void find_values() {
+  void find_values(const std::vector<std::string>& units) {
     std::vector<Cell> cells;
-    find_columns({{"name", "|name|", false},
-                  {"weight", "|weight|weights|", false},
-                  {"gain_db", "|gaindb|", false},
-                  {"extra_loss_db", "|extralossdb|", false},
-                  {"flux_limit_db", "|fluxlimitdb|", false}},
-                 header_, cells);
+    find_columns(value_columns(), header_, cells);
+    for (std::size_t i = 0; i < cells.size(); ++i) {  // A bare "gain" may be anything, and only gets a warning.
+      Cell& cell = cells[i];
+      const bool has_unit_below = cell.place < units.size() && !unit_key(units[cell.place]).empty();
+      if (cell && value_columns()[i].needs_unit && !has_unit_below &&
+          unit_in_header(value_columns()[i], header_[cell.place])->empty())
+        cell.place = kAbsent;
+      if (cell) used_[cell.place] = true;
+    }
+    find_units(value_columns(), header_, units, cells);
     std::tie(name, weight, gain, loss, flux) = std::tie(cells[0], cells[1], cells[2], cells[3], cells[4]);
   }
 
@@ -165,8 +220,10 @@ class PlaceColumns {
   void warn_of_the_rest() {
     for (std::size_t i = 0; i < header_.size(); ++i) {
       const std::string key = header_key(header_[i]);
-      const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && i + 1 < header_.size();
-      const bool near_miss = among(key, "|gain|extraloss|loss|lossdb|fluxlimit|");
+      const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && headings_[i - 1].subject != Heading::kNone &&
+                          i + 1 < header_.size();
+      const bool near_miss = !used_[i] && (among(key, "|gain|gaindbi|loss|lossdb|") || starts_with(key, "gaindb") ||
+                                           starts_with(key, "extraloss") || starts_with(key, "fluxlimit"));
       if (spills)
         warnings.push_back(text("ignored column ", i + 1, ", which has no name but follows \"", header_[i - 1], '"'));
       if (near_miss)

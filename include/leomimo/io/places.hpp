@@ -9,15 +9,17 @@ namespace io {
 /// How to read a file of places.
 struct PlaceOptions {
   std::vector<std::string>
-      columns{};               ///< For a file with no header, its columns. "_" and any further ones are skipped.
-  bool skip_bad_rows = false;  ///< Whether rows without a usable position are counted and left out.
+      columns{};                      ///< For a file with no header, its columns. "_" and any further ones are skipped.
+  bool skip_bad_rows = false;         ///< Whether rows without a usable position are counted and left out.
+  bool every_row_is_a_place = false;  ///< As in a data frame: no empty row and no footer is passed over.
 };
 
 /// What a file of places holds.
 struct Places {
   std::vector<User> users;                            ///< In the file's order.
-  std::vector<std::optional<double>> flux_limits_db;  ///< Each one's `flux_limit_db`, for a file of protected sites.
+  std::vector<std::optional<double>> flux_limits_db;  ///< Each protected site's, in dBW/m^2/MHz.
   std::vector<std::string> warnings;                  ///< What was skipped, ignored or assumed. Show them to the user.
+  double flux_reference_hz = 1e6;  ///< The bandwidth that the file's flux limits are measured in; see ProtectedSite.
 };
 
 }  // namespace io
@@ -47,6 +49,22 @@ inline std::vector<double> parse_point(std::string_view field) {
   return numbers;
 }
 
+/// The two angles of "50.9, 6.95" or "(50.9 N; 6.95 E)", in degrees and in the cell's order, or nothing.
+inline std::vector<double> parse_pair(std::string_view field, bool longitude_first) {
+  if (field.size() > 2 && field.find_first_of("([{") == 0 && field.find_last_of(")]}") == field.size() - 1)
+    field = trimmed(field.substr(1, field.size() - 2));
+  for (const std::string_view separator : {";", ", ", ",", " "}) {
+    const std::size_t at = field.find(separator);
+    if (at == kAbsent || field.find(separator, at + 1) != kAbsent) continue;
+    if (separator == "," && field.find('.') == kAbsent) return {};  // That is a decimal comma.
+    const std::optional<double> first = parse_angle(field.substr(0, at), longitude_first ? "ew" : "ns");
+    const std::optional<double> second =
+        parse_angle(field.substr(at + separator.size()), longitude_first ? "ns" : "ew");
+    if (first && second) return {*first, *second};
+  }
+  return {};
+}
+
 /// Turns rows into users, whatever format they come from.
 class PlaceCollector {
  public:
@@ -54,8 +72,11 @@ class PlaceCollector {
 
   /// Whether the row has so much as one coordinate. If it is `cut` short, only one in range counts.
   static bool has_coordinate(const PlaceColumns& columns, const Cells& row, bool cut) {
-    if (columns.point)
-      return row[columns.point].find('(') != kAbsent && starts_with(plain_signs(row[columns.point]), "point");
+    if (columns.point) {
+      const std::string_view cell = row[columns.point];
+      return (cell.find('(') != kAbsent && starts_with(plain_signs(cell), "point")) ||
+             !parse_pair(cell, columns.longitude_first).empty();
+    }
     const std::optional<double> latitude = parse_angle(row[columns.axes[0].degrees], "ns");
     const std::optional<double> longitude = parse_angle(row[columns.axes[1].degrees], "ew");
     return (latitude && (!cut || std::abs(*latitude) <= 90)) || (longitude && (!cut || std::abs(*longitude) <= 360));
@@ -64,9 +85,12 @@ class PlaceCollector {
   /// Throws if the row has no usable position.
   Geodetic position(const PlaceColumns& columns, Cells& row) {
     if (columns.point) {
-      const std::vector<double> point = parse_point(row[columns.point]);
+      std::vector<double> point = parse_point(row[columns.point]);
+      if (point.empty()) point = pair_as_point(columns, row);
       if (point.empty() || std::abs(point[1]) > 90 || point[0] < -180 || point[0] > 360) {
-        row.reject(columns.point, "like POINT (6.95 50.9), with the longitude and the latitude in degrees on WGS-84");
+        row.reject(columns.point,
+                   "like POINT (6.95 50.9) with the longitude first, or like \"50.9, 6.95\" with the latitude first, "
+                   "in degrees on WGS-84");
       }
       const bool own = point.size() > 2 && (point[2] != 0 || !columns.height);
       return {radians(point[1]), radians(point[0]), own ? plausible_height(point[2], row) : height_m(columns, row)};
@@ -97,6 +121,7 @@ class PlaceCollector {
     if (plain_signs(row[columns.name]) == "total") row.reject(columns.name, "a user's; delete a row of totals");
     places_.users.push_back({std::string(row[columns.name]), place, weight, gain_db, loss_db});
     places_.flux_limits_db.push_back(row.real(columns.flux));
+    places_.flux_reference_hz = columns.flux.unit.reference_hz;
   }
 
   [[nodiscard]] bool empty() const { return places_.users.empty(); }
@@ -106,11 +131,19 @@ class PlaceCollector {
     require(!empty(), "the file has a header but no users");
     bad_.report(warnings, "skipped", "row", " with no usable position");
     heights_.report(warnings, "took 0 for", "height", " that is no number from -500 m to 100 km");
+    pairs_.report(warnings, "took the latitude to come first in", "cell", " with two numbers");
     places_.warnings = std::move(warnings);
     return std::move(places_);
   }
 
  private:
+  std::vector<double> pair_as_point(const PlaceColumns& columns, const Cells& row) {
+    std::vector<double> pair = parse_pair(row[columns.point], columns.longitude_first);
+    if (!columns.longitude_first) std::reverse(pair.begin(), pair.end());
+    if (!pair.empty() && !columns.order_is_named) pairs_.add(row.where());
+    return pair;
+  }
+
   static double angle(const PlaceColumns::Axis& axis, std::string_view sides, Cells& row) {
     const double whole = row.angle(axis.degrees, sides);
     const std::string own = plain_signs(row[axis.degrees]);
@@ -164,7 +197,7 @@ class PlaceCollector {
 
   bool skip_bad_rows_;
   io::Places places_;
-  Tally bad_, heights_;
+  Tally bad_, heights_, pairs_;
 };
 
 }  // namespace detail

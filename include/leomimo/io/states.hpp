@@ -1,10 +1,8 @@
 #pragma once
 
-#include <leomimo/geometry/constellation.hpp>
-#include <leomimo/geometry/state_check.hpp>
-#include <leomimo/io/element_fields.hpp>
 #include <leomimo/io/formats.hpp>
 #include <leomimo/io/input_file.hpp>
+#include <leomimo/io/oem.hpp>
 #include <leomimo/io/settings.hpp>
 
 namespace leomimo {
@@ -18,66 +16,77 @@ inline std::string orbit_cells(const OrbitState& orbit) {
          cells({time_s, r.x(), r.y(), r.z(), v.x(), v.y(), v.z()});
 }
 
-}  // namespace detail
-
-namespace io {
-
-/// The Earth-fixed states in the bytes of a CSV file with the columns time_s, x_m, y_m, z_m, vx_mps, vy_mps and vz_mps,
-/// and for several satellites `satellite` and maybe `name`. Each satellite's times must rise, and its states must pass
-/// check_earth_fixed(). The result has the satellites of each instant, in order of time.
-inline std::vector<std::vector<OrbitState>> parse_fleet_states(std::string_view bytes) {
-  detail::refuse_other_formats(bytes);
-  const std::vector<detail::Column> columns{{"time_s", "|times|", true},
-                                            {"x_m", "|xm|", true},
-                                            {"y_m", "|ym|", true},
-                                            {"z_m", "|zm|", true},
-                                            {"vx_mps", "|vxmps|vxms|", true},
-                                            {"vy_mps", "|vymps|vyms|", true},
-                                            {"vz_mps", "|vzmps|vzms|", true},
-                                            {"satellite", "|satellite|", false},
-                                            {"name", "|name|", false}};
-  detail::Table table(bytes, 10'000'000);
-  std::vector<detail::Cell> cells;
-  table.find_header([&](const std::vector<std::string>& line) { return find_columns(columns, line, cells); });
-  std::map<double, std::vector<OrbitState>> instants;
-  std::map<std::int64_t, std::vector<SatelliteState>> tracks;
-  std::map<std::string, std::int64_t> labels;  // Satellites that have a word in place of a number.
+inline io::StateFile read_states_csv(std::string_view bytes) {
+  enum : std::size_t { kTime, kSatellite = 7, kName };
+  const std::vector<Column> columns{{"time_s", "|time|", true, Quantity::time, true},
+                                    {"x_m", "|x|", true, Quantity::length, true},
+                                    {"y_m", "|y|", true, Quantity::length, true},
+                                    {"z_m", "|z|", true, Quantity::length, true},
+                                    {"vx_mps", "|vx|", true, Quantity::speed, true},
+                                    {"vy_mps", "|vy|", true, Quantity::speed, true},
+                                    {"vz_mps", "|vz|", true, Quantity::speed, true},
+                                    {"satellite", "|satellite|", false},
+                                    {"name", "|name|", false}};
+  refuse_other_formats(bytes);
+  Table table(bytes, kMostStates);
+  const std::vector<Cell> cells = table.read_header(columns);
+  TrackCollector tracks;
   while (table.next()) {
     table.require_whole_row();
     std::array<double, 7> x{};
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = table.row.required_real(cells[i]);
-    const std::string label(table.row[cells[7]]);
-    const std::optional<std::int64_t> number = detail::parse_catalogue_number(label);
-    const OrbitState orbit{
-        number ? *number : labels.emplace(label, detail::count(labels) + 1'000'000'001).first->second,
-        cells[8] || number ? std::string(table.row[cells[8]]) : label,
-        {x[0], {x[1], x[2], x[3]}, {x[4], x[5], x[6]}}};
-    std::vector<SatelliteState>& track = tracks[orbit.satellite];
-    if (!track.empty() && x[0] <= track.back().time_s)
-      table.row.reject(cells[0], "later than in this satellite's last row: the times are out of order");
-    const double radius_m = track.emplace_back(orbit.state).position_m.norm();
-    detail::require(radius_m > 6.35e6 && radius_m < 1e10, "line ", table.row.number, ": the position is ", radius_m,
-                    " m from the Earth's centre, which is no orbit; positions are in metres");
-    instants[x[0]].push_back(orbit);
+    const std::string label(table.row[cells[kSatellite]]);
+    const std::int64_t number = tracks.number_of(label);
+    if (x[kTime] <= tracks.last_time_s(number))
+      table.row.reject(cells[kTime], "later than in this satellite's last row: the times are out of order");
+    const std::string name =
+        cells[kName] || parse_catalogue_number(label) ? std::string(table.row[cells[kName]]) : label;
+    tracks.add({number, name, {x[kTime], {x[1], x[2], x[3]}, {x[4], x[5], x[6]}}}, table.row.number);
   }
   table.row.finish();
-  detail::require(!tracks.empty(), "the file has a header but no states");
-  for (const auto& [satellite, track] : tracks) {
-    try {
-      check_earth_fixed(track);
-    } catch (const std::invalid_argument& error) {
-      detail::fail(tracks.size() > 1 ? detail::text("satellite ", satellite, ": ") : "", error.what());
-    }
-  }
-  std::vector<std::vector<OrbitState>> ordered;
-  ordered.reserve(instants.size());
-  for (auto& [time_s, states] : instants) ordered.push_back(std::move(states));
-  return ordered;
+  return tracks.finish();
 }
 
-/// The states in a CSV file; see parse_fleet_states().
+inline std::vector<std::vector<OrbitState>> occupied_instants(io::StateFile file) {
+  const auto is_empty = [](const std::vector<OrbitState>& states) { return states.empty(); };
+  file.instants.erase(std::remove_if(file.instants.begin(), file.instants.end(), is_empty), file.instants.end());
+  return std::move(file.instants);
+}
+
+}  // namespace detail
+
+namespace io {
+
+/// The Earth-fixed states in the bytes of a CCSDS OEM, or of a CSV file with the columns time_s, x_m, y_m, z_m, vx_mps,
+/// vy_mps and vz_mps, and for several satellites `satellite` and maybe `name`. An OEM's times count from `origin`, or
+/// without one from its earliest epoch.
+///
+/// Each satellite's times must rise, and its states must pass check_earth_fixed(). Satellites that do not share their
+/// time stamps are resampled onto one grid, from the earliest stamp at the smallest spacing of any of them.
+inline StateFile parse_state_file(std::string_view bytes, const std::optional<UtcTime>& origin = {}) {
+  if (!detail::is_oem(bytes)) return detail::read_states_csv(bytes);
+  detail::OemReader reader(origin);
+  const auto read = detail::starts_with(detail::opening(bytes), "<") ? detail::read_oem_xml : detail::read_oem_kvn;
+  read(detail::decode_text(bytes), reader);
+  return reader.finish();
+}
+
+/// The states in a file; see parse_state_file().
+inline StateFile read_state_file(const std::filesystem::path& path, const std::optional<UtcTime>& origin = {}) {
+  return detail::parse_file(path, limits::kOrbitFileBytes,
+                            [&](std::string_view bytes) { return parse_state_file(bytes, origin); });
+}
+
+/// The instants alone of parse_state_file(), without those that have no satellite.
+inline std::vector<std::vector<OrbitState>> parse_fleet_states(std::string_view bytes) {
+  return detail::occupied_instants(parse_state_file(bytes));
+}
+
+/// The same from a file. Its warnings go to standard error.
 inline std::vector<std::vector<OrbitState>> read_fleet_states(const std::filesystem::path& path) {
-  return detail::parse_file(path, limits::kOrbitFileBytes, parse_fleet_states);
+  StateFile file = read_state_file(path);
+  detail::print_warnings(path, file.warnings);
+  return detail::occupied_instants(std::move(file));
 }
 
 /// The states of `instants` if they are all of one satellite, and otherwise nothing.

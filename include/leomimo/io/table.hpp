@@ -1,59 +1,9 @@
 #pragma once
 
 #include <functional>
-#include <leomimo/io/cells.hpp>
+#include <leomimo/io/columns.hpp>
 
 namespace leomimo::detail {
-
-/// How well a line does as a header.
-struct HeaderFit {
-  Index found = 0;           ///< Wanted columns that it has.
-  std::string_view missing;  ///< The first required one that it lacks, if any.
-};
-
-/// `header` in lower-case letters and digits alone.
-inline std::string header_key(std::string_view header) {
-  std::string key;
-  for (const char letter : plain_signs(header)) {
-    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) key += letter;
-  }
-  return key;
-}
-
-/// Whether `word` is in a list like "|lat|latitude|".
-inline bool among(std::string_view word, std::string_view list) {
-  return !word.empty() && list.find('|' + std::string(word) + '|') != std::string_view::npos;
-}
-
-/// A column that is known by its spellings alone.
-struct Column {
-  std::string_view name;
-  std::string_view spellings;  ///< Header keys between bars.
-  bool required;
-};
-
-/// Finds `columns` in `header`. A usable header that has one of them twice throws.
-inline HeaderFit find_columns(const std::vector<Column>& columns, const std::vector<std::string>& header,
-                              std::vector<Cell>& cells) {
-  HeaderFit fit;
-  std::string_view twice;
-  cells.clear();
-  for (const Column& column : columns) cells.push_back({column.name});
-  for (std::size_t place = 0; place < header.size(); ++place) {
-    const std::string key = header_key(header[place]);
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      if (!among(key, columns[i].spellings)) continue;
-      if (cells[i]) twice = columns[i].name;
-      cells[i].place = place;
-      ++fit.found;
-    }
-  }
-  for (std::size_t i = columns.size(); i-- > 0;) {
-    if (columns[i].required && !cells[i]) fit.missing = columns[i].name;
-  }
-  require(twice.empty() || !fit.missing.empty(), "the header has two columns for ", twice);
-  return fit;
-}
 
 /// The rows of a CSV file as people save it. It finds the encoding, the delimiter and the header below any title.
 class Table {
@@ -85,9 +35,39 @@ class Table {
       if (!found) continue;
       reader_.next(row.fields);
       set_width(filled_width());
-      return row.fields;
+      return header_ = row.fields;
     }
     fail(closest);
+  }
+
+  /// Finds the header that has `columns`, and takes any row of units below it. Returns their cells.
+  std::vector<Cell> read_header(const std::vector<Column>& columns) {
+    std::vector<Cell> cells;
+    find_header([&](const std::vector<std::string>& line) { return find_columns(columns, line, cells); });
+    find_units(columns, header_, take_units([&] { return is_units_row(columns, cells, row); }), cells);
+    return cells;
+  }
+
+  /// The row below the header if it `is_units`, and otherwise nothing. next() then gives the first row of data.
+  const std::vector<std::string>& take_units(const std::function<bool()>& is_units) {
+    const bool has_row = next();
+    row_waits_ = has_row && !is_units();
+    if (has_row && !row_waits_) units_ = row.fields;
+    return units_;
+  }
+
+  /// During find_header(), the first few rows below the line that is being tried.
+  [[nodiscard]] std::vector<std::vector<std::string>> rows_below() const {
+    constexpr std::size_t kRows = 6;  // Enough to get past a row of units and a few without a position.
+    std::vector<std::vector<std::string>> rows;
+    try {
+      CsvReader ahead = reader_;
+      std::vector<std::string> fields;
+      for (ahead.next(fields); rows.size() < kRows && ahead.next(fields);) rows.push_back(fields);
+    } catch (const std::invalid_argument&) {
+      // With the wrong delimiter, they need not be CSV.
+    }
+    return rows;
   }
 
   /// For a file with no header and at least `width` columns: takes the first delimiter that makes a row `usable`.
@@ -107,11 +87,16 @@ class Table {
   /// Lets a row start with a name like #12, where the first column holds names.
   void allow_numbered_names() { numbered_names_ = true; }
 
-  /// Moves to the next row that is not empty or a comment. False at the end.
+  /// Makes a row of empty cells count as a row.
+  void keep_empty_rows() { keep_empty_ = true; }
+
+  /// Moves to the next row that is not empty or a comment. False at the end. Where files were joined end to end, their
+  /// header and its units come again, and are skipped.
   bool next() {
+    if (std::exchange(row_waits_, false)) return true;
     for (skip_comments(); reader_.next(row.fields); skip_comments()) {
       row.number = reader_.line();
-      if (filled_width() == 0) continue;
+      if ((filled_width() == 0 && !keep_empty_) || row.fields == header_ || row.fields == units_) continue;
       require(++rows_ <= most_rows_, "line ", row.number, " is past the limit of ", most_rows_, " rows");
       return true;
     }
@@ -172,7 +157,9 @@ class Table {
   CsvReader reader_{{}, ','};
   std::size_t width_ = 0;
   Index rows_ = 0;
-  bool open_ended_ = false, numbered_names_ = false;
+  std::vector<std::string> header_, units_;
+  bool open_ended_ = false, numbered_names_ = false, keep_empty_ = false;
+  bool row_waits_ = false;  ///< Whether `row` holds one that next() has not given yet.
 };
 
 }  // namespace leomimo::detail

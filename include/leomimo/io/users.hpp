@@ -1,73 +1,11 @@
 #pragma once
 
-#include <cstdio>
 #include <leomimo/io/formats.hpp>
 #include <leomimo/io/input_file.hpp>
-#include <leomimo/io/places.hpp>
+#include <leomimo/io/place_header.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 
 namespace leomimo {
-namespace detail {
-
-/// Whether the row below a header gives units, as "deg" or "degrees_north", where the coordinates should be.
-inline bool is_units_row(const PlaceColumns& columns, const Cells& row) {
-  return std::all_of(columns.axes.begin(), columns.axes.end(), [&](const PlaceColumns::Axis& axis) {
-    const std::string_view cell = row[axis.degrees];
-    const bool bracketed = cell.find_first_of("([") == 0;
-    return (bracketed || (!cell.empty() && Heading(cell).rank < 2)) && cell.find_first_of("0123456789") == kAbsent;
-  });
-}
-
-/// Reads the header, and any row of units below it. `has_row` says whether the table is then at a row of data.
-inline PlaceColumns read_place_header(Table& table, bool& has_row) {
-  std::vector<std::string> header =
-      table.find_header([](const std::vector<std::string>& line) { return PlaceColumns(line).fit; },
-                        "; if the file has no header, name its columns (--columns)");
-  if (PlaceColumns(header).name.place == 0) table.allow_numbered_names();
-  has_row = table.next();
-  if (!has_row || !is_units_row(PlaceColumns(header), table.row)) return PlaceColumns(header);
-  header.resize(std::max(table.width(), table.filled_width()));
-  std::string above;  // A merged cell spans the empty ones after it.
-  for (std::size_t i = 0; i < header.size(); ++i) {
-    above = header[i].empty() ? above : header[i];
-    if (Heading(above).subject <= Heading::kY && !table.row[{"", i}].empty())
-      header[i] = above + ' ' + table.row.fields[i];
-  }
-  PlaceColumns columns(header);
-  require(columns.fit.missing.empty(), "with the units on ", table.row.where(), ", no column holds the ",
-          columns.fit.missing, " in degrees");
-  table.set_width(header.size());
-  has_row = table.next();
-  return columns;
-}
-
-inline PlaceColumns name_place_columns(Table& table, const std::vector<std::string>& names, bool& has_row) {
-  PlaceColumns columns(names);
-  require(columns.fit.missing.empty(), "the columns that were named (--columns) lack ", columns.fit.missing);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const auto here = [i](Cell cell) { return cell.place == i; };
-    const std::array<Cell, 5> values{columns.name, columns.weight, columns.gain, columns.loss, columns.flux};
-    if (names[i] == "_" || Heading(names[i]).subject != Heading::kNone ||
-        std::any_of(values.begin(), values.end(), here))
-      continue;
-    columns.warnings.push_back(
-        text("ignored the column \"", names[i], "\" of --columns, since no such column is known"));
-  }
-  table.start_without_header(names.size(), [&] {
-    try {
-      Cells trial = table.row;
-      PlaceCollector(false).position(columns, trial);
-      return !starts_with(trial.fields[0], "#");
-    } catch (const std::invalid_argument&) {
-      return false;
-    }
-  });
-  has_row = table.next();
-  return columns;
-}
-
-}  // namespace detail
-
 namespace io {
 
 /// The places in the bytes of a CSV or plain text file. docs/files.md lists the columns and the forms that it reads.
@@ -75,10 +13,10 @@ namespace io {
 inline Places parse_places(std::string_view bytes, const PlaceOptions& options = {}) {
   detail::refuse_other_formats(bytes);
   detail::Table table(bytes);
-  bool has_row = false;
-  const detail::PlaceColumns columns = options.columns.empty()
-                                           ? detail::read_place_header(table, has_row)
-                                           : detail::name_place_columns(table, options.columns, has_row);
+  if (options.every_row_is_a_place) table.keep_empty_rows();
+  const detail::PlaceColumns columns = options.columns.empty() ? detail::read_place_header(table, bytes)
+                                                               : detail::name_place_columns(table, options.columns);
+  bool has_row = table.next();
   detail::PlaceCollector collector(options.skip_bad_rows);
   detail::Tally footer;  // Rows with no coordinate at all. They are a footer unless a place follows them.
   detail::Tally ragged;
@@ -92,7 +30,7 @@ inline Places parse_places(std::string_view bytes, const PlaceOptions& options =
       table.require_whole_row();
       place = collector.position(columns, table.row);
     } catch (const std::invalid_argument& error) {
-      if (collector.empty() ||
+      if (collector.empty() || options.every_row_is_a_place ||
           detail::PlaceCollector::has_coordinate(columns, table.row, table.filled_width() < table.width())) {
         end_footer();
         collector.bad_row(error.what());
@@ -128,8 +66,7 @@ inline std::vector<User> parse_users(std::string_view bytes) { return parse_plac
 /// The users alone of read_places(). Its warnings go to standard error.
 inline std::vector<User> read_users(const std::filesystem::path& path) {
   Places places = read_places(path);
-  for (const std::string& warning : places.warnings)
-    std::fprintf(stderr, "leomimo: warning: %s: %s\n", path.string().c_str(), warning.c_str());
+  detail::print_warnings(path, places.warnings);
   return std::move(places.users);
 }
 
