@@ -136,7 +136,7 @@ TEST_CASE("a fleet of one satellite agrees with the single-satellite solvers", "
       observe_fleet({}, {{1, "", CircularOrbit::along_track(above(50.11, 8.68)).at(0)}}, frankfurt_users()).problem;
   CHECK_NEAR(FleetSolver<>().solve(problem).rates.sum() / FastSolver<double>().solve(frankfurt()).rates.sum(), 1,
              0.005);
-  CHECK_NEAR(FleetSolver<>({54, 1e-4, Objective::max_min}).solve(problem).rates.minCoeff(), 0.350, 1e-3);
+  CHECK_NEAR(FleetSolver<float>({54, 1e-4, Objective::max_min}).solve(problem).rates.minCoeff(), 0.350, 1e-3);
 }
 
 TEST_CASE("a fleet's design has the same bytes on any number of threads", "[threads]") {

@@ -11,12 +11,12 @@ VectorXd literal_powers(const Upa& array, const Eigen::Matrix2Xd& directions, co
 }
 
 /// The largest load on rings that are far closer than the solver's grid, the rim among them.
-double finest_load(const Upa& array, const Mask& mask, const MatrixXcd& precoder) {
+double finest_load(const Upa& array, const Mask& mask, const MatrixXcd& precoder, int rings = 250) {
   double largest = 0;
-  Eigen::Matrix2Xd ring(2, 900);
-  for (int i = 0; i <= 250; ++i) {
+  Eigen::Matrix2Xd ring(2, 4 * rings);
+  for (int i = 0; i <= rings; ++i) {
     for (Index j = 0; j < ring.cols(); ++j) {
-      const Complex way = std::polar(mask.radius * i / 250, 2 * kPi * (to_real(j) + 0.37 * i) / 900);
+      const Complex way = std::polar(mask.radius * i / rings, 2 * kPi * (to_real(j) + 0.37 * i) / (4 * rings));
       ring.col(j) << way.real(), way.imag();
     }
     const VectorXd powers = literal_powers(array, ring, precoder);
@@ -47,10 +47,11 @@ TEST_CASE("on Frankfurt every objective is at least what SciPy's L-BFGS gets", "
   scenario.flux_limit = {-126, -126};
   const Constraints masked = constraints_at(scenario, Satellite(above(50.11, 8.68)));
   const Constraints equal{VectorXd::Constant(144, scenario.total_power_w / 144)};
-  const std::array<double, 6> known{51.94, 0.3728, 0.1139, 202.35, 1.0656, 0.330};
-  for (std::size_t i = 0; i < known.size(); ++i) {
+  const nlohmann::json known = read_json("made/constrained");
+  for (std::size_t i = 0; i < 6; ++i) {
     const Design<double> result = solver_for(kObjectives[i % 3]).solve(frankfurt(), i < 3 ? masked : equal);
-    CHECK(mean_of(kObjectives[i % 3], literal_rates(frankfurt(), result.precoder)) > known[i]);
+    CHECK(mean_of(kObjectives[i % 3], literal_rates(frankfurt(), result.precoder)) >
+          known[i < 3 ? "flux_limit" : "antenna_limits"][i % 3].get<double>());
     CHECK(result.margins.back().binds());
   }
 }
@@ -132,6 +133,16 @@ TEST_CASE("nulls are exact, and odd sites and limits give sensible designs", "[c
                       [](const Margin& margin) { return margin.binds(); }) == 1);
 }
 
+TEST_CASE("in float a cap near the rounding is kept, at the rate of double", "[constrained]") {
+  for (const double cap_w : {1e-10, 1e-13, 1e-16, 1e-19}) {
+    const Constraints limits{{}, Eigen::Vector2d(0.1, 0.05), VectorXd::Constant(1, cap_w)};
+    const Design<float> result = ConstrainedSolver<float>().solve(frankfurt(), limits);
+    CAPTURE(cap_w);
+    CHECK(literal_powers({}, limits.protected_directions, result.precoder.cast<Complex>())[0] <= cap_w);
+    CHECK(result.rates.sum() > 0.99 * ConstrainedSolver<double>().solve(frankfurt(), limits).rates.sum());
+  }
+}
+
 TEST_CASE("on hard inputs every mix of limits is kept", "[hard]") {
   Random random(11);
   for (int i = 0; i < 200; ++i) {
@@ -159,7 +170,7 @@ TEST_CASE("on hard inputs every mix of limits is kept", "[hard]") {
            limits.protected_caps_w.array() * (1 + 1e-9) + rounding)
               .all());
     if (i % 2 == 1) CHECK((result.antenna_powers_w().array() <= limits.antenna_limits_w.array() * (1 + 1e-12)).all());
-    if (limits.mask && i % 30 == 0) CHECK(finest_load(array, limits.mask, result.precoder) < 1.001);
+    if (limits.mask) CHECK(finest_load(array, limits.mask, result.precoder, 60) < 1.001);
   }
 }
 

@@ -47,7 +47,7 @@ template <class Real = double>
 IndependentDesign design_independently(const FleetProblem& problem, const std::vector<Index>& servers,
                                        Objective objective = Objective::sum_rate) {
   validate_fleet(problem);
-  detail::FleetLimits<Real> limits(problem);
+  detail::FleetLimits<std::common_type_t<Real, double>> limits(problem);
   return detail::design_alone(problem, servers, objective, limits);
 }
 

@@ -80,7 +80,8 @@ Eigen::VectorXd fleet_rates(const FleetProblem& problem, const std::vector<Index
   validate_fleet(problem);
   detail::validate_fleet_precoder(problem, precoder);
   Eigen::VectorXd rates;
-  detail::Hearing<Real>(problem, detail::Roster(problem, servers), precoder).reception.write_rates(nullptr, rates);
+  detail::Hearing<std::common_type_t<Real, double>>(problem, detail::Roster(problem, servers), precoder)
+      .reception.write_rates(nullptr, rates);
   return rates;
 }
 

@@ -71,6 +71,7 @@ class ConstrainedSolver : public Solver<ConstrainedSolver<Scalar>, Scalar, Const
     order.restore(own.precoder);
     order.restore(own.rates);
     result = std::move(own);
+    plans_.clear();  // A mask may hold on to its owner.
   }
 
   void design(const Problem& problem, const Constraints& limits, const Fading* fading, bool warm,
@@ -214,6 +215,7 @@ class ConstrainedSolver : public Solver<ConstrainedSolver<Scalar>, Scalar, Const
   /// Rounding to float moves a deep cap's power by far more than its last digit, so the power backs off until it holds.
   void keep_sites_after_rounding(const Problem& problem, Design<Scalar>& result) const {
     for (double caution = 1e-5; caution < 1; caution *= 4) {
+      detail::deepen_nulls(problem, plans_[0].limits, result.precoder);
       const std::vector<Margin> stored = detail::measure_margins(problem, plans_[0].limits, nullptr, result.precoder);
       std::copy(stored.begin(), stored.end(), result.margins.begin());
       const double load = detail::largest_load<Scalar>(stored);

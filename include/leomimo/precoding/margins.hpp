@@ -84,17 +84,50 @@ std::vector<Margin> measure_margins(const Problem& problem, const Constraints& l
   return margins;
 }
 
-/// The largest power over its cap. A null counts only if it is not kept to rounding, and is then infinite.
+/// The largest power over its cap. A null counts only if it is not kept to rounding, and is then infinite. A cap of 0
+/// is kept to the rounding of `Scalar`, and any other to that of double, below which it cannot be measured.
 template <class Scalar>
 double largest_load(const std::vector<Margin>& margins) {
-  const double rounding = 100 * std::pow(std::numeric_limits<Scalar>::epsilon(), 2) * margins[0].used_w;
+  constexpr double kRoundings = 1e6;  // Of the squared epsilon, as sums over antennas and users gather them.
   double largest = 0;
   for (const Margin& margin : margins) {
-    const bool kept_null =
-        margin.limit != Limit::mask && margin.cap_w <= kNullShare * margins[0].cap_w && margin.used_w <= 1e4 * rounding;
+    const double epsilon =
+        margin.cap_w == 0 ? std::numeric_limits<Scalar>::epsilon() : std::numeric_limits<double>::epsilon();
+    const bool kept_null = margin.limit != Limit::mask && margin.cap_w <= kNullShare * margins[0].cap_w &&
+                           margin.used_w <= kRoundings * epsilon * epsilon * margins[0].used_w;
     if (!kept_null && margin.used_w > 0) largest = std::max(largest, margin.used_w / margin.cap_w);
   }
   return largest;
+}
+
+/// Rounding a beam to float fills its nulls to about 1e-16 of its power. This takes that error out again, by coordinate
+/// descent on the power towards the nulls: the smallest weights have the finest steps, and absorb what the others
+/// leave.
+template <class Scalar>
+void deepen_nulls(const Problem& problem, const Constraints& limits, ComplexMatrix<Scalar>& precoder) {
+  constexpr int kSweeps = 6;
+  std::vector<Index> nulls;
+  for (Index site = 0; site < limits.protected_caps_w.size(); ++site) {
+    if (limits.protected_caps_w[site] <= kNullShare * problem.total_power_w) nulls.push_back(site);
+  }
+  if (nulls.empty()) return;
+  Eigen::MatrixXcd responses(precoder.rows(), count(nulls));
+  for (Index i = 0; i < count(nulls); ++i) write_site(problem, limits, nulls[to_size(i)], &responses(0, i));
+  const Eigen::MatrixXcd rows = responses.adjoint();
+  for (Index k = 0; k < precoder.cols(); ++k) {
+    Eigen::VectorXcd leak = Eigen::VectorXcd::Zero(rows.rows());
+    for (Index m = 0; m < precoder.rows(); ++m) leak += rows.col(m) * std::complex<double>(precoder(m, k));
+    auto* const parts = reinterpret_cast<Scalar*>(&precoder(0, k));
+    for (Index turn = 0; turn < kSweeps * 2 * precoder.rows(); ++turn) {
+      const Index i = turn % (2 * precoder.rows());
+      if (precoder(i / 2, k) == Scalar(0) || rows.col(i / 2).squaredNorm() == 0)
+        continue;  // A failed element stays off.
+      const std::complex<double> axis(i % 2 == 0 ? 1 : 0, i % 2 == 0 ? 0 : 1);
+      const double step = -(std::conj(axis) * rows.col(i / 2).dot(leak)).real() / rows.col(i / 2).squaredNorm();
+      const double before = std::exchange(parts[i], static_cast<Scalar>(parts[i] + step));
+      leak += rows.col(i / 2) * (axis * (parts[i] - before));
+    }
+  }
 }
 
 /// Multiplies the power of `precoder` and of its `margins` by `factor`.

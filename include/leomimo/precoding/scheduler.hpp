@@ -59,6 +59,18 @@ class ProportionalFairScheduler {
     return design_;
   }
 
+  /// How many slots each user has been there for.
+  [[nodiscard]] const Eigen::VectorXd& slots_present() const { return present_; }
+
+  /// Carries on from the average_rates() and slots_present() of another scheduler.
+  void resume(const Eigen::VectorXd& averages, const Eigen::VectorXd& present) {
+    detail::require_one_each(averages, averages.size(), "averages");
+    detail::require_one_each(present, averages.size(), "present");
+    averages_ = averages;
+    present_ = present;
+    slots_ = averages.size() > 0 ? 1 : 0;
+  }
+
   /// Each user's average rate, in bit/s/Hz: the plain mean until `memory_slots` have passed, and then a fading one.
   [[nodiscard]] const Eigen::VectorXd& average_rates() const { return averages_; }
 
