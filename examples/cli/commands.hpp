@@ -42,10 +42,17 @@ struct MethodSettings {
   std::uint64_t seed = 1;
 };
 
-/// A constellation, from element sets or as a Walker shell.
+/// One --walker.
+struct Shell {
+  std::vector<double> numbers;
+  bool star = false;
+};
+
+/// A constellation, from element sets or as Walker shells.
 struct Orbits {
   std::string elements_file;
-  std::vector<double> walker;
+  std::vector<Shell> walker;
+  bool ignore_checksums = false;
   std::string time;
   double max_age_days = 14;
   double ut1_minus_utc_s = 0;

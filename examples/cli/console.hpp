@@ -30,6 +30,16 @@ void insist(bool condition, Parts... parts) {
   if (!condition) throw std::invalid_argument(words(parts...));
 }
 
+/// The result of `work`, with `flags` put before any error.
+template <class Work>
+auto naming(const char* flags, const Work& work) {
+  try {
+    return work();
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(words(flags, error.what()));
+  }
+}
+
 template <class... Parts>
 void warn_if(bool condition, Parts... parts) {
   if (condition) std::fprintf(stderr, "leomimo: warning: %s\n", words(parts...).c_str());

@@ -63,6 +63,7 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   if (site.orbits.given()) return run_fleet_design(scenario, site, call);
   insist(!site.satellite.empty(), "--satellite is required, or --elements or --walker");
   ignore_fleet_flags(call);
+  call.ignore_unless(false, {"--time"}, "it is for a constellation");
   const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, scenario.limited(), call);
   const MethodRow<double>& row = find_method(strategy);
   const bool drawn = row.has(kUsesFading) || scenario.propagation != Propagation::clear_sky;

@@ -82,14 +82,42 @@ inline void add_method_flags(Flags& flags, MethodSettings& methods) {
   flags.input("--network", methods.network_file, "Safetensors weights that replace those built into learned");
 }
 
+inline constexpr const char* kWalkerForm = "DEG,N,PLANES,PHASING,KM[,star]";
+
+inline Shell parse_shell(const std::string& value) {
+  std::vector<std::string> parts = split_at_commas(value);
+  Shell shell{{}, parts.back() == "star"};
+  if (shell.star || parts.back() == "delta") parts.pop_back();
+  for (const std::string& part : parts) {
+    if (const std::optional<double> number = io::parse_number(part)) shell.numbers.push_back(*number);
+  }
+  insist(parts.size() == 5 && shell.numbers.size() == 5, "--walker must be ", kWalkerForm, ", but is \"", value, '"');
+  return shell;
+}
+
+/// One shell is its list of values, and several are a list of those.
+inline std::string shells_json(const std::vector<Shell>& shells) {
+  std::string all;
+  for (const Shell& shell : shells) {
+    std::string one = io::to_json(shell.numbers);
+    if (shell.star) one.insert(one.size() - 1, ", \"star\"");
+    all += (all.empty() ? "" : ", ") + one;
+  }
+  if (shells.empty()) return "null";
+  return shells.size() == 1 ? all : '[' + all + ']';
+}
+
 inline void add_orbit_flags(Flags& flags, Orbits& orbits, const std::string& file_flag) {
   CLI::Option* const file =
       flags.input(file_flag, orbits.elements_file, "Element sets: OMM as CSV, JSON or XML, or TLE");
   flags
-      .list("--walker", "DEG,N,PLANES,PHASING,KM", 5, 5, orbits.walker,
-            "A Walker shell: inclination, satellites, planes, phasing and height")
+      .repeated(
+          "--walker", kWalkerForm, [&orbits](const std::string& value) { orbits.walker.push_back(parse_shell(value)); },
+          [&orbits] { return shells_json(orbits.walker); },
+          "A Walker shell: inclination, satellites, planes, phasing and height. Repeat it for more shells")
       ->excludes(file);
-  flags.text("--time", "UTC", orbits.time, "For element sets, like 2026-01-13T12:00:00Z");
+  flags.toggle("--ignore-checksums", orbits.ignore_checksums, "Read TLEs whose checksums are missing or wrong");
+  flags.text("--time", "UTC", orbits.time, "Time 0 for element sets or an OEM, like 2026-01-13T12:00:00Z");
   flags.real("--max-age-days", orbits.max_age_days, 1, "Sets further from their epoch are skipped");
   flags.real("--ut1-minus-utc-s", orbits.ut1_minus_utc_s, 1, "For the Earth's rotation");
 }

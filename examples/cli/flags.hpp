@@ -19,8 +19,13 @@ Integer parse_whole(const std::string& flag, const std::string& value) {
 
 inline std::vector<std::string> split_at_commas(const std::string& value) {
   std::vector<std::string> parts(1);
-  for (const char letter : value)
-    letter == ',' ? static_cast<void>(parts.emplace_back()) : parts.back().push_back(letter);
+  for (const char letter : value) {
+    if (letter == ',') {
+      parts.emplace_back();
+    } else {
+      parts.back() += letter;
+    }
+  }
   return parts;
 }
 
@@ -47,7 +52,7 @@ class Flags {
   CLI::Option* add(const std::string& flag, const std::string& form,
                    const std::function<void(const std::string&)>& parse, const std::function<std::string()>& json,
                    const std::string& help) {
-    entries_.emplace_back(flag, json);
+    record(flag, json);
     return app_.add_option_function<std::string>(flag, parse, help)->type_name(form);
   }
 
@@ -67,11 +72,17 @@ class Flags {
     return add(flag, form, parse, json, help);
   }
 
-  CLI::Option* list(const std::string& flag, const std::string& form, std::size_t least, std::size_t most,
-                    Numbers& target, const std::string& help) {
-    return numbers(
-        flag, form, least, most, [&target](const Numbers& value) { target = value; },
-        [&target] { return target.empty() ? "null" : io::to_json(target); }, help);
+  /// A flag that may be given many times. `parse` takes each value.
+  CLI::Option* repeated(const std::string& flag, const std::string& form,
+                        const std::function<void(const std::string&)>& parse, const std::function<std::string()>& json,
+                        const std::string& help) {
+    record(flag, json);
+    const auto parse_all = [parse](const std::vector<std::string>& values) {
+      std::for_each(values.begin(), values.end(), parse);
+    };
+    return app_.add_option_function<std::vector<std::string>>(flag, parse_all, help)
+        ->type_name(form)
+        ->allow_extra_args(false);
   }
 
   /// A flag that `set` converts, and that is `initial` until given.
@@ -116,7 +127,7 @@ class Flags {
   }
 
   CLI::Option* texts(const std::string& flag, std::vector<std::string>& target, const std::string& help) {
-    entries_.emplace_back(flag, [&target] { return io::to_json(target); });
+    record(flag, [&target] { return io::to_json(target); });
     return app_.add_option(flag, target, help)->delimiter(',')->capture_default_str();
   }
 
@@ -127,7 +138,7 @@ class Flags {
   }
 
   void toggle(const std::string& flag, bool& target, const std::string& help) {
-    entries_.emplace_back(flag, [&target] { return target ? "true" : "false"; });
+    record(flag, [&target] { return target ? "true" : "false"; });
     app_.add_flag(flag, target, help);
   }
 
@@ -163,10 +174,11 @@ class Flags {
   /// The command line as it was parsed.
   [[nodiscard]] Invocation invocation() const {
     Invocation call;
+    call.defaults = defaults_;
     call.settings.set("command", io::to_json(app_.get_name()));
     for (const auto& [flag, json] : entries_) {
       if (has(flag)) call.given.insert(flag);
-      if (json) call.settings.set(flag.substr(flag.find_first_not_of('-')), json());
+      if (json) call.settings.set(key_of(flag), json());
     }
     for (const std::string* file : inputs_) {
       if (!file->empty()) call.inputs.push_back(*file);
@@ -177,7 +189,15 @@ class Flags {
   void on_run(std::function<void()> action) { app_.callback(std::move(action)); }
 
  private:
+  static std::string key_of(const std::string& flag) { return flag.substr(flag.find_first_not_of('-')); }
+
+  void record(const std::string& flag, const std::function<std::string()>& json) {
+    entries_.emplace_back(flag, json);
+    if (json) defaults_.set(key_of(flag), json());
+  }
+
   CLI::App& app_;
+  io::Settings defaults_;
   std::vector<std::pair<std::string, std::function<std::string()>>> entries_;
   std::vector<const std::string*> inputs_;
 };

@@ -14,7 +14,7 @@ void run_fleet_design(const Scenario& scenario, const Site& site, const Invocati
                      "a constellation flies over WGS-84 in a clear sky");
   FleetSolver<> solver(choose_fleet_options(site, call));
   const std::vector<User> users = read_places(site.users_file, site.reading).users;
-  const std::vector<OrbitState> states = load_constellation(site.orbits, site.reading.skip_bad_rows, 0, call).at(0);
+  const std::vector<OrbitState> states = load_constellation(site.orbits, site.reading.skip_bad_rows, {0}, call).at(0);
   const Stopwatch watch;
   const FleetSnapshot now = observe_fleet(scenario, states, users);
   insist(!now.satellites.empty(), "the satellites cover none of the ", users.size(),

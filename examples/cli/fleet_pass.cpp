@@ -114,7 +114,8 @@ void run_fleet_pass(const Scenario& scenario, const PassSettings& settings, cons
   std::string description = call.settings.json(true);
   for (const std::string& input : call.inputs)
     description += words(' ', std::filesystem::is_regular_file(input) ? io::fingerprint(input) : 0);
-  run_job({chunks.size(), site.threads, journal_beside(out, "pass"), description, work, write});
+  run_job(
+      {chunks.size(), site.threads, journal_beside(out, "pass"), description, work, write, call.defaults.json(true)});
 }
 
 }  // namespace leomimo::cli

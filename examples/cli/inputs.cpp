@@ -77,39 +77,56 @@ Scenario with_limits(Scenario scenario, const Site& site) {
 
 namespace {
 
-Constellation load_shell(const std::vector<double>& values) {
-  for (std::size_t i = 1; i < 4; ++i)
-    insist(values[i] == std::floor(values[i]) && std::abs(values[i]) < 1e9,
-           "--walker: the satellites, planes and phasing must be whole numbers");
-  warn_if(values[4] > 50'000, "--walker has a height of ", values[4], "; it is read in km");
-  try {
-    return Constellation(Walker{radians(values[0]), std::lround(values[1]), std::lround(values[2]),
-                                std::lround(values[3]), 1e3 * values[4]});
-  } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(words("--walker: ", error.what()));
+Constellation load_shells(const std::vector<Shell>& given) {
+  std::vector<Walker> shells;
+  for (const auto& [values, star] : given) {
+    for (std::size_t i = 1; i < 4; ++i)
+      insist(values[i] == std::floor(values[i]) && std::abs(values[i]) < 1e9,
+             "--walker: the satellites, planes and phasing must be whole numbers");
+    warn_if(values[4] > 50'000, "--walker has a height of ", values[4], "; it is read in km");
+    shells.push_back({radians(values[0]), std::lround(values[1]), std::lround(values[2]), std::lround(values[3]),
+                      1e3 * values[4], star ? WalkerPattern::star : WalkerPattern::delta});
   }
+  return naming("--walker: ", [&] { return Constellation::from_shells(shells); });
+}
+
+/// How many satellites are left out at `time_s` and why, or nothing if none is.
+std::string describe_skipped(const Constellation& constellation, double time_s) {
+  Skipped skipped;
+  const Index left = size_of(naming("--time and --max-age-days: ", [&] { return constellation.at(time_s, &skipped); }));
+  std::string reasons;
+  for (const auto& [number, reason] : {std::pair{skipped.deep_space, " deep-space"},
+                                       {skipped.decayed, " decayed"},
+                                       {skipped.stale, " beyond --max-age-days"}}) {
+    if (number > 0) reasons += words(reasons.empty() ? "" : ", ", number, reason);
+  }
+  const Index missing = skipped.deep_space + skipped.decayed + skipped.stale;
+  return missing == 0 ? "" : words("skipped ", missing, " of ", left + missing, " satellites: ", reasons);
 }
 
 }  // namespace
 
-Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, double time_s, const Invocation& call) {
-  call.ignore_unless(orbits.walker.empty(), {"--time", "--max-age-days", "--ut1-minus-utc-s"},
-                     "a Walker shell has no date");
-  if (!orbits.walker.empty()) return load_shell(orbits.walker);
+UtcTime parse_time_flag(const std::string& time) {
+  return naming("--time: ", [&] { return parse_utc(time); });
+}
+
+Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const std::vector<double>& times_s,
+                                 const Invocation& call) {
+  call.ignore_unless(orbits.walker.empty(), {"--time", "--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums"},
+                     "a Walker shell has no date and no file");
+  if (!orbits.walker.empty()) return load_shells(orbits.walker);
+  const io::ElementFile file = io::read_element_sets(orbits.elements_file, {skip_bad_rows, orbits.ignore_checksums});
   insist(!orbits.time.empty(), "element sets need --time, like 2026-01-13T12:00:00Z");
-  const io::ElementFile file = io::read_elements(orbits.elements_file, skip_bad_rows);
   for (const std::string& warning : file.warnings) warn_if(true, orbits.elements_file, ": ", warning);
-  try {
-    Constellation constellation(file.sets, parse_utc(orbits.time), {orbits.max_age_days, orbits.ut1_minus_utc_s});
-    Skipped skipped;
-    const std::size_t left = constellation.at(time_s, &skipped).size();
-    warn_if(left < file.sets.size(), "skipped ", file.sets.size() - left, " of ", file.sets.size(),
-            " element sets: ", skipped.deep_space, " deep-space, ", skipped.decayed, " decayed, ", skipped.stale,
-            " beyond --max-age-days, and ", skipped.superseded, " with another set nearer in time");
-    return constellation;
-  } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(words(error.what(), "; check --time and --max-age-days"));
-  }
+  const UtcTime origin = parse_time_flag(orbits.time);
+  Constellation constellation = naming("--max-age-days or --ut1-minus-utc-s: ", [&] {
+    return Constellation(file.sets, origin, {orbits.max_age_days, orbits.ut1_minus_utc_s});
+  });
+  const std::string at_first = describe_skipped(constellation, times_s.front());
+  const std::string at_last = times_s.size() > 1 ? describe_skipped(constellation, times_s.back()) : at_first;
+  warn_if(!at_first.empty(), at_first);
+  warn_if(at_last != at_first && !at_last.empty(), "by the last instant, ", at_last);
+  return constellation;
 }
 
 FleetOptions choose_fleet_options(const Site& site, const Invocation& call) {
@@ -126,8 +143,9 @@ FleetOptions choose_fleet_options(const Site& site, const Invocation& call) {
 }
 
 void ignore_fleet_flags(const Invocation& call) {
-  call.ignore_unless(false, {"--time", "--max-age-days", "--ut1-minus-utc-s", "--threads", "--handover-margin-bps-hz"},
-                     "it is for a constellation");
+  call.ignore_unless(
+      false, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums", "--threads", "--handover-margin-bps-hz"},
+      "it is for a constellation");
 }
 
 Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, const MethodSettings& settings) {

@@ -18,8 +18,11 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
 /// `scenario` with the sites of --protect. It refuses limits that make no sense, by their flags.
 Scenario with_limits(Scenario scenario, const Site& site);
 
-/// Warns of the sets that are skipped at `time_s`, and of flags that have no use.
-Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, double time_s, const Invocation& call);
+UtcTime parse_time_flag(const std::string& time);
+
+/// Warns of the satellites that are skipped at the first and the last of `times_s`, and of flags that have no use.
+Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const std::vector<double>& times_s,
+                                 const Invocation& call);
 
 /// For a fleet: refuses the methods that it lacks, and warns of the flags that it has no use for.
 FleetOptions choose_fleet_options(const Site& site, const Invocation& call);

@@ -12,6 +12,7 @@ namespace leomimo::cli {
 struct Invocation {
   std::set<std::string> given;
   io::Settings settings;
+  io::Settings defaults;  ///< What each flag is when it is not given.
   std::vector<std::string> inputs;
 
   [[nodiscard]] bool has(const std::string& flag) const { return given.count(flag) > 0; }

@@ -52,7 +52,7 @@ void run_job(const Job& job) {
   const Cluster cluster;
   const bool first = cluster.rank() == 0;
   const std::unique_ptr<Journal> journal =
-      first ? std::make_unique<Journal>(job.journal, job.description, job.items) : nullptr;
+      first ? std::make_unique<Journal>(job.journal, job.description, job.defaults, job.items) : nullptr;
   std::vector<char> held(static_cast<std::size_t>(job.items));
   for (std::size_t i = 0; first && i < held.size(); ++i) held[i] = journal->holds(static_cast<Index>(i)) ? 1 : 0;
   const bool mixed = first && journal->began() != LEOMIMO_VERSION;

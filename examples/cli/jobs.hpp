@@ -28,6 +28,7 @@ struct Job {
   std::string description;                   // One line with everything that the results depend on, and "version": "X".
   std::function<std::string(Index)> work;    // Gives an item's bytes. Thread-safe.
   std::function<void(const Finish&)> write;  // Called once, in one process.
+  std::string defaults{};  // A JSON object with the value of each setting that an older description may lack.
 };
 
 /// Runs the items that the journal does not hold yet, on every thread and process, and deletes it after `write`.

@@ -4,7 +4,9 @@
 #include <cstring>
 #include <fstream>
 #include <leomimo/core/random.hpp>
+#include <optional>
 
+#include "description.hpp"
 #include "invocation.hpp"
 
 #ifndef _WIN32
@@ -44,20 +46,22 @@ class JournalLock {
 class Journal {
  public:
   /// Opens or starts the journal. A record that a kill cut short is dropped. Another version's journal is resumed.
-  Journal(std::filesystem::path path, const std::string& description, Index items)
+  Journal(std::filesystem::path path, const std::string& description, const std::string& defaults, Index items)
       : path_(std::move(path)), lock_(path_), places_(static_cast<std::size_t>(items)) {
+    const std::string head = kFirstLine + description + '\n';
+    const std::optional<std::string> found = description_in(path_);
     reopen();
-    const std::string head = "leomimo journal 1\n" + description + '\n';
-    std::string found = take(head.size() + 64);
-    const auto [at, length] = version_in(found);
-    if (at != std::string::npos) began_ = found.substr(at, length);
-    std::string expected = head;
-    expected.replace(version_in(head).first, version_in(head).second, began_);
-    found.resize(std::min(found.size(), expected.size()));
-    insist(expected.compare(0, found.size(), found) == 0, path_.string(),
-           " holds an unfinished run with other settings: repeat that command to finish it, or delete the file");
-    end_ = found == expected ? load(expected.size()) : 0;
-    has_records_ = end_ > expected.size();
+    has_records_ = false;
+    if (found) {
+      const Description earlier(*found);
+      const std::string difference = earlier.difference(Description(description), Description(defaults));
+      insist(difference.empty(), path_.string(), " holds an unfinished run with other settings (", difference,
+             " differs): repeat that command to finish it, or delete the file");
+      const std::size_t head_size = std::strlen(kFirstLine) + found->size() + 1;
+      began_ = earlier.version();
+      end_ = load(head_size);
+      has_records_ = end_ > head_size;
+    }
     file_.close();
     std::filesystem::resize_file(path_, has_records_ ? end_ : end_ = 0);
     reopen();
@@ -72,6 +76,17 @@ class Journal {
   /// A journal with nothing to resume does not stay to block the next run.
   ~Journal() {
     if (!has_records_) remove();
+  }
+
+  /// The line that describes the job of the journal at `path`. Nothing if there is none, or a kill cut the head short.
+  static std::optional<std::string> description_in(const std::filesystem::path& path) {
+    std::ifstream file(path, std::ios::binary);
+    std::string line(std::strlen(kFirstLine), '\0');
+    line.resize(static_cast<std::size_t>(file.read(line.data(), size_of(line)).gcount()));
+    insist(std::string_view(kFirstLine).substr(0, line.size()) == line, path.string(),
+           " is not a journal that this version reads; move it away");
+    if (!std::getline(file, line) || file.eof()) return {};
+    return line;
   }
 
   /// The version that started the journal.
@@ -98,13 +113,7 @@ class Journal {
   }
 
  private:
-  /// Where a head's version starts, and its length.
-  static std::pair<std::size_t, std::size_t> version_in(const std::string& head) {
-    const std::string key = R"("version": ")";
-    const std::size_t at = head.find(key);
-    const std::size_t end = at == std::string::npos ? at : head.find('"', at + key.size());
-    return end == std::string::npos ? std::pair{end, end} : std::pair{at + key.size(), end - at - key.size()};
-  }
+  static constexpr const char* kFirstLine = "leomimo journal 1\n";
 
   /// Notes the records from byte `at` on, and returns where the last whole one ends.
   std::uint64_t load(std::uint64_t at) {

@@ -66,7 +66,9 @@ void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
   settings.site.methods.method = "fast";
   add_site_flags(flags, scenario, settings.site);
   add_span_flags(flags, settings.span, "at 0 the satellite is at --satellite, or it is --time");
-  flags.input("--states", settings.states_file, "CSV of Earth-fixed states, in place of the circular orbit")
+  flags
+      .input("--states", settings.states_file,
+             "Earth-fixed states as CSV or a CCSDS OEM, in place of the circular orbit")
       ->excludes("--satellite", "--elements", "--walker", "--heading-deg", "--start-s", "--duration-s", "--step-s");
   flags.real("--memory-slots", settings.site.methods.memory_slots, 1,
              "The instants that --method scheduler averages over");

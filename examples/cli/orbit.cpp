@@ -9,26 +9,21 @@ void run_orbit(const OrbitSettings& settings, const Invocation& call) {
   call.ignore_unless(settings.span.duration_s > 0, {"--step-s"}, "without --duration-s there is one instant");
   const std::filesystem::path out = call.single_file(settings.out, "states.csv");
   const std::vector<double> times_s = settings.span.times_s();
-  const Constellation constellation =
-      load_constellation(settings.orbits, settings.skip_bad_rows, times_s.front(), call);
+  const Constellation constellation = load_constellation(settings.orbits, settings.skip_bad_rows, times_s, call);
   const std::size_t first = constellation.at(times_s.front()).size();
   insist_count(static_cast<Index>(first) * size_of(times_s), 100'000'000,
                "the number of satellites times that of instants");
   io::OutputFiles files;
   io::OutputStream& table = files.open(out);
   table.write(io::states_header());
-  std::size_t fewest = first;
+
   Index done = 0;
   for (const double time_s : times_s) {
-    const std::vector<OrbitState> states = constellation.at(time_s);
-    table.write(io::states_rows(states));
-    fewest = std::min(fewest, states.size());
+    table.write(io::states_rows(constellation.at(time_s)));
     if (times_s.size() > 1) show_progress(++done, size_of(times_s));
   }
   call.record_beside(files, out);
   files.commit();
-  warn_if(fewest < first, first - fewest,
-          " more satellites decay or pass --max-age-days during the span, and are left out from then on");
   std::printf("%s\n", words("wrote ", first, " satellites at ", times_s.size(),
                             times_s.size() > 1 ? " instants to " : " instant to ", out.string())
                           .c_str());

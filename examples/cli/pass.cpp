@@ -91,20 +91,23 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
   const Scenario scenario = with_limits(flagged, site);
   if (site.orbits.given()) {
     const std::vector<double> times_s = settings.span.times_s();
-    const Constellation constellation =
-        load_constellation(site.orbits, site.reading.skip_bad_rows, times_s.front(), call);
+    const Constellation constellation = load_constellation(site.orbits, site.reading.skip_bad_rows, times_s, call);
     return run_fleet_pass(scenario, settings, {times_s, [&](std::size_t i) { return constellation.at(times_s[i]); }},
                           out, call);
   }
   insist(site.satellite.empty() != settings.states_file.empty(),
          "give either --satellite or --states, or else --elements or --walker");
+  const std::optional<UtcTime> origin =
+      site.orbits.time.empty() ? std::nullopt : std::optional(parse_time_flag(site.orbits.time));
+  const io::StateFile file =
+      settings.states_file.empty() ? io::StateFile() : io::read_state_file(settings.states_file, origin);
+  for (const std::string& warning : file.warnings) warn_if(true, settings.states_file, ": ", warning);
+  call.ignore_unless(file.origin.has_value(), {"--time"}, "only element sets and an OEM have dates");
   if (settings.states_file.empty()) return follow(scenario, site, circular_states(settings), out, call);
-  const std::vector<std::vector<OrbitState>> instants = io::read_fleet_states(settings.states_file);
-  if (const auto track = io::single_track(instants)) return follow(scenario, site, *track, out, call);
-  call.ignore_unless(false, {"--time", "--max-age-days", "--ut1-minus-utc-s"}, "--states gives the states themselves");
-  Timeline timeline{{}, [&](std::size_t i) { return instants[i]; }};
-  for (const std::vector<OrbitState>& states : instants) timeline.times_s.push_back(states.front().state.time_s);
-  run_fleet_pass(scenario, settings, timeline, out, call);
+  if (const auto track = io::single_track(file.instants)) return follow(scenario, site, *track, out, call);
+  call.ignore_unless(false, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums"},
+                     "--states gives the states themselves");
+  run_fleet_pass(scenario, settings, {file.times_s, [&](std::size_t i) { return file.instants[i]; }}, out, call);
 }
 
 }  // namespace leomimo::cli

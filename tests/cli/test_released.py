@@ -1,4 +1,4 @@
-"""What version 0.1.0 wrote still opens, and its commands still give it."""
+"""What earlier versions wrote still opens, and their commands still give it."""
 
 import csv
 import json
@@ -51,3 +51,16 @@ class Released(ToolTest):
         self.assertEqual(self.rows("killed.csv")[0]["version"], f"0.1.0+{version}")
         settings = json.loads((self.folder / "killed.json").read_text())
         self.assertEqual((settings["resumed-from"], settings["version"]), ("0.1.0", version))
+
+    def test_a_killed_fleet_pass_of_version_0_2_is_finished_as_it_was_begun(self):
+        shutil.copy(RELEASED / "0.2.0/killed.csv.journal", self.folder)
+        shutil.copy(USERS.with_name("users.csv"), self.folder)
+        held = (RELEASED / "0.2.0/killed.csv.journal").read_bytes()
+        command = ["pass", "users.csv", "--walker", "53,1584,72,17,550", "--array", "4x4", "--spacing", 0.5]
+        command += ["--max-nadir-deg", 50, "--flux-limit-db", -126, "--duration-s", 69, "--out", "killed.csv"]
+        self.refuse("(ignore-checksums differs)", *command, "--ignore-checksums")
+        self.assertIn("resuming: 1 of 3", self.succeed(TOOL, *command).stderr)
+        rows = self.rows("killed.csv")
+        self.assertEqual({row["time_s"] for row in rows}, {str(time_s) for time_s in range(70)})
+        for row in rows:
+            self.assertEqual(row["range_km"].encode() + b"," + row["gain_db"].encode() in held, int(row["time_s"]) < 32)
