@@ -7,13 +7,14 @@ import numbers
 import operator
 import os
 import sys
-from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 FORMAT = 1  # Of a pickle.
+SECONDS_IN = {"W": 604800, "D": 86400, "h": 3600, "m": 60}  # NumPy's units of time.
+IN_A_SECOND = {"ms": 1e3, "us": 1e6, "ns": 1e9, "ps": 1e12, "fs": 1e15, "as": 1e18}
 
 
 class PlaceTable(Protocol):
@@ -50,9 +51,24 @@ def as_array(value: Any, name: str, dtype: str, shape: tuple[int, ...]) -> NDArr
     return array.astype(dtype, copy=not whole_steps)
 
 
+def as_duration(value: Any, name: str) -> float:
+    """A timedelta of any kind, in the unit that `name` ends with."""
+    if not name.endswith(("_s", "seconds", "_days")):
+        raise wrong_type(value, name, "a real number")
+    unit_s = 86400 if name.endswith("_days") else 1
+    if isinstance(value, datetime.timedelta):
+        return float(value / datetime.timedelta(seconds=unit_s))
+    if np.isnat(value) or np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+        raise ValueError(f"{name} must be a duration of a fixed length, but is {value!r}")
+    tick, ticks = np.datetime_data(value.dtype)
+    return float(value.astype(np.int64)) * ticks * SECONDS_IN.get(tick, 1) / (IN_A_SECOND.get(tick, 1) * unit_s)
+
+
 def as_float(value: Any, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+        value = value[()] if value.dtype.kind in "mM" else value.item()
+    if isinstance(value, (datetime.timedelta, np.timedelta64)):
+        return as_duration(value, name)
     if not isinstance(value, numbers.Real):
         raise wrong_type(value, name, "a real number")
     try:
@@ -133,13 +149,12 @@ def brief(value: object) -> str:
     return f"<{type(value).__name__}>" if "\n" in text else text
 
 
-def describe_call(kind: type, names: Iterable[str], values: Iterable[object]) -> str:
-    return f"{kind.__name__}({', '.join(f'{name}={brief(value)}' for name, value in zip(names, values))})"
+def describe_call(kind: type, arguments: dict[str, Any]) -> str:
+    return f"{kind.__name__}({', '.join(f'{name}={brief(value)}' for name, value in arguments.items())})"
 
 
 def describe(record: object) -> str:
-    fields = fields_of(record)
-    return describe_call(type(record), fields, fields.values())
+    return describe_call(type(record), fields_of(record))
 
 
 def equal(record: object, other: object) -> bool:
@@ -160,9 +175,18 @@ def restore(maker: str, version: int, fields: dict[str, Any]) -> Any:
 restore.__module__ = "leomimo"  # Pickles name it, so its public name must be the one that they store.
 
 
-def reduce(record: object, maker: str) -> tuple[Any, ...]:
-    fields = {name: value.name if isinstance(value, enum.Enum) else value for name, value in fields_of(record).items()}
+def reduce_call(maker: str, arguments: dict[str, Any]) -> tuple[Any, ...]:
+    fields = {name: value.name if isinstance(value, enum.Enum) else value for name, value in arguments.items()}
     return restore, (maker, FORMAT, fields)
+
+
+def reduce(record: object, maker: str) -> tuple[Any, ...]:
+    return reduce_call(maker, fields_of(record))
+
+
+def reduce_scheduler(scheduler: Any, arguments: dict[str, Any]) -> tuple[Any, ...]:
+    memory = {"average_rates": scheduler.average_rates(), "slots_present": scheduler.slots_present()}
+    return reduce_call("ProportionalFairScheduler", {**arguments, **memory})
 
 
 def replace(record: object, maker: str, changes: dict[str, Any]) -> Any:

@@ -74,11 +74,17 @@ void bind_multipath(nb::module_& m) {
                                  field("satellite_doppler_hz", &Channel::satellite_doppler_hz, "Of every path."),
                                  field("paths", &Channel::paths, "At least one."));
   channel.def(
-      "compensated", [](const Channel& self, double t, double f) { return made(self.compensated(t, f)); }, "time_s"_a,
-      "frequency_hz"_a, "d(t, f), once the first delay and the satellite's Doppler are removed.");
+      "compensated",
+      [](const Channel& self, Given<double> t, double f) {
+        return made(self.compensated(Convert<double>::from(t.value, "time_s"), f));
+      },
+      "time_s"_a, "frequency_hz"_a, "d(t, f), once the first delay and the satellite's Doppler are removed.");
   channel.def(
-      "raw", [](const Channel& self, double t, double f) { return made(self.raw(t, f)); }, "time_s"_a, "frequency_hz"_a,
-      "The N x M response before that.");
+      "raw",
+      [](const Channel& self, Given<double> t, double f) {
+        return made(self.raw(Convert<double>::from(t.value, "time_s"), f));
+      },
+      "time_s"_a, "frequency_hz"_a, "The N x M response before that.");
   record<Ofdm>(m, "Ofdm", "An OFDM numerology.", field("subcarriers", &Ofdm::subcarriers, "Of a symbol."),
                field("cyclic_prefix", &Ofdm::cyclic_prefix, "In samples."),
                field("sample_period_s", &Ofdm::sample_period_s, "One over the sampling rate."));

@@ -7,10 +7,12 @@
 #include <filesystem>
 #include <functional>
 #include <leomimo/core/types.hpp>
-#include <memory>
 #include <optional>
 #include <stdexcept>
+#include <utility>
 #include <vector>
+
+#include "gil.hpp"
 
 // How values cross between Python and C++. Whatever comes in is copied, so the library can work without the GIL.
 namespace leomimo::python {
@@ -21,7 +23,12 @@ using casters::const_name;
 using nb::literals::operator""_a;
 
 /// A function of leomimo/_support.py.
-inline nb::object support(const char* name) { return nb::module_::import_("leomimo._support").attr(name); }
+inline auto support(const char* name) {
+  return [name](const auto&... arguments) {
+    const nb::object function = nb::module_::import_("leomimo._support").attr(name);
+    return unless_exiting([&]() -> nb::object { return function(arguments...); });
+  };
+}
 
 [[noreturn]] inline void refuse(nb::handle value, const char* name, const std::string& wanted) {
   throw nb::type_error((std::string(name) + " must be " + wanted + ", not " + Py_TYPE(value.ptr())->tp_name).c_str());
@@ -113,27 +120,56 @@ struct Convert<std::filesystem::path> {
   }
 };
 
-/// A Python function that any thread may call, copy or drop.
+/// A reference to a Python object that any thread may copy or drop. Each copy counts, as the garbage collector needs.
+class Reference {
+ public:
+  Reference() = default;
+  explicit Reference(nb::handle object) : object_(object.inc_ref().ptr()) {}
+  Reference(Reference&& other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
+
+  Reference(const Reference& other) : object_(other.object_) {
+    if (object_ == nullptr) return;
+    const GilHeld gil;
+    Py_INCREF(object_);
+  }
+
+  Reference& operator=(Reference other) noexcept {
+    std::swap(object_, other.object_);
+    return *this;
+  }
+
+  ~Reference() {
+    if (object_ == nullptr) return;
+    const GilHeld gil;
+    Py_DECREF(object_);
+  }
+
+  [[nodiscard]] nb::handle get() const { return object_; }
+
+ private:
+  PyObject* object_ = nullptr;
+};
+
+/// A Python function that any thread may call.
 template <class Result, class... Arguments>
 class Callback {
  public:
   Callback(nb::handle function, const char* name)
-      : function_(function.inc_ref().ptr(),
-                  [](PyObject* held) {
-                    const nb::gil_scoped_acquire gil;
-                    Py_DECREF(held);
-                  }),
-        result_(std::string("the result of ") + name) {}
+      : function_(function), result_(std::string("the result of ") + name) {}
 
   Result operator()(Arguments... arguments) const {
-    const nb::gil_scoped_acquire gil;
-    return Convert<Result>::from(function()(Convert<std::decay_t<Arguments>>::to(arguments)...), result_.c_str());
+    const GilHeld gil;
+    const nb::tuple given = nb::make_tuple(Convert<std::decay_t<Arguments>>::to(arguments)...);
+    const nb::object result =
+        nb::steal(unless_exiting([&] { return PyObject_CallObject(function().ptr(), given.ptr()); }));
+    if (!result.is_valid()) throw nb::python_error();
+    return Convert<Result>::from(result, result_.c_str());
   }
 
-  [[nodiscard]] nb::object function() const { return nb::borrow(function_.get()); }
+  [[nodiscard]] nb::handle function() const { return function_.get(); }
 
  private:
-  std::shared_ptr<PyObject> function_;
+  Reference function_;
   std::string result_;
 };
 
@@ -153,7 +189,7 @@ struct ConvertFunction {
 
   static nb::object to(const Function& function) {
     const auto* const callback = function.template target<Callback<Result, Arguments...>>();
-    return callback != nullptr ? callback->function() : nb::none();
+    return callback != nullptr ? nb::borrow(callback->function()) : nb::none();
   }
 };
 

@@ -6,7 +6,7 @@
 #include <thread>
 #include <tuple>
 
-#include "values.hpp"
+#include "cycles.hpp"
 
 // Functions for Python. Each reads its arguments, runs without the GIL where Ctrl-C can stop it, and hands over its
 // result.
@@ -20,19 +20,32 @@ class Released {
 
   void look_for_signals() {
     if (Clock::now() < next_) return;
-    const nb::gil_scoped_acquire gil;
+    const GilHeld gil;
     next_ = Clock::now() + kPause;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
   }
 
   Clock::time_point next_ = Clock::now() + kPause;
-  nb::gil_scoped_release release_;
+  GilReleased release_;
   InterruptCheck check_{[this] { look_for_signals(); }};
 };
 
-/// An object whose repr is the call that made it.
+/// An object that remembers the call that made it, for its repr and its pickle.
 struct Described {
-  std::string description;
+  Reference arguments;  ///< A dict of copies, by keyword.
+
+  template <class Visit>
+  void traverse(Visit& visit) const {
+    visit(arguments.get());
+  }
+};
+
+/// One that never changes.
+template <class T>
+struct Constant : Described {
+  T value;
+
+  explicit Constant(T given) : value(std::move(given)) {}
 };
 
 /// An object that changes as it works. Threads that share it take turns.
@@ -95,13 +108,16 @@ std::array<const char*, Size> parameter_names(const Extra&... extra) {
   return names;
 }
 
-template <class Result, class... Parameters>
-Result call(Result (*function)(Parameters...), const char* const* names,
-            typename Parameter<Parameters>::Passed... passed) {
+template <class... Parameters>
+auto read_arguments(const char* const* names, typename Parameter<Parameters>::Passed... passed) {
   [[maybe_unused]] const auto next_name = [&names] { return *names++; };  // Braces call it from left to right.
-  std::tuple<typename Parameter<Parameters>::Own...> own{Parameter<Parameters>::read(passed, next_name())...};
+  return std::tuple<typename Parameter<Parameters>::Own...>{Parameter<Parameters>::read(passed, next_name())...};
+}
+
+template <class Function, class Arguments>
+auto call_released(Function function, Arguments arguments) {
   const Released released;
-  return std::apply(function, std::move(own));
+  return std::apply(function, std::move(arguments));
 }
 
 /// Makes `function` the attribute `name` of a module, or a static method of a class.
@@ -110,10 +126,11 @@ void expose(nb::handle scope, const char* name, Result (*function)(Parameters...
   nb::cpp_function_def(
       [function,
        names = parameter_names<sizeof...(Parameters)>(extra...)](typename Parameter<Parameters>::Passed... passed) {
+        auto own = read_arguments<Parameters...>(names.data(), passed...);
         if constexpr (std::is_void_v<Result>) {
-          call(function, names.data(), passed...);
+          call_released(function, std::move(own));
         } else {
-          return made(call(function, names.data(), passed...));
+          return made(call_released(function, std::move(own)));
         }
       },
       nb::scope(scope), nb::name(name), extra...);
@@ -132,18 +149,30 @@ void expose_constructor(nb::class_<T>& type, T (*make)(Parameters...), const Ext
       "__init__",
       [make, names = parameter_names<sizeof...(Parameters)>(extra...)](
           T* self, typename Parameter<Parameters>::Passed... passed) {
-        std::string description;
+        auto own = read_arguments<Parameters...>(names.data(), passed...);
+        nb::dict arguments;
         if constexpr (std::is_base_of_v<Described, T>) {
-          nb::list keywords;
-          for (const char* name : names) keywords.append(name);
-          description =
-              nb::cast<std::string>(support("describe_call")(nb::type<T>(), keywords, nb::make_tuple(passed.value...)));
+          [[maybe_unused]] auto name = names.begin();
+          std::apply([&](const auto&... value) { ((arguments[*name++] = made(value).value), ...); }, own);
         }
-        new (self) T(call(make, names.data(), passed...));
-        if constexpr (std::is_base_of_v<Described, T>) self->description = std::move(description);
+        new (self) T(call_released(make, std::move(own)));
+        if constexpr (std::is_base_of_v<Described, T>) self->arguments = Reference(arguments);
       },
       extra...);
-  if constexpr (std::is_base_of_v<Described, T>) type.def("__repr__", [](const T& self) { return self.description; });
+  if constexpr (std::is_base_of_v<Described, T>) {
+    if (nb::cast<bool>(type.attr("__dict__").attr("__contains__")("__repr__"))) return;
+    type.def("__repr__",
+             [](const T& self) { return nb::str(support("describe_call")(nb::type<T>(), self.arguments.get())); });
+  }
+}
+
+/// Lets a Described class pickle and deep-copy, as the call that made it.
+template <class T>
+void pickle_as_call(nb::class_<T>& type) {
+  type.def(
+      "__reduce__",
+      [](const T& self) { return support("reduce_call")(nb::type<T>().attr("__name__"), self.arguments.get()); },
+      nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
 }
 
 /// Makes `get` of the object a property that cannot be set.

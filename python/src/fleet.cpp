@@ -70,6 +70,7 @@ void bind_fleet_solver(nb::module_& m) {
   construct_with_options(type, [](int steps, double tolerance, Objective objective, double margin, int threads) {
     return Any(FleetSolver<>({steps, tolerance, objective, margin, threads}));
   });
+  pickle_as_call(type);
   expose_method(
       type, "solve",
       [](Any* self, const FleetProblem& problem) { return self->with([&](auto& own) { return own.solve(problem); }); },

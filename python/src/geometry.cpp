@@ -1,6 +1,24 @@
 #include "record.hpp"
 
 namespace leomimo::python {
+
+/// One Walker shell, or a sequence of them.
+struct Shells {
+  std::vector<Walker> all;
+};
+
+template <>
+struct Convert<Shells> {
+  using Many = Convert<std::vector<Walker>>;
+  static constexpr auto kGiven = Convert<Walker>::kGiven + const_name(" | ") + Many::kGiven;
+
+  static Shells from(nb::handle value, const char* name) {
+    return {nb::isinstance<Walker>(value) ? std::vector{Convert<Walker>::from(value, name)} : Many::from(value, name)};
+  }
+
+  static nb::object to(const Shells& shells) { return Many::to(shells.all); }
+};
+
 namespace {
 
 void bind_array(nb::module_& m) {
@@ -92,7 +110,9 @@ void bind_orbits(nb::module_& m) {
   expose(orbit, "along_track", &CircularOrbit::along_track, "start"_a, "heading_rad"_a = 0.0, earth,
          "The orbit whose track over the ground has this heading at time 0.");
   orbit.def("period_s", &CircularOrbit::period_s, "The time of one revolution.");
-  orbit.def("at", &CircularOrbit::at, "time_s"_a, "The state at a time.");
+  expose_method(
+      orbit, "at", [](const CircularOrbit* self, double time_s) { return self->at(time_s); }, "time_s"_a,
+      "The state at a time.");
 
   frozen<Elements>(m, "Elements", "A satellite's mean elements, as an OMM or a TLE gives them.",
                    field("satellite", &Elements::satellite, "Its catalogue number."),
@@ -104,7 +124,9 @@ void bind_orbits(nb::module_& m) {
                    field("ascending_node_rad", &Elements::ascending_node_rad, "Its right ascension."),
                    field("perigee_argument_rad", &Elements::perigee_argument_rad, "From the node."),
                    field("mean_anomaly_rad", &Elements::mean_anomaly_rad, "From the perigee."),
-                   field("bstar", &Elements::bstar, "The drag term, per Earth radius."));
+                   field("bstar", &Elements::bstar, "The drag term, per Earth radius."),
+                   field("decay", &Elements::decay, "When it re-entered, or None."),
+                   field("designator", &Elements::designator, "Such as 1998-067A. It may be empty."));
   nb::class_<Sgp4> sgp4(m, "Sgp4", "SGP4's near-Earth branch.");
   expose_constructor(
       sgp4, +[](const Elements& elements) { return Sgp4(elements); }, "elements"_a);
@@ -118,35 +140,44 @@ void bind_orbits(nb::module_& m) {
 }
 
 void bind_constellation(nb::module_& m) {
-  record<Walker>(m, "Walker", "A Walker delta shell of circular orbits.",
+  enumeration<WalkerPattern>(m, "WalkerPattern", "A delta spreads its nodes over 360 degrees, and a star over 180.",
+                             {"delta", "star"});
+  record<Walker>(m, "Walker", "A Walker shell of circular orbits.",
                  field("inclination_rad", &Walker::inclination_rad, "Of every plane."),
                  field("satellites", &Walker::satellites, "In all."),
                  field("planes", &Walker::planes, "Spread evenly."),
                  field("phasing", &Walker::phasing, "Each plane leads the last by this many turns over `satellites`."),
-                 field("height_m", &Walker::height_m, "Above the equator."));
+                 field("height_m", &Walker::height_m, "Above the equator."),
+                 field("pattern", &Walker::pattern, "A delta or a star."));
   frozen<Skipped>(m, "Skipped", "How many element sets were left out, and why.",
                   field("deep_space", &Skipped::deep_space, "With a period of 225 minutes or more."),
                   field("stale", &Skipped::stale, "Too far from their epoch."),
-                  field("decayed", &Skipped::decayed, "By SGP4's account."),
+                  field("decayed", &Skipped::decayed, "By their decay date, or by SGP4's account."),
                   field("superseded", &Skipped::superseded, "Another set of the satellite is nearer in time."));
-  nb::class_<Constellation> type(m, "Constellation", "Satellites whose Earth-fixed states can be had at any time.");
-  type.def(nb::init<const Walker&>(), "shell"_a, "A Walker shell.");
+  using Any = Constant<Constellation>;
+  nb::class_<Any> type(m, "Constellation", "Satellites whose Earth-fixed states can be had at any time.");
   const Constellation::Options defaults;
   expose_constructor(
       type,
       +[](const std::vector<Elements>& sets, UtcTime origin, double max_age_days, double ut1_minus_utc_s) {
-        return Constellation(sets, origin, {max_age_days, ut1_minus_utc_s});
+        return Any(Constellation(sets, origin, {max_age_days, ut1_minus_utc_s}));
       },
       "sets"_a, "origin"_a, "max_age_days"_a = defaults.max_age_days, "ut1_minus_utc_s"_a = defaults.ut1_minus_utc_s,
-      "By SGP4, with times counted from `origin`.");
+      "By SGP4, with times counted from `origin`. Each satellite uses its set nearest to each instant.");
+  const auto of_shells = +[](const Shells& shells) { return Any(Constellation::from_shells(shells.all)); };
+  expose_constructor(type, of_shells, "shell"_a, "A Walker shell, or several, whose numbers run on.");
+  type.def_static(
+      "from_shells", [](Given<Shells> shells) { return nb::type<Any>()(shells.value); }, "shells"_a,
+      nb::sig("def from_shells(shells: collections.abc.Iterable[Walker]) -> Constellation"), "Several Walker shells.");
+  pickle_as_call(type);
   expose_method(
-      type, "at", [](const Constellation* self, double time_s) { return self->at(time_s); }, "time_s"_a = 0.0,
+      type, "at", [](const Any* self, double time_s) { return self->value.at(time_s); }, "time_s"_a = 0.0,
       "Every satellite that can be propagated to this time. `skipped` counts the others.");
   expose_method(
       type, "skipped",
-      [](const Constellation* self, double time_s) {
+      [](const Any* self, double time_s) {
         Skipped skipped;
-        static_cast<void>(self->at(time_s, &skipped));
+        static_cast<void>(self->value.at(time_s, &skipped));
         return skipped;
       },
       "time_s"_a = 0.0, "What `at` leaves out at this time.");

@@ -14,7 +14,7 @@ using File = const std::filesystem::path&;
 /// What a reader gave, once its warnings are Python's.
 template <class Read>
 Read warned(Read read) {
-  const nb::gil_scoped_acquire gil;
+  const GilHeld gil;
   warn(read.warnings);
   return read;
 }
@@ -25,10 +25,12 @@ io::Places read_warning(File path, const std::optional<std::vector<std::string>>
 
 void bind_readers(nb::module_& m) {
   const auto skip = "skip_bad_rows"_a = false;
-  frozen<io::Places>(m, "Places", "What a file of places holds. It can stand for users, places or protected sites.",
-                     field("users", &io::Places::users, "In the file's order."),
-                     field("flux_limits_db", &io::Places::flux_limits_db, "Each one's, or None."),
-                     field("warnings", &io::Places::warnings, "What was skipped, ignored or assumed."));
+  frozen<io::Places>(
+      m, "Places", "What a file of places holds. It can stand for users, places or protected sites.",
+      field("users", &io::Places::users, "In the file's order."),
+      field("flux_limits_db", &io::Places::flux_limits_db, "Each one's, or None."),
+      field("warnings", &io::Places::warnings, "What was skipped, ignored or assumed."),
+      field("flux_reference_hz", &io::Places::flux_reference_hz, "The bandwidth that those limits are measured in."));
   expose(m, "read_places", &read_warning, "path"_a, "columns"_a = nb::none(), skip,
          "The places in a CSV, text or GeoJSON file. `columns` names those of a file with no header.");
   expose(
@@ -42,15 +44,40 @@ void bind_readers(nb::module_& m) {
   frozen<io::ElementFile>(m, "ElementFile", "What a file of element sets holds.",
                           field("sets", &io::ElementFile::sets, "In the file's order."),
                           field("warnings", &io::ElementFile::warnings, "What was skipped."));
+  const auto checksums = "ignore_checksums"_a = false;
   expose(
-      m, "read_elements", +[](File path, bool lenient) { return warned(io::read_elements(path, lenient)); }, "path"_a,
-      skip, "The element sets in an OMM file (CSV, JSON or XML) or a TLE file.");
+      m, "read_elements",
+      +[](File path, bool lenient, bool unchecked) {
+        return warned(io::read_element_sets(path, {lenient, unchecked}));
+      },
+      "path"_a, skip, checksums, "The element sets in an OMM file (CSV, JSON or XML) or a TLE file.");
   expose(
       m, "parse_elements",
-      +[](const std::string& text, bool lenient) { return warned(io::parse_elements(text, lenient)); }, "text"_a, skip,
-      "The same from the text of such a file.");
-  expose(m, "read_states", &io::read_states, "path"_a, "One satellite's Earth-fixed states in a CSV file.");
-  expose(m, "read_fleet_states", &io::read_fleet_states, "path"_a, "The satellites of each instant in such a file.");
+      +[](const std::string& text, bool lenient, bool unchecked) {
+        return warned(io::parse_element_sets(text, {lenient, unchecked}));
+      },
+      "text"_a, skip, checksums, "The same from the text of such a file.");
+  frozen<io::StateFile>(m, "StateFile", "What a file of states holds.",
+                        field("times_s", &io::StateFile::times_s, "The instants."),
+                        field("instants", &io::StateFile::instants, "The satellites at each."),
+                        field("warnings", &io::StateFile::warnings, "What was resampled."),
+                        field("origin", &io::StateFile::origin, "What time 0 is, if the file has dates."));
+  expose(
+      m, "read_state_file",
+      +[](File path, const std::optional<UtcTime>& origin) { return warned(io::read_state_file(path, origin)); },
+      "path"_a, "origin"_a = nb::none(),
+      "The Earth-fixed states in a CSV file or a CCSDS OEM, whose times count from `origin`.");
+  expose(m, "read_states", &io::read_states, "path"_a, "One satellite's states in such a file.");
+  expose(
+      m, "read_fleet_states",
+      +[](File path) {
+        std::vector<std::vector<OrbitState>> occupied;
+        for (const std::vector<OrbitState>& states : warned(io::read_state_file(path)).instants) {
+          if (!states.empty()) occupied.push_back(states);
+        }
+        return occupied;
+      },
+      "path"_a, "The satellites of each instant that has any.");
   expose(m, "read_mlp", &io::read_mlp, "path"_a, "final_relu"_a = nb::none(), "The MLP in a safetensors file.");
   expose(m, "read_shared_network", &io::read_shared_network, "path"_a, "The SharedNetwork in a safetensors file.");
 }

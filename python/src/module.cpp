@@ -37,7 +37,8 @@ namespace {
 void bind_core(nb::module_& m) {
   m.attr("VERSION") = LEOMIMO_VERSION;
   m.def("kernel_level", &kernel_level, "The kernels in use: avx512, avx2, neon or plain.");
-  m.def("available_cores", &available_cores, "The cores that this process may run on.");
+  m.def("available_cores", &available_cores,
+        "The default number of threads: the cores allowed, within any CPU quota and OMP_NUM_THREADS.");
   m.def("radians", &radians, "angle_deg"_a, "Degrees to radians.");
   m.def("degrees", &degrees, "angle_rad"_a, "Radians to degrees.");
   m.def("from_db", &from_db, "value_db"_a, "Decibels to a power ratio, or dBW to watts.");
@@ -66,7 +67,9 @@ void bind_core(nb::module_& m) {
 
 NB_MODULE(_core, module) {
   namespace py = leomimo::python;
-  nanobind::set_leak_warnings(false);
+  nanobind::set_leak_warnings(false);  // A daemon thread may hold objects at exit. NB_DOMAIN keeps this to our module.
+  nanobind::module_::import_("atexit").attr("register")(
+      nanobind::cpp_function([] { py::exiting_thread = std::this_thread::get_id(); }));
   nanobind::register_exception_translator([](const std::exception_ptr& error, void* /*payload*/) {
     try {
       std::rethrow_exception(error);

@@ -130,7 +130,7 @@ void add_fields(nb::class_<T>& type, const Field<Owners, Values>&... fields) {
 /// A record whose fields can be set.
 template <class T, class... Fields>
 nb::class_<T> record(nb::handle scope, const char* name, const char* doc, const Fields&... fields) {
-  nb::class_<T> type(scope, name, doc);
+  nb::class_<T> type = collected_class<T>(scope, name, doc);
   add_fields<false>(type, fields...);
   return type;
 }
@@ -138,7 +138,7 @@ nb::class_<T> record(nb::handle scope, const char* name, const char* doc, const 
 /// A record whose fields cannot: a result, or a value that others hold copies of.
 template <class T, class... Fields>
 nb::class_<T> frozen(nb::handle scope, const char* name, const char* doc, const Fields&... fields) {
-  nb::class_<T> type(scope, name, doc);
+  nb::class_<T> type = collected_class<T>(scope, name, doc);
   add_fields<true>(type, fields...);
   return type;
 }

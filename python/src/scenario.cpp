@@ -13,10 +13,11 @@ void bind_system(nb::module_& m) {
                     field("low_db", &FluxLimit::low_db, "Up to an elevation of 5 degrees."),
                     field("high_db", &FluxLimit::high_db, "From 25 degrees."))
       .def("at", &FluxLimit::at, "elevation_rad"_a, "The limit at an elevation.");
-  frozen<ProtectedSite>(m, "ProtectedSite", "A place to spare, such as a radio telescope.",
-                        field("name", &ProtectedSite::name, "Any text."),
-                        field("place", &ProtectedSite::place, "Where it is."),
-                        field("flux_limit_db", &ProtectedSite::flux_limit_db, "For the sum over satellites."));
+  frozen<ProtectedSite>(
+      m, "ProtectedSite", "A place to spare, such as a radio telescope.",
+      field("name", &ProtectedSite::name, "Any text."), field("place", &ProtectedSite::place, "Where it is."),
+      field("flux_limit_db", &ProtectedSite::flux_limit_db, "For the sum over satellites."),
+      field("reference_hz", &ProtectedSite::reference_hz, "The bandwidth that the limit is measured in."));
   using S = Scenario;
   record<S>(m, "Scenario", "A system to simulate. The defaults are the paper's table under a clear sky.",
             field("array", &S::array, "The satellite's."), field("terminal", &S::terminal, "Every terminal's."),

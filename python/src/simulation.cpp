@@ -50,6 +50,15 @@ void bind_methods(nb::module_& m) {
             with_scalar(precision, [&](auto scalar) -> Variant { return make_designer<decltype(scalar)>(strategy); }));
       },
       "strategy"_a = "best", "dtype"_a = "float64");
+  type.def(
+      "__reduce__",
+      [](const Any& self) {
+        if (find_method(nb::cast<Strategy>(self.arguments.get()["strategy"])).has(kUsesMemory))
+          throw nb::type_error(
+              "this Designer remembers its users' rates and does not pickle; use ProportionalFairScheduler");
+        return support("reduce_call")("Designer", self.arguments.get());
+      },
+      nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
   expose_method(
       type, "solve",
       [](Any* self, const Problem& problem, const std::optional<Constraints>& limits,
@@ -63,20 +72,32 @@ void bind_methods(nb::module_& m) {
 
 void bind_pass(nb::module_& m) {
   using Variant = std::variant<Pass<double>, Pass<float>>;
-  using Any = Shared<Variant>;
   using Draw = std::function<Fading(const Snapshot&)>;
-  nb::class_<Any> type(m, "Pass", "Follows a satellite over fixed users. Each design starts from the last.");
+  struct Any : Shared<Variant> {
+    std::shared_ptr<Draw> draw;  ///< The pass calls it, and only this holds its Python function.
+
+    Any(Variant pass, std::shared_ptr<Draw> given) : Shared(std::move(pass)), draw(std::move(given)) {}
+
+    void traverse(Traversal& each) const {
+      each(arguments.get());
+      each(*draw);
+    }
+  };
+  nb::class_<Any> type =
+      collected_class<Any>(m, "Pass", "Follows a satellite over fixed users. Each design starts from the last.");
   expose_constructor(
       type,
       +[](const Scenario& scenario, const std::vector<User>& users, const std::optional<Strategy>& strategy,
           const Draw& fading, Precision precision) {
-        return Any(with_scalar(precision, [&](auto scalar) -> Variant {
+        const auto draw = std::make_shared<Draw>(fading);
+        Variant made = with_scalar(precision, [&](auto scalar) -> Variant {
           using Scalar = decltype(scalar);
           Pass<Scalar> pass = strategy ? Pass<Scalar>(scenario, users, make_designer<Scalar>(*strategy))
                                        : Pass<Scalar>(scenario, users);
-          pass.set_fading(fading);
+          if (fading) pass.set_fading([draw](const Snapshot& now) { return (*draw)(now); });
           return pass;
-        }));
+        });
+        return Any(std::move(made), draw);
       },
       "scenario"_a, "users"_a, "strategy"_a = nb::none(), "fading"_a = nb::none(), "dtype"_a = "float64",
       "By FastSolver unless given a strategy. `fading` makes an ergodic method's Fading from each Snapshot.");

@@ -85,6 +85,7 @@ nb::class_<AnySolver<Kind>> solver_class(nb::module_& m, const char* name, const
   expose_constructor(type, &AnySolver<Kind>::template make<int, double, More...>,
                      "max_iterations"_a = defaults.max_iterations, "tolerance"_a = defaults.tolerance, more...,
                      "dtype"_a = "float64");
+  pickle_as_call(type);
   return type;
 }
 
@@ -126,6 +127,7 @@ void bind_learned(nb::module_& m) {
       },
       "max_iterations"_a = defaults.max_iterations, "tolerance"_a = defaults.tolerance, "network"_a = nb::none(),
       "dtype"_a = "float64");
+  pickle_as_call(learned);
   add_calls(learned);
   add_batch(m, learned);
 
@@ -144,6 +146,7 @@ void bind_learned(nb::module_& m) {
         return self->visit([&](auto& solver) { return AnyDesign(solver.solve(problem)); });
       },
       "problem"_a, "One pass of the network.");
+  pickle_as_call(mlp);
   add_batch(m, mlp);
 }
 
@@ -152,12 +155,15 @@ void bind_scheduler(nb::module_& m) {
   nb::class_<Any> type(m, "ProportionalFairScheduler", "Proportional fairness over time.");
   expose_constructor(
       type,
-      +[](double memory_slots, Precision precision) {
+      +[](double memory_slots, Precision precision, const Eigen::VectorXd& averages, const Eigen::VectorXd& present) {
         return Any(with_scalar(precision, [&](auto scalar) -> Any::Variant {
-          return ProportionalFairScheduler<decltype(scalar)>(memory_slots);
+          ProportionalFairScheduler<decltype(scalar)> scheduler(memory_slots);
+          scheduler.resume(averages, present);
+          return scheduler;
         }));
       },
-      "memory_slots"_a = 100.0, "dtype"_a = "float64");
+      "memory_slots"_a = 100.0, "dtype"_a = "float64", "average_rates"_a = nb::none(), "slots_present"_a = nb::none(),
+      "With the last two, it carries on from another scheduler.");
   expose_method(
       type, "next_slot",
       [](Any* self, const Problem& problem, const std::optional<std::vector<Index>>& users) {
@@ -169,6 +175,13 @@ void bind_scheduler(nb::module_& m) {
   expose_method(
       type, "average_rates", [](Any* self) { return self->visit([](auto& own) { return own.average_rates(); }); },
       "Each user's average rate so far, in bit/s/Hz.");
+  expose_method(
+      type, "slots_present", [](Any* self) { return self->visit([](auto& own) { return own.slots_present(); }); },
+      "How many slots each user has been there for.");
+  type.def(
+      "__reduce__",
+      [](nb::pointer_and_handle<Any> self) { return support("reduce_scheduler")(self.h, self.p->arguments.get()); },
+      nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
 }
 
 template <Design<float> (*single)(const Problem&), Design<double> (*full)(const Problem&)>

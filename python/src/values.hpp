@@ -20,6 +20,8 @@ struct Convert<Precision> {
   static Precision from(nb::handle value, const char* name) {
     return nb::cast<bool>(support("is_single")(value, name)) ? Precision::single : Precision::full;
   }
+
+  static nb::object to(Precision precision) { return nb::str(precision == Precision::single ? "float32" : "float64"); }
 };
 
 /// Calls `work` with a float or a double, to name the type.
@@ -156,7 +158,11 @@ inline std::optional<io::Places> as_places(nb::handle value, const char* name) {
   if (nb::isinstance<io::Places>(value)) return nb::cast<io::Places>(value);
   if (!nb::hasattr(value, "to_csv")) return std::nullopt;
   try {
-    io::Places places = io::parse_places(nb::cast<std::string>(support("frame_as_csv")(value)));
+    io::Places places = io::parse_places(nb::cast<std::string>(support("frame_as_csv")(value)), {{}, false, true});
+    if (const std::size_t rows = nb::len(value); places.users.size() < rows) {
+      places.warnings.push_back("took " + std::to_string(rows - places.users.size()) + " of the frame's " +
+                                std::to_string(rows) + " rows for a header or its units");
+    }
     warn(places.warnings);
     return places;
   } catch (const std::invalid_argument& error) {

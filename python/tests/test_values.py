@@ -52,7 +52,7 @@ def test_a_nested_field_can_be_set_in_place_and_a_record_copies_what_it_is_given
     scenario.link.frequency_hz = 2e9
     assert (scenario.link.frequency_hz, link.frequency_hz) == (2e9, 4e9)
     assert repr(scenario.array) == "Upa(nx=12, ny=12, dx=1.0, dy=1.0)"
-    assert repr(lm.LambdaMm(9, 0, np.float32)) == "LambdaMm(max_iterations=9, tolerance=0, dtype='float32')"
+    assert repr(lm.LambdaMm(9, 0, np.float32)) == "LambdaMm(max_iterations=9, tolerance=0.0, dtype='float32')"
 
 
 def test_a_frame_is_read_as_its_file_is(towns):
@@ -86,3 +86,24 @@ def test_a_pickle_of_format_1_opens():
     stored += b"Vdirections\n(l(F0.1\nF0.2\ntasVtotal_power_w\nF7.5\nstR."
     assert lm.design(pickle.loads(stored)).rates[0] == pytest.approx(4)
     assert pickle.dumps(lm.Upa(), 0).startswith(b"cleomimo\nrestore\n")
+
+
+@pytest.mark.parametrize(
+    "step",
+    [np.timedelta64(120 * 10**9, "ns"), np.timedelta64(2, "m"), np.array(120_000, "m8[ms]"), np.timedelta64(12, "10s"),
+     datetime.timedelta(minutes=2), pandas.Timedelta("2min")],
+)
+def test_a_timedelta_of_any_kind_is_a_duration(step):
+    assert lm.Constellation(lm.Walker()).at(step)[0].state.time_s == 120
+    assert lm.CircularOrbit(lm.Geodetic(0, 0, 1e6)).at(step).time_s == lm.SatelliteState(step).time_s == 120
+    with pytest.raises(TypeError, match="total_power_w"):
+        lm.Problem(total_power_w=step)
+
+
+@pytest.mark.parametrize("row", [0, 1, 2])
+@pytest.mark.parametrize("names", [{}, {"name": list("abc")}])
+def test_a_frames_row_without_a_position_is_refused_wherever_it_is(row, names):
+    frame = pandas.DataFrame({**names, "lat": [50.5, 50.7, 51], "lon": [7.1, 7.5, 8]})
+    frame.loc[row, ["lat", "lon"]] = np.nan
+    with pytest.raises(ValueError, match=f"line {row + 2}: latitude"):
+        lm.io.to_users(frame)
