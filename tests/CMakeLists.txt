@@ -1,7 +1,9 @@
 leomimo_find_catch2()
 leomimo_find_json()
 
-add_executable(leomimo_tests support/allocations.cpp)
+add_executable(leomimo_tests support/allocations.cpp support/wide_kernels.cpp)
+# Only its results matter. Optimising vectors that are wider than the registers takes most of a minute.
+set_source_files_properties(support/wide_kernels.cpp PROPERTIES COMPILE_OPTIONS "-O0;-Wno-psabi")
 target_include_directories(leomimo_tests PRIVATE .)
 target_compile_definitions(leomimo_tests PRIVATE LEOMIMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(leomimo_tests PRIVATE leomimo::leomimo nlohmann_json::nlohmann_json)
@@ -80,7 +82,7 @@ if(NOT python OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-set(scripts cli/test_design cli/test_batches cli/test_field cli/test_limits cli/test_fleet cli/test_released package/test_layout)
+set(scripts cli/test_design cli/test_batches cli/test_field cli/test_orbits cli/test_limits cli/test_fleet cli/test_released package/test_layout)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   set(sanitized 1)
 else()

@@ -1,6 +1,8 @@
 #include <Eigen/Cholesky>
+#include <map>
 
 #include "support/catch.hpp"
+#include "support/wide_kernels.hpp"
 
 namespace {
 
@@ -17,8 +19,12 @@ Padded<T> poisoned(const MatrixXd& entries) {
 
 template <class T>
 void for_each_level_and_size(const std::function<void(const detail::Kernels<T>&, Index, double)>& check) {
-  for (const std::string level : detail::kKernelLevels) {
-    const detail::Kernels<T>* kernels = detail::find_kernels<T>(level);
+  std::map<std::string, const detail::Kernels<T>*> levels;
+  for (const char* level : detail::kKernelLevels) levels[level] = detail::find_kernels<T>(level);
+  levels["16 lanes on the baseline"] = wide_kernels<T>();
+  for (const auto& entry : levels) {
+    const std::string& level = entry.first;
+    const detail::Kernels<T>* kernels = entry.second;
     if (kernels == nullptr) continue;
     for (const Index n : {1, 2, 3, 7, 8, 9, 15, 16, 17, 24, 31, 33, 47, 64, 65, 100, 137}) {
       CAPTURE(level, n);

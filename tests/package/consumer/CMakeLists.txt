@@ -16,6 +16,8 @@ if(REPOSITORY)
   FetchContent_MakeAvailable(leomimo)
 else()
   find_package(leomimo 0.1 REQUIRED)
+  add_compile_definitions(PACKAGE_VERSION="${leomimo_VERSION}" PACKAGE_MAJOR=${leomimo_VERSION_MAJOR}
+                          PACKAGE_MINOR=${leomimo_VERSION_MINOR} PACKAGE_PATCH=${leomimo_VERSION_PATCH})
 endif()
 
 get_target_property(forced leomimo::leomimo INTERFACE_COMPILE_OPTIONS)

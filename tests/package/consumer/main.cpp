@@ -1,10 +1,15 @@
 #include <cstdio>
 #include <leomimo/leomimo.hpp>
+#include <string_view>
 
 #if defined(EXPECT_PARENTS_EIGEN) && !defined(PARENTS_EIGEN)
 #error "leomimo did not use its parent's Eigen target"
 #endif
-static_assert(LEOMIMO_VERSION_MAJOR >= 0);
+#ifdef PACKAGE_VERSION  // What CMake's package says, against the header's text and its three numbers.
+static_assert(std::string_view(LEOMIMO_VERSION) == PACKAGE_VERSION);
+static_assert(LEOMIMO_VERSION_MAJOR == PACKAGE_MAJOR && LEOMIMO_VERSION_MINOR == PACKAGE_MINOR &&
+              LEOMIMO_VERSION_PATCH == PACKAGE_PATCH);
+#endif
 
 leomimo::Design<double> design_elsewhere(const leomimo::Problem& problem);
 
