@@ -30,7 +30,7 @@ class Layout(unittest.TestCase):
             reached.add(path)
             found = [LIBRARY.parent / name for name in includes(path) if name.startswith("leomimo/")]
             waiting += set(found) - reached
-        self.assertEqual(reached, {path for path in LIBRARY.rglob("*.*") if path.parent.name != "io"})
+        self.assertEqual(reached, {path for path in LIBRARY.rglob("*.*") if LIBRARY / "io" not in path.parents})
 
     def test_only_the_version_is_a_macro(self):
         macros = [name for path in LIBRARY.rglob("*.*") for name in re.findall(r"#\s*define (\w+)", path.read_text())]

@@ -2,7 +2,7 @@
 
 #include <leomimo/core/limits.hpp>
 #include <leomimo/geometry/histories.hpp>
-#include <leomimo/io/table.hpp>
+#include <leomimo/io/detail/tables/table.hpp>
 #include <set>
 
 namespace leomimo {

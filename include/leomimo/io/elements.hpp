@@ -1,9 +1,9 @@
 #pragma once
 
-#include <leomimo/io/formats.hpp>
+#include <leomimo/io/detail/orbits/omm.hpp>
+#include <leomimo/io/detail/orbits/tle.hpp>
+#include <leomimo/io/detail/text/formats.hpp>
 #include <leomimo/io/input_file.hpp>
-#include <leomimo/io/omm.hpp>
-#include <leomimo/io/tle.hpp>
 
 namespace leomimo::io {
 

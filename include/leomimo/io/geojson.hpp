@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/json.hpp>
+#include <leomimo/io/detail/text/json.hpp>
 #include <leomimo/io/users.hpp>
 #include <set>
 
@@ -38,8 +38,8 @@ class FeatureReader {
     std::vector<std::string> header{"wkt"};
     row_.fields.assign(1, "");
     for (auto item = properties.begin(); properties.is_object() && item != properties.end(); ++item) {
-      const Heading::Subject subject = Heading(item.key()).subject;
-      if (subject != Heading::kNone && subject != Heading::kHeight) {
+      const ColumnTitle::Subject subject = ColumnTitle(item.key()).subject;
+      if (subject != ColumnTitle::kNone && subject != ColumnTitle::kHeight) {
         warnings_.insert(text("ignored the property \"", excerpt(item.key()), "\": positions come from the geometry"));
         continue;
       }

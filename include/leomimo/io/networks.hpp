@@ -1,7 +1,7 @@
 #pragma once
 
+#include <leomimo/io/detail/weights/safetensors.hpp>
 #include <leomimo/io/input_file.hpp>
-#include <leomimo/io/safetensors.hpp>
 #include <leomimo/learning/mlp_solver.hpp>
 #include <leomimo/learning/shared_network.hpp>
 #include <optional>

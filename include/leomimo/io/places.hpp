@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/place_columns.hpp>
+#include <leomimo/io/detail/places/place_columns.hpp>
 #include <leomimo/simulation/user.hpp>
 
 namespace leomimo {
@@ -183,7 +183,7 @@ class PlaceCollector {
     plain.erase(std::remove(plain.begin(), plain.end(), ' '), plain.end());  // As in 11 000 m.
     const std::size_t end = plain.find_last_of("0123456789.") + 1;
     const std::string_view suffix = trimmed(std::string_view(plain).substr(end));
-    const double unit_m = suffix.empty() ? columns.height_unit_m : Heading("height " + std::string(suffix)).metres;
+    const double unit_m = suffix.empty() ? columns.height_unit_m : ColumnTitle("height " + std::string(suffix)).metres;
     const std::optional<double> value = row.try_real(columns.height, trimmed(std::string_view(plain).substr(0, end)));
     return plausible_height(value && unit_m > 0 ? *value * unit_m : -1e9, row);
   }

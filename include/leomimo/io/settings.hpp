@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/core/version.hpp>
-#include <leomimo/io/csv.hpp>
+#include <leomimo/io/detail/text/csv.hpp>
 #include <leomimo/io/output_files.hpp>
 #include <optional>
 

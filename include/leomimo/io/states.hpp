@@ -1,8 +1,8 @@
 #pragma once
 
-#include <leomimo/io/formats.hpp>
+#include <leomimo/io/detail/orbits/oem.hpp>
+#include <leomimo/io/detail/text/formats.hpp>
 #include <leomimo/io/input_file.hpp>
-#include <leomimo/io/oem.hpp>
 #include <leomimo/io/settings.hpp>
 
 namespace leomimo {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <leomimo/io/formats.hpp>
+#include <leomimo/io/detail/places/place_header.hpp>
+#include <leomimo/io/detail/text/formats.hpp>
 #include <leomimo/io/input_file.hpp>
-#include <leomimo/io/place_header.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 
 namespace leomimo {

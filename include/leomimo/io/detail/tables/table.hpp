@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <leomimo/io/columns.hpp>
+#include <leomimo/io/detail/tables/columns.hpp>
 
 namespace leomimo::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/cells.hpp>
+#include <leomimo/io/detail/tables/cells.hpp>
 
 // As much XML as the CCSDS messages need. Their values are the leaves of the tree, so a scan of the tags is enough.
 namespace leomimo::detail {

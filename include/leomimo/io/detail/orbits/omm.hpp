@@ -1,8 +1,8 @@
 #pragma once
 
-#include <leomimo/io/json.hpp>
-#include <leomimo/io/tle.hpp>
-#include <leomimo/io/xml.hpp>
+#include <leomimo/io/detail/orbits/tle.hpp>
+#include <leomimo/io/detail/text/json.hpp>
+#include <leomimo/io/detail/text/xml.hpp>
 
 // Orbit mean-elements messages (CCSDS 502.0), as CelesTrak and Space-Track serve them.
 namespace leomimo::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <leomimo/io/tracks.hpp>
-#include <leomimo/io/xml.hpp>
+#include <leomimo/io/detail/orbits/tracks.hpp>
+#include <leomimo/io/detail/text/xml.hpp>
 
 // Orbit ephemeris messages (CCSDS 502.0), in KVN or XML.
 namespace leomimo::detail {

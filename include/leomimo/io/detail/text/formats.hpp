@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/encoding.hpp>
+#include <leomimo/io/detail/text/encoding.hpp>
 
 namespace leomimo::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <charconv>
-#include <leomimo/io/encoding.hpp>
+#include <leomimo/io/detail/text/encoding.hpp>
 #include <vector>
 
 namespace leomimo::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/core/units.hpp>
-#include <leomimo/io/heading.hpp>
+#include <leomimo/io/detail/places/column_title.hpp>
 #include <tuple>
 
 namespace leomimo::detail {
@@ -49,14 +49,15 @@ class PlaceColumns {
   /// Throws if the header is usable but says something twice.
   PlaceColumns(std::vector<std::string> header, const Evidence& evidence)
       : header_(std::move(header)), used_(header_.size()) {
-    for (const std::string& cell : header_) headings_.emplace_back(cell);
+    for (const std::string& cell : header_) titles_.emplace_back(cell);
     adopt_bare_parts();
-    for (Heading& heading : headings_) {
-      if (evidence.min_is_bound && heading.min_word && heading.subject <= Heading::kLongitude)
-        heading.subject = Heading::kOtherPosition;
+    for (ColumnTitle& title : titles_) {
+      if (evidence.min_is_bound && title.min_word && title.subject <= ColumnTitle::kLongitude)
+        title.subject = ColumnTitle::kOtherPosition;
     }
-    if (evidence.point != kAbsent) headings_[evidence.point].subject = Heading::kPoint;
-    for (const Heading::Subject subject : {Heading::kLatitude, Heading::kLongitude}) find_axis(subject, axes[subject]);
+    if (evidence.point != kAbsent) titles_[evidence.point].subject = ColumnTitle::kPoint;
+    for (const ColumnTitle::Subject subject : {ColumnTitle::kLatitude, ColumnTitle::kLongitude})
+      find_axis(subject, axes[subject]);
     if (!axes[0].degrees && !axes[1].degrees) find_substitutes();
     for (const Axis& axis : {axes[1], axes[0]}) {
       if (!axis.degrees && !point) fit.missing = axis.degrees.name;
@@ -73,7 +74,7 @@ class PlaceColumns {
   /// Whether the minutes of arc may be bounds instead, which only the rows can tell.
   [[nodiscard]] bool minutes_in_doubt() const {
     return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
-      return axis.minutes && !axis.seconds && headings_[axis.minutes.place].min_word;
+      return axis.minutes && !axis.seconds && titles_[axis.minutes.place].min_word;
     });
   }
 
@@ -83,7 +84,7 @@ class PlaceColumns {
   /// Throws if a column that gives a position names a unit that is not read.
   void require_known_units() const {
     for (const Axis& axis : axes) {
-      require(!axis.degrees || !headings_[axis.degrees.place].foreign_unit, "the unit in \"",
+      require(!axis.degrees || !titles_[axis.degrees.place].foreign_unit, "the unit in \"",
               axis.degrees ? header_[axis.degrees.place] : "", "\" is not read; give the ", axis.degrees.name,
               " in degrees or radians");
     }
@@ -93,82 +94,84 @@ class PlaceColumns {
   /// "lat, min, sec, lon, min, sec": a part with no axis of its own belongs to the one before it, if both have it.
   void adopt_bare_parts() {
     std::array<std::vector<std::size_t>, 2> bare;
-    Heading::Subject last = Heading::kNone;
-    for (std::size_t i = 0; i < headings_.size(); ++i) {
-      if (last <= Heading::kLongitude && is_bare_part(i)) {
+    ColumnTitle::Subject last = ColumnTitle::kNone;
+    for (std::size_t i = 0; i < titles_.size(); ++i) {
+      if (last <= ColumnTitle::kLongitude && is_bare_part(i)) {
         bare[last].push_back(i);
       } else {
-        last = headings_[i].subject;
+        last = titles_[i].subject;
       }
     }
     for (std::size_t n = 0; n < std::min(bare[0].size(), bare[1].size()); ++n) {
-      if (headings_[bare[0][n]].part != headings_[bare[1][n]].part) break;
-      for (const Heading::Subject subject : {Heading::kLatitude, Heading::kLongitude}) {
-        headings_[bare[subject][n]].subject = subject;
-        headings_[bare[subject][n]].rank = 0;
+      if (titles_[bare[0][n]].part != titles_[bare[1][n]].part) break;
+      for (const ColumnTitle::Subject subject : {ColumnTitle::kLatitude, ColumnTitle::kLongitude}) {
+        titles_[bare[subject][n]].subject = subject;
+        titles_[bare[subject][n]].rank = 0;
       }
     }
   }
 
   [[nodiscard]] bool is_bare_part(std::size_t i) const {
-    const Heading& heading = headings_[i];
+    const ColumnTitle& title = titles_[i];
     const std::vector<std::string> words = header_words(header_[i]);
     const bool numbered = words.size() == 2 && words[1].size() == 1;  // As in min.1 or min_2.
-    return heading.subject == Heading::kNone && (words.size() == 1 || numbered) &&
-           (heading.lone_s || (heading.part >= Heading::kMinutes && heading.part <= Heading::kHemisphere));
+    return title.subject == ColumnTitle::kNone && (words.size() == 1 || numbered) &&
+           (title.lone_s || (title.part >= ColumnTitle::kMinutes && title.part <= ColumnTitle::kHemisphere));
   }
 
   /// Takes the plainest unused column about `subject` that `suits`.
   template <class Suits>
-  void take(Heading::Subject subject, Cell& cell, const Suits& suits) {
-    for (std::size_t i = 0; i < headings_.size(); ++i) {
-      if (used_[i] || headings_[i].subject != subject || !suits(headings_[i])) continue;
-      if (!cell || headings_[i].rank < headings_[cell.place].rank) cell.place = i;
+  void take(ColumnTitle::Subject subject, Cell& cell, const Suits& suits) {
+    for (std::size_t i = 0; i < titles_.size(); ++i) {
+      if (used_[i] || titles_[i].subject != subject || !suits(titles_[i])) continue;
+      if (!cell || titles_[i].rank < titles_[cell.place].rank) cell.place = i;
     }
     if (!cell) return;
     used_[cell.place] = true;
-    if (headings_[cell.place].rank == 2)
+    if (titles_[cell.place].rank == 2)
       warnings.push_back(text("took the column \"", header_[cell.place], "\" as ", cell.name));
   }
 
-  void find_axis(Heading::Subject subject, Axis& axis) {
-    const auto whole = [](const Heading& h) { return h.part <= Heading::kDegrees || h.part == Heading::kRadians; };
-    const bool split = std::any_of(headings_.begin(), headings_.end(), [&](const Heading& h) {
-      return h.subject == subject && h.part == Heading::kMinutes;
+  void find_axis(ColumnTitle::Subject subject, Axis& axis) {
+    const auto whole = [](const ColumnTitle& h) {
+      return h.part <= ColumnTitle::kDegrees || h.part == ColumnTitle::kRadians;
+    };
+    const bool split = std::any_of(titles_.begin(), titles_.end(), [&](const ColumnTitle& h) {
+      return h.subject == subject && h.part == ColumnTitle::kMinutes;
     });
-    for (Heading& heading : headings_) {
-      if (split && heading.subject == subject && heading.lone_s && heading.part == Heading::kWhole)
-        heading.part = Heading::kSeconds;
+    for (ColumnTitle& title : titles_) {
+      if (split && title.subject == subject && title.lone_s && title.part == ColumnTitle::kWhole)
+        title.part = ColumnTitle::kSeconds;
     }
-    if (split) take(subject, axis.degrees, [](const Heading& h) { return h.part == Heading::kDegrees; });
+    if (split) take(subject, axis.degrees, [](const ColumnTitle& h) { return h.part == ColumnTitle::kDegrees; });
     if (!axis.degrees) take(subject, axis.degrees, whole);
     if (!axis.degrees) return;
-    const Heading& chosen = headings_[axis.degrees.place];
-    axis.scale = (chosen.reversed ? -1 : 1) * (chosen.part == Heading::kRadians ? degrees(1) : 1);
-    for (std::size_t i = 0; i < headings_.size(); ++i) {
-      const Heading& other = headings_[i];
-      if (!used_[i] && !split && other.subject == subject && other.part <= Heading::kDegrees &&
-          chosen.part <= Heading::kDegrees && other.rank == chosen.rank && other.rank != 1 &&
+    const ColumnTitle& chosen = titles_[axis.degrees.place];
+    axis.scale = (chosen.reversed ? -1 : 1) * (chosen.part == ColumnTitle::kRadians ? degrees(1) : 1);
+    for (std::size_t i = 0; i < titles_.size(); ++i) {
+      const ColumnTitle& other = titles_[i];
+      if (!used_[i] && !split && other.subject == subject && other.part <= ColumnTitle::kDegrees &&
+          chosen.part <= ColumnTitle::kDegrees && other.rank == chosen.rank && other.rank != 1 &&
           other.reversed == chosen.reversed)
         twice_ = axis.degrees.name;
     }
-    for (const auto& [cell, part] : {std::pair{&axis.minutes, Heading::kMinutes},
-                                     {&axis.seconds, Heading::kSeconds},
-                                     {&axis.hemisphere, Heading::kHemisphere}}) {
+    for (const auto& [cell, part] : {std::pair{&axis.minutes, ColumnTitle::kMinutes},
+                                     {&axis.seconds, ColumnTitle::kSeconds},
+                                     {&axis.hemisphere, ColumnTitle::kHemisphere}}) {
       take(subject, *cell,
-           [&, wanted = part](const Heading& h) { return h.part == wanted && (h.rank < 2 || chosen.rank == 2); });
+           [&, wanted = part](const ColumnTitle& h) { return h.part == wanted && (h.rank < 2 || chosen.rank == 2); });
     }
   }
 
   void find_substitutes() {
-    const auto plain = [](const Heading& h) { return h.rank < 2 && h.part <= Heading::kDegrees; };
-    take(Heading::kY, axes[0].degrees, plain);
-    take(Heading::kX, axes[1].degrees, plain);
+    const auto plain = [](const ColumnTitle& h) { return h.rank < 2 && h.part <= ColumnTitle::kDegrees; };
+    take(ColumnTitle::kY, axes[0].degrees, plain);
+    take(ColumnTitle::kX, axes[1].degrees, plain);
     from_xy = axes[0].degrees && axes[1].degrees;
     if (from_xy) return;
     axes[0].degrees.place = axes[1].degrees.place = kAbsent;
-    for (Heading& heading : headings_) heading.rank = heading.subject == Heading::kPoint ? 0 : heading.rank;
-    take(Heading::kPoint, point, [](const Heading&) { return true; });
+    for (ColumnTitle& title : titles_) title.rank = title.subject == ColumnTitle::kPoint ? 0 : title.rank;
+    take(ColumnTitle::kPoint, point, [](const ColumnTitle&) { return true; });
     if (!point) return;
     const std::string key = header_key(header_[point.place]);
     const std::size_t longitude_at = std::min({key.find("lon"), key.find("lng"), key == "xy" ? 0 : kAbsent});
@@ -177,11 +180,11 @@ class PlaceColumns {
   }
 
   void find_height() {
-    take(Heading::kHeight, height, [](const Heading& h) { return h.metres > 0 && h.rank < 2; });
-    if (!height) take(Heading::kHeight, height, [](const Heading& h) { return h.rank < 2; });
+    take(ColumnTitle::kHeight, height, [](const ColumnTitle& h) { return h.metres > 0 && h.rank < 2; });
+    if (!height) take(ColumnTitle::kHeight, height, [](const ColumnTitle& h) { return h.rank < 2; });
     if (!height) return;
-    if (headings_[height.place].metres > 0) {
-      height_unit_m = headings_[height.place].metres;
+    if (titles_[height.place].metres > 0) {
+      height_unit_m = titles_[height.place].metres;
     } else {
       warnings.push_back(text("the column \"", header_[height.place],
                               "\" names no unit, so it is read as a height in metres; add _m or _ft to its name"));
@@ -220,7 +223,7 @@ class PlaceColumns {
   void warn_of_the_rest() {
     for (std::size_t i = 0; i < header_.size(); ++i) {
       const std::string key = header_key(header_[i]);
-      const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && headings_[i - 1].subject != Heading::kNone &&
+      const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && titles_[i - 1].subject != ColumnTitle::kNone &&
                           i + 1 < header_.size();
       const bool near_miss = !used_[i] && (among(key, "|gain|gaindbi|loss|lossdb|") || starts_with(key, "gaindb") ||
                                            starts_with(key, "extraloss") || starts_with(key, "fluxlimit"));
@@ -229,14 +232,14 @@ class PlaceColumns {
       if (near_miss)
         warnings.push_back(text("ignored the column \"", header_[i],
                                 "\"; those that count are gain_db, extra_loss_db and flux_limit_db"));
-      if (used_[i] || i == name.place || (headings_[i].subject == Heading::kNone && !is_bare_part(i))) continue;
+      if (used_[i] || i == name.place || (titles_[i].subject == ColumnTitle::kNone && !is_bare_part(i))) continue;
       warnings.push_back(text("ignored the column \"", header_[i], "\", which may bear on the positions"));
     }
   }
 
   std::vector<std::string> header_;
   std::vector<bool> used_;
-  std::vector<Heading> headings_;
+  std::vector<ColumnTitle> titles_;
   std::string_view twice_;
 };
 

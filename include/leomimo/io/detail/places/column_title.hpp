@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/table.hpp>
+#include <leomimo/io/detail/tables/table.hpp>
 
 namespace leomimo::detail {
 
@@ -37,7 +37,7 @@ inline std::vector<std::string> header_words(std::string_view header) {
 }
 
 /// What one header says about a position.
-struct Heading {
+struct ColumnTitle {
   enum Subject { kLatitude, kLongitude, kHeight, kX, kY, kPoint, kOtherPosition, kNone };
   enum Part { kWhole, kDegrees, kMinutes, kSeconds, kHemisphere, kRadians };
 
@@ -50,7 +50,7 @@ struct Heading {
   bool foreign_unit = false;  ///< It names a unit that an angle cannot have here.
   int rank = 0;  ///< 0 if it is plain, 1 with words that change nothing, 2 with words that are not understood.
 
-  explicit Heading(std::string_view header) {
+  explicit ColumnTitle(std::string_view header) {
     const std::string key = header_key(header);
     if (among(key, "|ns|northsouth|nors|ew|we|eastwest|eorw|")) {
       subject = key[0] == 'n' ? kLatitude : kLongitude;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/cells.hpp>
+#include <leomimo/io/detail/tables/cells.hpp>
 
 // Columns that are known by their names, with their units.
 namespace leomimo::detail {

@@ -11,7 +11,7 @@ inline bool is_units_row(const PlaceColumns& columns, const Cells& row) {
   for (const Cell& position : {columns.axes[0].degrees, columns.axes[1].degrees, columns.point}) {
     const std::string_view cell = row[position];
     if (cell.find_first_of("0123456789") != kAbsent && header_key(cell).find("wgs84") == kAbsent) return false;
-    any = any || cell.find_first_of("([") == 0 || (header_key(cell).size() > 1 && Heading(cell).rank < 2);
+    any = any || cell.find_first_of("([") == 0 || (header_key(cell).size() > 1 && ColumnTitle(cell).rank < 2);
   }
   for (std::size_t i = 0; i < row.fields.size(); ++i)
     any = any || (i != columns.name.place && looks_like_unit(row.fields[i]));
@@ -23,15 +23,16 @@ inline std::vector<std::string> with_units(std::vector<std::string> header, cons
   std::string above;
   for (std::size_t i = 0; i < std::min(header.size(), units.size()); ++i) {
     above = header[i].empty() ? above : header[i];
-    const Heading alone(above);
-    if (alone.subject > Heading::kY || unit_key(units[i]).empty()) continue;
+    const ColumnTitle alone(above);
+    if (alone.subject > ColumnTitle::kY || unit_key(units[i]).empty()) continue;
     header[i] = above + ' ' + units[i];
-    const Heading joined(header[i]);
-    const bool height = alone.subject == Heading::kHeight && joined.subject == Heading::kHeight;
-    const bool known = height ? Heading("height " + units[i]).metres > 0 : joined.rank < 2 || alone.rank == 2;
-    const bool agrees = height ? alone.metres == 0 || alone.metres == joined.metres
-                               : alone.part == Heading::kWhole ||
-                                     (alone.part == Heading::kRadians) == (Heading(units[i]).part == Heading::kRadians);
+    const ColumnTitle joined(header[i]);
+    const bool height = alone.subject == ColumnTitle::kHeight && joined.subject == ColumnTitle::kHeight;
+    const bool known = height ? ColumnTitle("height " + units[i]).metres > 0 : joined.rank < 2 || alone.rank == 2;
+    const bool agrees =
+        height ? alone.metres == 0 || alone.metres == joined.metres
+               : alone.part == ColumnTitle::kWhole ||
+                     (alone.part == ColumnTitle::kRadians) == (ColumnTitle(units[i]).part == ColumnTitle::kRadians);
     require(known && agrees, "the unit \"", excerpt(units[i]), "\" is not one that the column \"", excerpt(above),
             "\" can have");
   }
@@ -46,7 +47,7 @@ inline std::size_t find_point_column(const std::vector<std::string>& header,
       const auto is_point = [&](std::string_view cell) {
         if (wkt) return !parse_point(cell).empty();
         const bool plausible =
-            Heading(header[i]).subject != Heading::kNone || std::count(cell.begin(), cell.end(), '.') == 2;
+            ColumnTitle(header[i]).subject != ColumnTitle::kNone || std::count(cell.begin(), cell.end(), '.') == 2;
         return plausible && !parse_pair(cell, false).empty();
       };
       if (header[i].empty() || header[i].find_first_of("0123456789") == 0 || is_point(header[i])) continue;
@@ -129,7 +130,7 @@ inline PlaceColumns name_place_columns(Table& table, const std::vector<std::stri
   require(columns.fit.missing.empty(), "the columns that were named (--columns) lack ", columns.fit.missing);
   columns.require_known_units();
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (names[i] == "_" || Heading(names[i]).subject != Heading::kNone || columns.uses(i)) continue;
+    if (names[i] == "_" || ColumnTitle(names[i]).subject != ColumnTitle::kNone || columns.uses(i)) continue;
     columns.warnings.push_back(
         text("ignored the column \"", names[i], "\" of --columns, since no such column is known"));
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/units.hpp>
+#include <leomimo/io/detail/tables/units.hpp>
 
 namespace leomimo::detail {
 

@@ -1,23 +1,10 @@
 #pragma once
 
-#include <leomimo/geometry/constellation.hpp>
 #include <leomimo/geometry/resampling.hpp>
 #include <leomimo/io/element_fields.hpp>
+#include <leomimo/io/state_file.hpp>
 
-namespace leomimo {
-namespace io {
-
-/// What a file of states holds.
-struct StateFile {
-  std::vector<double> times_s;                    ///< The instants, rising.
-  std::vector<std::vector<OrbitState>> instants;  ///< The satellites at each. After resampling there may be none.
-  std::vector<std::string> warnings;              ///< What was resampled or left out. Show them to the user.
-  std::optional<UtcTime> origin;                  ///< What time 0 is, if the file has dates.
-};
-
-}  // namespace io
-
-namespace detail {
+namespace leomimo::detail {
 
 /// The most states in a file, and after resampling.
 inline constexpr Index kMostStates = 10'000'000;
@@ -131,5 +118,4 @@ class TrackCollector {
   Index states_ = 0;
 };
 
-}  // namespace detail
-}  // namespace leomimo
+}  // namespace leomimo::detail

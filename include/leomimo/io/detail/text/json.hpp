@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/csv.hpp>
+#include <leomimo/io/detail/text/csv.hpp>
 #include <nlohmann/json.hpp>
 
 namespace leomimo::detail {

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <leomimo/geometry/constellation.hpp>
+
+namespace leomimo::io {
+
+/// What a file of states holds.
+struct StateFile {
+  std::vector<double> times_s;                    ///< The instants, rising.
+  std::vector<std::vector<OrbitState>> instants;  ///< The satellites at each. After resampling there may be none.
+  std::vector<std::string> warnings;              ///< What was resampled or left out. Show them to the user.
+  std::optional<UtcTime> origin;                  ///< What time 0 is, if the file has dates.
+};
+
+}  // namespace leomimo::io
