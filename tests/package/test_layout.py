@@ -4,7 +4,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = ROOT / "include/leomimo"
-LAYERS = ["core", "kernels", "array", "geometry", "channel", "precoding", "fleet", "learning", "simulation", "io"]
+LAYERS = "core kernels array geometry channel optimizer precoding fleet scheduling learning simulation io".split()
 
 
 def includes(path):

@@ -41,7 +41,7 @@ inline double crowded_sinr(const FleetProblem& problem, const Link& link, const 
 /// A user who has a server leaves it only where that is better by `factor`, and at most `leavers` do.
 inline void spread_users(const FleetProblem& problem, const Choices& choices, std::vector<Index>& servers,
                          double factor = 1, Index leavers = 0) {
-  std::vector<const Link*> own = Roster(problem, servers).own;
+  std::vector<const Link*> own = Association(problem, servers).own;
   std::vector<std::vector<const Link*>> members(problem.satellites.size());
   std::vector<std::size_t> open;
   for (std::size_t k = 0; k < servers.size(); ++k)

@@ -18,23 +18,23 @@ namespace detail {
 template <class Real>
 IndependentDesign design_alone(const FleetProblem& problem, const std::vector<Index>& servers, Objective objective,
                                FleetLimits<Real>& limits) {
-  const Roster roster(problem, servers);
+  const Association association(problem, servers);
   IndependentDesign result;
   result.servers = servers;
   result.precoder.setZero(problem.array.size(), problem.users);
   result.expected_rates.setZero(problem.users);
   for_each_satellite(problem, [&](std::size_t s) {
-    if (roster.members[s].empty()) return;
-    const Problem own = roster.alone(problem, s);
+    if (association.members[s].empty()) return;
+    const Problem own = association.alone(problem, s);
     const Design<Real> found = objective == Objective::sum_rate
                                    ? LambdaMm<Real>({20, 0}).solve(own)
                                    : (objective == Objective::max_min ? MaxMinSolver<Real>().solve(own)
                                                                       : ProportionalFairSolver<Real>().solve(own));
-    roster.set_beams(found.precoder, s, result.precoder);
-    for (Index i = 0; i < own.users(); ++i) result.expected_rates[roster.members[s][to_size(i)]] = found.rates[i];
+    association.set_beams(found.precoder, s, result.precoder);
+    for (Index i = 0; i < own.users(); ++i) result.expected_rates[association.members[s][to_size(i)]] = found.rates[i];
   });
-  limits.enforce(roster, result.precoder);
-  Hearing<Real>(problem, roster, result.precoder).write_rates(problem, result);
+  limits.enforce(association, result.precoder);
+  FleetReception<Real>(problem, association, result.precoder).write_rates(problem, result);
   result.summary.trace.assign(1, result.summary.sum_rate);
   return result;
 }

@@ -109,11 +109,11 @@ inline double heard_gain(const FleetProblem& problem, const Link& link, const Li
 }
 
 /// An association, looked up both ways.
-struct Roster {
+struct Association {
   std::vector<const Link*> own;             ///< Each user's link to its server, or null.
   std::vector<std::vector<Index>> members;  ///< Each satellite's users.
 
-  Roster(const FleetProblem& problem, const std::vector<Index>& servers)
+  Association(const FleetProblem& problem, const std::vector<Index>& servers)
       : own(servers.size()), members(problem.satellites.size()) {
     require(count(servers) == problem.users, "servers has ", servers.size(), " entries for ", problem.users, " users");
     for (Index k = 0; k < problem.users; ++k) {

@@ -15,21 +15,21 @@ inline std::vector<double> directions_of(const std::vector<Link>& links) {
 
 /// What the users of a fleet receive.
 template <class Real = double>
-struct Hearing {
+struct FleetReception {
   Reception reception;
   std::vector<std::vector<double>> powers_w;  ///< The sum of |g^H w|^2 along each link of each satellite that sends.
   std::vector<std::vector<double>> gains;     ///< Of those links, through the terminals' beams.
 
   /// A satellite's own users are scored directly, since there the signal would swamp the interference's digits.
-  Hearing(const FleetProblem& problem, const Roster& roster, const Eigen::MatrixXcd& precoder)
+  FleetReception(const FleetProblem& problem, const Association& association, const Eigen::MatrixXcd& precoder)
       : powers_w(problem.satellites.size()), gains(problem.satellites.size()) {
     reception.signal.setZero(problem.users);
     reception.interference.setZero(problem.users);
     const PrecoderRadiation<Real> radiation(problem.array);
     for_each_satellite(problem, [&](std::size_t s) {
-      if (roster.members[s].empty()) return;
+      if (association.members[s].empty()) return;
       const std::vector<Link>& links = problem.satellites[s].links;
-      const Eigen::MatrixXcd beams = roster.beams(precoder, s);
+      const Eigen::MatrixXcd beams = association.beams(precoder, s);
       static thread_local DirectionSamples<Real> samples;
       static thread_local Listener listener;
       Padded<Real> powers = Padded<Real>::slim();
@@ -38,19 +38,20 @@ struct Hearing {
       for (std::vector<double>* own : {&powers_w[s], &gains[s]}) own->reserve(links.size());
       for (Index i = 0; i < count(links); ++i) {
         powers_w[s].push_back(std::max(powers(i, 0), 0.0));
-        gains[s].push_back(heard_gain(problem, links[to_size(i)], roster.own[to_size(links[to_size(i)].user)]));
+        gains[s].push_back(heard_gain(problem, links[to_size(i)], association.own[to_size(links[to_size(i)].user)]));
       }
       Reception own;
-      listener.listen(roster.alone(problem, s), beams, own);
+      listener.listen(association.alone(problem, s), beams, own);
       for (Index i = 0; i < beams.cols(); ++i) {
-        reception.signal[roster.members[s][to_size(i)]] = own.signal[i];
-        reception.interference[roster.members[s][to_size(i)]] = own.interference[i];
+        reception.signal[association.members[s][to_size(i)]] = own.signal[i];
+        reception.interference[association.members[s][to_size(i)]] = own.interference[i];
       }
     });
     for (std::size_t s = 0; s < gains.size(); ++s) {
       for (std::size_t i = 0; i < gains[s].size(); ++i) {
         const Link& link = problem.satellites[s].links[i];
-        if (&link != roster.own[to_size(link.user)]) reception.interference[link.user] += gains[s][i] * powers_w[s][i];
+        if (&link != association.own[to_size(link.user)])
+          reception.interference[link.user] += gains[s][i] * powers_w[s][i];
       }
     }
   }
@@ -80,7 +81,7 @@ Eigen::VectorXd fleet_rates(const FleetProblem& problem, const std::vector<Index
   validate_fleet(problem);
   detail::validate_fleet_precoder(problem, precoder);
   Eigen::VectorXd rates;
-  detail::Hearing<std::common_type_t<Real, double>>(problem, detail::Roster(problem, servers), precoder)
+  detail::FleetReception<std::common_type_t<Real, double>>(problem, detail::Association(problem, servers), precoder)
       .reception.write_rates(nullptr, rates);
   return rates;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/fleet/detail/mover.hpp>
+#include <leomimo/fleet/detail/reassociation.hpp>
 #include <leomimo/fleet/independent.hpp>
 #include <leomimo/precoding/constrained_solver.hpp>
 
@@ -72,9 +72,9 @@ class FleetSolver {
                          near ? 1 + served / kUsersPerLeaver : served);
     std::vector<char> wanting(kept.size());
     for (std::size_t k = 0; k < kept.size(); ++k) wanting[k] = static_cast<char>(design.servers[k] != kept[k]);
-    run.mover.start_beams(design, wanting);
+    run.reassociation.start_beams(design, wanting);
     if (std::isfinite(options_.handover_margin_bps_hz))
-      run.move(detail::Hearing<Real>(problem, {problem, design.servers}, design.precoder),
+      run.move(detail::FleetReception<Real>(problem, {problem, design.servers}, design.precoder),
                options_.handover_margin_bps_hz, effort.rivals, design);
     run.climb(1, !near, design, effort.enough);
     run.finish(design);
@@ -103,11 +103,15 @@ class FleetSolver {
     const Options& options;
     detail::FleetLimits<Real> limits;
     detail::Choices choices;
-    detail::Mover<Single> mover;
+    detail::Reassociation<Single> reassociation;
     bool limited = false;
 
     Run(const FleetProblem& fleet, const Options& chosen)
-        : problem(fleet), options(chosen), limits(fleet), choices(detail::choices_of(fleet)), mover(fleet, choices) {
+        : problem(fleet),
+          options(chosen),
+          limits(fleet),
+          choices(detail::choices_of(fleet)),
+          reassociation(fleet, choices) {
       for (const FleetSatellite& satellite : fleet.satellites) limited = limited || !satellite.constraints.empty();
     }
 
@@ -122,17 +126,18 @@ class FleetSolver {
       return made;
     }
 
-    void move(const detail::Hearing<Real>& hearing, double margin_bps_hz, Index rivals, FleetDesign& design) const {
+    void move(const detail::FleetReception<Real>& received, double margin_bps_hz, Index rivals,
+              FleetDesign& design) const {
       detail::Utility prices = utility(design);
-      mover.move(hearing, prices, margin_bps_hz, rivals, design);
+      reassociation.move(received, prices, margin_bps_hz, rivals, design);
     }
 
     /// Takes this `share` of the steps. With `soft`, it begins with soft limits. A gain of `enough` ends it early.
     void climb(double share, bool soft, FleetDesign& design, double enough = 0) {
-      const detail::Roster roster(problem, design.servers);
+      const detail::Association association(problem, design.servers);
       const detail::Utility weighted = utility(design);
       std::vector<detail::SenderPlan> plans(problem.satellites.size());
-      detail::for_each_satellite(problem, [&](std::size_t s) { plan(roster, weighted, s, plans[s]); });
+      detail::for_each_satellite(problem, [&](std::size_t s) { plan(association, weighted, s, plans[s]); });
       plans.erase(
           std::remove_if(plans.begin(), plans.end(), [](const detail::SenderPlan& own) { return own.owners.empty(); }),
           plans.end());
@@ -149,16 +154,17 @@ class FleetSolver {
     }
 
     /// Brings the design within its limits, and scores it.
-    detail::Hearing<Real> finish(FleetDesign& design) {
-      const detail::Roster roster(problem, design.servers);
-      limits.enforce(roster, design.precoder);
-      detail::Hearing<Real> hearing(problem, roster, design.precoder);
-      hearing.write_rates(problem, design);
-      return hearing;
+    detail::FleetReception<Real> finish(FleetDesign& design) {
+      const detail::Association association(problem, design.servers);
+      limits.enforce(association, design.precoder);
+      detail::FleetReception<Real> received(problem, association, design.precoder);
+      received.write_rates(problem, design);
+      return received;
     }
 
-    void plan(const detail::Roster& roster, const detail::Utility& weighted, std::size_t s, detail::SenderPlan& out) {
-      if (roster.members[s].empty()) return;
+    void plan(const detail::Association& association, const detail::Utility& weighted, std::size_t s,
+              detail::SenderPlan& out) {
+      if (association.members[s].empty()) return;
       const FleetSatellite& satellite = problem.satellites[s];
       out.heard = {problem.array,
                    Eigen::Matrix2Xd(2, detail::count(satellite.links)),
@@ -169,7 +175,7 @@ class FleetSolver {
       for (const Link& link : satellite.links) {
         if (weighted.weights[detail::to_size(link.user)] == 0) continue;
         const Index i = detail::count(out.users);
-        const Link* const own = roster.own[detail::to_size(link.user)];
+        const Link* const own = association.own[detail::to_size(link.user)];
         if (&link == own) out.owners.push_back(i);
         out.heard.gains[i] = detail::heard_gain(problem, link, own);
         if (&link != own &&
@@ -212,15 +218,15 @@ class FleetSolver {
     if (problem.satellites.size() == 1) {
       solve_single(problem, best);
     } else {
-      run.mover.start_beams(best, std::vector<char>(servers.size(), 1));
+      run.reassociation.start_beams(best, std::vector<char>(servers.size(), 1));
       const int rounds = choose ? std::max(options_.max_iterations / 50, 1) : 0;
       const double short_share = 0.5 / (rounds + 1.3);  // The last climb takes what the short ones leave.
       FleetDesign next = best;
       for (int round = 0; round <= rounds; ++round) {
         run.climb(round < rounds ? short_share : 1 - rounds * short_share, round == 0, next);
-        const detail::Hearing<Real> hearing = run.finish(next);
+        const detail::FleetReception<Real> received = run.finish(next);
         if (round == 0 || utility.in_bits_at(next.rates) > utility.in_bits_at(best.rates)) best = next;
-        if (round < rounds) run.move(hearing, 0, kCold.rivals, next);
+        if (round < rounds) run.move(received, 0, kCold.rivals, next);
       }
     }
     return utility.in_bits_at(baseline_.rates) > utility.in_bits_at(best.rates)
@@ -230,16 +236,16 @@ class FleetSolver {
 
   /// A fleet of one is ConstrainedSolver's problem.
   void solve_single(const FleetProblem& problem, FleetDesign& design) const {
-    const detail::Roster roster(problem, design.servers);
+    const detail::Association association(problem, design.servers);
     design.summary = {Status::nobody_to_serve, 0, 0, 0, {0}};
-    if (!roster.members[0].empty()) {
+    if (!association.members[0].empty()) {
       const Design<Real> found =
           ConstrainedSolver<Real>({4 * options_.max_iterations, options_.tolerance, options_.objective})
-              .solve(roster.alone(problem, 0), problem.satellites[0].constraints);
-      roster.set_beams(found.precoder, 0, design.precoder);
+              .solve(association.alone(problem, 0), problem.satellites[0].constraints);
+      association.set_beams(found.precoder, 0, design.precoder);
       design.summary = found.summary;
     }
-    detail::Hearing<Real>(problem, roster, design.precoder).write_rates(problem, design);
+    detail::FleetReception<Real>(problem, association, design.precoder).write_rates(problem, design);
   }
 
   Options options_;

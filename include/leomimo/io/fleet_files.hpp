@@ -14,12 +14,12 @@ void for_each_served(const std::vector<User>& users, const FleetSnapshot& now, c
   require(count(users) == now.problem.users && design.rates.size() == count(users) &&
               design.precoder.cols() == count(users) && now.satellites.size() == now.problem.satellites.size(),
           "the users, the snapshot and the design do not belong together");
-  const Roster roster(now.problem, design.servers);
+  const Association association(now.problem, design.servers);
   for (Index k = 0; k < count(users); ++k) {
     const Index s = design.servers[to_size(k)];
     s == kNoServer ? skip(k)
                    : visit(k, now.satellites[to_size(s)], now.satellite(s).look_at(users[to_size(k)].place),
-                           roster.own[to_size(k)]->gain);
+                           association.own[to_size(k)]->gain);
   }
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <leomimo/optimizer/beam_optimizer.hpp>
 #include <leomimo/precoding/baselines.hpp>
 #include <leomimo/precoding/best_design.hpp>
-#include <leomimo/precoding/detail/constraints/beam_climb.hpp>
-#include <leomimo/precoding/detail/constraints/canonical_order.hpp>
+#include <leomimo/precoding/detail/canonical_order.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
 #include <leomimo/precoding/margins.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>

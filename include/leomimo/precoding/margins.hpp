@@ -1,7 +1,7 @@
 #pragma once
 
+#include <leomimo/optimizer/constraint_usage.hpp>
 #include <leomimo/precoding/design.hpp>
-#include <leomimo/precoding/detail/constraints/loads.hpp>
 
 namespace leomimo {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constraints/per_antenna_wmmse.hpp>
+#include <leomimo/precoding/detail/per_antenna/wmmse.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 
 namespace leomimo {

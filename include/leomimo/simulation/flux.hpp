@@ -116,12 +116,12 @@ template <class Real = double>
 Eigen::VectorXd fleet_flux_db(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design,
                               const std::vector<Geodetic>& places) {
   detail::require(design.precoder.cols() == now.problem.users, "precoder must have a column for each user");
-  const detail::Roster roster(now.problem, design.servers);
+  const detail::Association association(now.problem, design.servers);
   Eigen::VectorXd flux = Eigen::VectorXd::Zero(detail::count(places));
-  for (std::size_t s = 0; s < roster.members.size(); ++s) {
-    if (!roster.members[s].empty())
+  for (std::size_t s = 0; s < association.members.size(); ++s) {
+    if (!association.members[s].empty())
       detail::add_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
-                                                         roster.beams(design.precoder, s), places, flux.data());
+                                                         association.beams(design.precoder, s), places, flux.data());
   }
   for (double& value : flux) value = to_db(value);
   return flux;
@@ -132,12 +132,12 @@ template <class Real = double>
 FluxPeak fleet_peak_flux(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design,
                          bool tightest = false) {
   detail::require(design.precoder.cols() == now.problem.users, "precoder must have a column for each user");
-  const detail::Roster roster(now.problem, design.servers);
+  const detail::Association association(now.problem, design.servers);
   FluxPeak worst;
-  for (std::size_t s = 0; s < roster.members.size(); ++s) {
-    if (roster.members[s].empty()) continue;
+  for (std::size_t s = 0; s < association.members.size(); ++s) {
+    if (association.members[s].empty()) continue;
     const FluxPeak own = peak_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
-                                                                     roster.beams(design.precoder, s), tightest);
+                                                                     association.beams(design.precoder, s), tightest);
     if (tightest && scenario.flux_limit ? own.margin_db < worst.margin_db : own.flux_db > worst.flux_db) worst = own;
   }
   return worst;

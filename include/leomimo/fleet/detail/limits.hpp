@@ -19,13 +19,14 @@ class FleetLimits {
   }
 
   /// Turns each satellite down until it keeps its own limits, and then until the sum keeps those of every site.
-  void enforce(const Roster& roster, Eigen::MatrixXcd& precoder) {
+  void enforce(const Association& association, Eigen::MatrixXcd& precoder) {
     std::vector<std::vector<double>> site_loads(masks_.size());
     std::vector<double> factors(masks_.size(), 1);
     for_each_satellite(problem_, [&](std::size_t s) {
-      if (roster.members[s].empty()) return;
-      const std::vector<Margin> margins = measure_margins(roster.alone(problem_, s), problem_.satellites[s].constraints,
-                                                          mask(s).get(), roster.beams(precoder, s));
+      if (association.members[s].empty()) return;
+      const std::vector<Margin> margins =
+          measure_margins(association.alone(problem_, s), problem_.satellites[s].constraints, mask(s).get(),
+                          association.beams(precoder, s));
       factors[s] = 1 / std::max(largest_load<Real>(margins) * (masks_[s] ? 1 + 1e-4 : 1 + 1e-14), 1.0);
       for (const Margin& margin : margins) {
         if (margin.limit == Limit::site)
@@ -41,7 +42,7 @@ class FleetLimits {
     for (std::size_t s = 0; s < masks_.size(); ++s) {
       double load = 1;
       for (const Index site : problem_.satellites[s].sites) load = std::max(load, sums[to_size(site)] * (1 + 1e-9));
-      for (const Index k : roster.members[s]) {
+      for (const Index k : association.members[s]) {
         for (Index m = 0; m < precoder.rows(); ++m) precoder(m, k) *= std::sqrt(factors[s] / load);
       }
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constraints/antenna_limits.hpp>
+#include <leomimo/precoding/detail/per_antenna/multipliers.hpp>
 #include <leomimo/precoding/detail/uplink/downlink.hpp>
 
 namespace leomimo::detail {

@@ -2,7 +2,7 @@
 
 #include <leomimo/fleet/association.hpp>
 #include <leomimo/fleet/detail/priced_beams.hpp>
-#include <leomimo/precoding/detail/constraints/utility.hpp>
+#include <leomimo/optimizer/utility.hpp>
 
 namespace leomimo::detail {
 
@@ -11,24 +11,24 @@ namespace leomimo::detail {
 /// At a top of the climb, the objective's slopes put a price on each user's interference and on each satellite's power.
 /// A user's surplus at a satellite is what its best beam there would earn, less those costs.
 template <class T>
-class Mover {
+class Reassociation {
  public:
-  Mover(const FleetProblem& problem, const Choices& choices)
+  Reassociation(const FleetProblem& problem, const Choices& choices)
       : problem_(problem), radiation_(problem.array), layout_(problem.array, 1), choices_(choices) {}
 
   /// A user with a server but no beam gets an equal share of its power, along a beam that spares every user in view.
   void start_beams(FleetDesign& design, const std::vector<char>& wanting) const {
-    const Roster roster(problem_, design.servers);
+    const Association association(problem_, design.servers);
     for_each_satellite(problem_, [&](std::size_t s) {
       std::vector<const Link*> targets;
-      for (const Index k : roster.members[s]) {
-        if (wanting[to_size(k)] != 0) targets.push_back(roster.own[to_size(k)]);
+      for (const Index k : association.members[s]) {
+        if (wanting[to_size(k)] != 0) targets.push_back(association.own[to_size(k)]);
       }
       if (targets.empty()) return;
-      const double share_w = problem_.total_power_w / to_real(count(roster.members[s]));
+      const double share_w = problem_.total_power_w / to_real(count(association.members[s]));
       std::vector<double> prices;
       for (const Link& link : problem_.satellites[s].links)
-        prices.push_back(0.3 * share_w * heard_gain(problem_, link, roster.own[to_size(link.user)]));
+        prices.push_back(0.3 * share_w * heard_gain(problem_, link, association.own[to_size(link.user)]));
       PricedBeams<T> beams(problem_.array, radiation_, layout_);
       beams.solve(problem_.satellites[s].links, prices, targets, 24);
       for (Index j = 0; j < count(targets); ++j)
@@ -39,19 +39,21 @@ class Mover {
   /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams. Each
   /// satellite takes one user and loses three at most, since a move changes its prices. A user weighs its server
   /// against `rivals` others.
-  void move(const Hearing<>& hearing, Utility& utility, double margin_bps_hz, Index rivals, FleetDesign& design) const {
-    utility.reception = hearing.reception;
+  void move(const FleetReception<>& received, Utility& utility, double margin_bps_hz, Index rivals,
+            FleetDesign& design) const {
+    utility.reception = received.reception;
     utility.evaluate(8);
     utility.differentiate();
-    const Roster roster(problem_, design.servers);
-    std::vector<std::vector<Offer>> offers = shortlist(roster, hearing, utility, design, rivals);
-    for_each_satellite(problem_, [&](std::size_t s) { appraise(roster, hearing, utility, design, s, offers[s]); });
+    const Association association(problem_, design.servers);
+    std::vector<std::vector<Offer>> offers = shortlist(association, received, utility, design, rivals);
+    for_each_satellite(problem_,
+                       [&](std::size_t s) { appraise(association, received, utility, design, s, offers[s]); });
     std::vector<double> kept(to_size(problem_.users));
     std::vector<const Offer*> ranked;
     for (const std::vector<Offer>& own : offers) {
       for (const Offer& offer : own) {
         const std::size_t k = to_size(offer.link->user);
-        offer.link == roster.own[k] ? static_cast<void>(kept[k] = offer.surplus) : ranked.push_back(&offer);
+        offer.link == association.own[k] ? static_cast<void>(kept[k] = offer.surplus) : ranked.push_back(&offer);
       }
     }
     const auto gain = [&](const Offer* offer) { return offer->surplus - kept[to_size(offer->link->user)]; };
@@ -85,23 +87,23 @@ class Mover {
   };
 
   /// For each satellite, its own users and those for whom it is among the most promising others.
-  [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Roster& roster, const Hearing<>& hearing,
-                                                          const Utility& utility, const FleetDesign& design,
-                                                          Index rivals) const {
-    std::vector<std::vector<const Link*>> members(roster.members.size());
+  [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Association& association,
+                                                          const FleetReception<>& received, const Utility& utility,
+                                                          const FleetDesign& design, Index rivals) const {
+    std::vector<std::vector<const Link*>> members(association.members.size());
     std::vector<std::vector<std::pair<const Link*, double>>> arriving(to_size(problem_.users));
     for (std::size_t s = 0; s < members.size(); ++s) {
-      for (const Index k : roster.members[s]) members[s].push_back(roster.own[to_size(k)]);
-      for (std::size_t i = 0; i < hearing.powers_w[s].size(); ++i) {
+      for (const Index k : association.members[s]) members[s].push_back(association.own[to_size(k)]);
+      for (std::size_t i = 0; i < received.powers_w[s].size(); ++i) {
         const Link& link = problem_.satellites[s].links[i];
-        if (link.gain * hearing.powers_w[s][i] > 0.01)
-          arriving[to_size(link.user)].emplace_back(&link, hearing.powers_w[s][i]);
+        if (link.gain * received.powers_w[s][i] > 0.01)
+          arriving[to_size(link.user)].emplace_back(&link, received.powers_w[s][i]);
       }
     }
     std::vector<std::vector<Offer>> by_user(arriving.size());
     parallel_if_large(problem_.users, 100'000 * problem_.users, [&](Index user) {
       const std::size_t k = to_size(user);
-      if (roster.own[k] == nullptr || !(utility.rate_slopes[k] > 0) || choices_[k].size() < 2) return;
+      if (association.own[k] == nullptr || !(utility.rate_slopes[k] > 0) || choices_[k].size() < 2) return;
       std::vector<Offer>& own = by_user[k];
       for (const auto& [s, link] : choices_[k])
         own.push_back(
@@ -120,8 +122,8 @@ class Mover {
     return offers;
   }
 
-  void appraise(const Roster& roster, const Hearing<>& hearing, const Utility& utility, const FleetDesign& design,
-                std::size_t s, std::vector<Offer>& offers) const {
+  void appraise(const Association& association, const FleetReception<>& received, const Utility& utility,
+                const FleetDesign& design, std::size_t s, std::vector<Offer>& offers) const {
     if (offers.empty()) return;
     const std::vector<Link>& links = problem_.satellites[s].links;
     const double power_w = problem_.total_power_w;
@@ -130,11 +132,12 @@ class Mover {
     for (std::size_t i = 0; i < links.size(); ++i) {
       const std::size_t k = to_size(links[i].user);
       const double gain =
-          hearing.gains[s].empty() ? heard_gain(problem_, links[i], roster.own[k]) : hearing.gains[s][i];
+          received.gains[s].empty() ? heard_gain(problem_, links[i], association.own[k]) : received.gains[s][i];
       prices[i] = -utility.interference_slopes[k] * gain * power_w;
-      if (!hearing.gains[s].empty()) earned -= prices[i] * hearing.powers_w[s][i] / power_w;
-      if (&links[i] == roster.own[k])
-        earned += (utility.signal_slopes[k] - utility.interference_slopes[k]) * hearing.reception.signal[links[i].user];
+      if (!received.gains[s].empty()) earned -= prices[i] * received.powers_w[s][i] / power_w;
+      if (&links[i] == association.own[k])
+        earned +=
+            (utility.signal_slopes[k] - utility.interference_slopes[k]) * received.reception.signal[links[i].user];
     }
     earned = std::max(earned, 0.0);
     std::vector<const Link*> targets;
@@ -149,7 +152,7 @@ class Mover {
     for (Index j = 0; j < count(offers); ++j) {
       Offer& offer = offers[to_size(j)];
       const Index k = offer.link->user;
-      const bool member = offer.link == roster.own[to_size(k)];
+      const bool member = offer.link == association.own[to_size(k)];
       const auto [reach, harm] = beams.worth(j);
       const double worth = kBitsPerNat * utility.rate_slopes[to_size(k)];
       const double others_harm = shift * std::max(harm - reach * prices[to_size(offer.link - links.data())], 0.0);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constraints/loads.hpp>
+#include <leomimo/optimizer/constraint_usage.hpp>
 #include <memory>
 
 namespace leomimo::detail {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constraints/lbfgs.hpp>
-#include <leomimo/precoding/detail/constraints/sender.hpp>
-#include <leomimo/precoding/detail/constraints/utility.hpp>
+#include <leomimo/optimizer/lbfgs.hpp>
+#include <leomimo/optimizer/transmitter.hpp>
+#include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/solver.hpp>
 
 namespace leomimo::detail {

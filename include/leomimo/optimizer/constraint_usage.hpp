@@ -1,8 +1,8 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constraints/mask_grid.hpp>
-#include <leomimo/precoding/detail/constraints/response_rows.hpp>
-#include <leomimo/precoding/detail/constraints/whitening.hpp>
+#include <leomimo/optimizer/mask_grid.hpp>
+#include <leomimo/optimizer/response_powers.hpp>
+#include <leomimo/optimizer/whitening.hpp>
 
 namespace leomimo::detail {
 
