@@ -139,6 +139,7 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.row_dots({a, 2}, b, weights.data(), out); }));
     const std::vector<detail::Entry<T>> entries{{2, 0, 3}, {1, 2, -1}, {1, 0, 2}};
     CHECK(agree([&](auto& k, auto& out) { k.add_listed(odd, entries.data(), count(entries), out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.add_products(odd.col(1), odd.col(2), odd.stride(), out.col(0)); }));
     CHECK(agree([&](auto& k, auto& out) { k.column_norms(odd, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.kronecker(six, a, 3 * n, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.activate(bias, 0, out); }));

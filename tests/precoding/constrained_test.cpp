@@ -70,7 +70,13 @@ TEST_CASE("a mask holds between the samples: on the rim, along a crease and at a
       constraints.mask = mask;
       if (steps == 3) constraints.antenna_limits_w = VectorXd::LinSpaced(42, 0.1, 1);
       const Design<float> result = ConstrainedSolver<float>({steps}).solve(problem, constraints);
-      const double load = finest_load(problem.array, mask, result.precoder.cast<Complex>());
+      double load = finest_load(problem.array, mask, result.precoder.cast<Complex>());
+      for (int i = -600; i <= 600; ++i) {  // The rings can miss a peak that sits on the step itself.
+        const Eigen::Vector2d edge(0.21 + 1e-9 - 0.6e-3 * i, 1e-3 * i);
+        if (edge.norm() < mask.radius)
+          load = std::max(load, literal_powers(problem.array, edge, result.precoder.cast<Complex>())[0] /
+                                    mask.cap_w(edge.x(), edge.y()));
+      }
       CAPTURE(mask.radius, steps);
       CHECK(to_db(load) < 0.002);
       CHECK_NEAR(result.margins.back().margin_db(), -to_db(load), 0.1);

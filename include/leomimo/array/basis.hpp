@@ -1,17 +1,11 @@
 #pragma once
 
-#include <leomimo/array/upa.hpp>
-#include <leomimo/kernels/dispatch.hpp>
+#include <leomimo/array/beam_layout.hpp>
 
 namespace leomimo::detail {
 
-/// The users' responses G as a real matrix F with unit columns, so that every solver runs on real kernels.
-///
-/// - Folded (one part): with the phase centre in the middle of a planar array, row M-1-m of G is the conjugate of row
-///   m. F is M x K and holds the first half of G as (real, imaginary) pairs, times sqrt 2.
-/// - Complex (two parts): F is 2M x 2K and holds g_k and j g_k as pairs.
-///
-/// Either way F^T F stands for G^H G, and a real column in the same layout stands for a beam.
+/// The users' responses G as a real matrix F with unit columns in a BeamLayout. Folded, F is M x K. Complex, it is
+/// 2M x 2K and holds g_k and j g_k. Either way F^T F stands for G^H G.
 template <class T>
 class Basis {
  public:
@@ -66,6 +60,7 @@ class Basis {
   [[nodiscard]] Index antennas() const { return antennas_; }
   [[nodiscard]] Index users() const { return users_; }
   [[nodiscard]] Index parts() const { return parts_; }
+  [[nodiscard]] BeamLayout layout() const { return {antennas_, parts_}; }
 
   /// The squared norms that the responses had before they were scaled to 1.
   [[nodiscard]] const Eigen::VectorXd& norms() const { return norms_; }
@@ -97,31 +92,13 @@ class Basis {
   /// Writes `amplitude` times the real column `beam` as the M antenna weights of `user`, in the paper's phases.
   template <class Out>
   void write_beam(const T* beam, Index user, double amplitude, std::complex<Out>* out) const {
-    if (parts_ == 2) {
-      for (Index m = 0; m < antennas_; ++m) {
-        out[m] = {static_cast<Out>(amplitude * beam[2 * m]), static_cast<Out>(amplitude * beam[2 * m + 1])};
-      }
-      return;
-    }
-    const std::complex<double> factor = amplitude * phases_[user];
-    if constexpr (std::is_same_v<T, Out>) {
-      kernels<T>().unfold(beam, antennas_, std::complex<T>(factor * std::sqrt(0.5)), out);
-    } else {
-      plain::unfold(beam, antennas_, std::complex<T>(factor * std::sqrt(0.5)), out);
-    }
-    if (antennas_ % 2 == 1) out[antennas_ / 2] = std::complex<Out>(factor * static_cast<double>(beam[antennas_ - 1]));
+    layout().write(beam, parts_ == 2 ? amplitude : amplitude * phases_[user], out);
   }
 
-  /// The inverse of write_beam. A folded basis reads the first half, which says everything about its own beams.
+  /// The inverse of write_beam.
   template <class In>
   void read_beam(const std::complex<In>* in, Index user, T* beam) const {
-    const std::complex<double> factor = parts_ == 2 ? 1 : std::sqrt(2.0) * std::conj(phases_[user]);
-    for (Index row = 0; row < columns_.rows(); row += 2) {
-      const std::complex<double> entry = rotate(factor, std::complex<double>(in[row / 2]));
-      const bool middle = row + 1 == columns_.rows();
-      beam[row] = static_cast<T>(middle ? entry.real() * std::sqrt(0.5) : entry.real());
-      if (!middle) beam[row + 1] = static_cast<T>(entry.imag());
-    }
+    layout().read(in, parts_ == 2 ? 1 : std::conj(phases_[user]), beam);
   }
 
  private:
@@ -148,12 +125,7 @@ class Basis {
     kernels<T>().select_transposed(folded, {2 * n, sources_.data(), factors_.data()}, whole);
     const double unit = std::sqrt(to_real(n) / 2);
     for (Index k = 0; k < users_ && n > 1; ++k)
-      phases_[k] = rotate(phases_[k], {unit * folded(k, 0), -unit * folded(k, 1)});
-  }
-
-  /// a b, without the standard product's checks for infinity.
-  static std::complex<double> rotate(std::complex<double> a, std::complex<double> b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+      phases_[k] = times(phases_[k], {unit * folded(k, 0), -unit * folded(k, 1)});
   }
 
   Index antennas_ = 0, users_ = 0, parts_ = 1;

@@ -1,106 +1,84 @@
 #pragma once
 
 #include <leomimo/array/upa.hpp>
-#include <leomimo/kernels/padded.hpp>
+#include <leomimo/kernels/dispatch.hpp>
 
 namespace leomimo::detail {
 
-/// Beams as real columns, in a unitary basis in which a planar array's responses are real and separable: entry
-/// i ny + j is the product of entries i and j of the two axes' plain::axis_responses.
+/// a b, without the standard product's checks for infinity.
+inline std::complex<double> times(std::complex<double> a, std::complex<double> b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// How every solver holds a beam's M complex weights as a real column, so that it runs on real kernels. The map is
+/// unitary, and rows 2m and 2m + 1 are the real and imaginary parts of weight m.
 ///
-/// With one part a beam is real in that basis, which loses nothing while mirrored antennas have the same limits. With
-/// two parts its imaginary part follows its real one. Without an array, the basis is the antennas' own.
-class BeamLayout {
- public:
-  /// An antenna's weight is the sum of these factors times these entries.
-  struct Antenna {
-    std::array<Index, 4> entry{};
-    std::array<std::complex<double>, 4> factor{};
-  };
+/// - Folded (one part, M rows). With the phase centre in the middle of a planar array, entry M-1-m of a response is the
+///   conjugate of entry m, and so it is in a good beam. The column holds the first half times sqrt 2, and then any
+///   middle entry. That loses nothing while mirrored antennas have the same limits.
+/// - Complex (two parts, 2M rows). The column holds every weight.
+struct BeamLayout {
+  Index antennas = 0;
+  Index parts = 1;
 
-  BeamLayout() = default;
+  [[nodiscard]] Index rows() const { return parts * antennas; }
 
-  BeamLayout(const Upa& array, Index parts) : parts_(parts), antennas_(to_size(array.size())) {
-    const auto along = [](Index n, Index i, std::size_t term) -> std::pair<Index, std::complex<double>> {
-      const Index pair = std::min(i, n - 1 - i);
-      if (2 * i + 1 == n) return {n - 1, term == 0 ? 1 : 0};
-      if (term == 0) return {2 * pair, std::sqrt(0.5)};
-      return {2 * pair + 1, {0, i == pair ? std::sqrt(0.5) : -std::sqrt(0.5)}};
-    };
-    for (Index m = 0; m < array.size(); ++m) {
-      for (std::size_t term = 0; term < 4; ++term) {
-        const auto [ix, x] = along(array.nx, m / array.ny, term / 2);
-        const auto [iy, y] = along(array.ny, m % array.ny, term % 2);
-        antennas_[to_size(m)].entry[term] = ix * array.ny + iy;
-        antennas_[to_size(m)].factor[term] = x * y;
-      }
-    }
-  }
-
-  explicit BeamLayout(Index antennas) : parts_(2), antennas_(to_size(antennas)) {
-    for (Index m = 0; m < antennas; ++m) antennas_[to_size(m)] = {{m, m, m, m}, {1, 0, 0, 0}};
-  }
-
-  [[nodiscard]] Index parts() const { return parts_; }
-  [[nodiscard]] Index antennas() const { return count(antennas_); }
-  [[nodiscard]] Index rows() const { return parts_ * antennas(); }
-
-  /// What antenna m sends of `beam`.
-  template <class T>
-  [[nodiscard]] std::complex<double> weight(const T* beam, Index m) const {
-    const Antenna& antenna = antennas_[to_size(m)];
-    const auto sum = [&](const T* part) {
-      std::complex<double> total = 0;
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < 4; ++i) total += antenna.factor[i] * static_cast<double>(part[antenna.entry[i]]);
-      return total;
-    };
-    const std::complex<double> real = sum(beam);
-    const std::complex<double> imaginary = parts_ == 2 ? sum(beam + antennas()) : 0;
-    return {real.real() - imaginary.imag(), real.imag() + imaginary.real()};
-  }
-
-  /// The transpose of `weight`: adds antenna m's `value` to `beam`.
-  template <class T>
-  void add_weight(std::complex<double> value, Index m, T* beam) const {
-    const Antenna& antenna = antennas_[to_size(m)];
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < 4; ++i) {
-      const std::complex<double> factor = antenna.factor[i];
-      beam[antenna.entry[i]] += static_cast<T>(factor.real() * value.real() + factor.imag() * value.imag());
-      if (parts_ == 2)
-        beam[antennas() + antenna.entry[i]] +=
-            static_cast<T>(factor.real() * value.imag() - factor.imag() * value.real());
-    }
-  }
-
-  /// Writes `factor` times the M `weights`. With one part that keeps only what is real in the basis.
+  /// `factor` times the M `weights` as a column. Folding keeps only their mirror-symmetric part.
   template <class In, class T>
   void read(const std::complex<In>* weights, std::complex<double> factor, T* beam) const {
-    std::fill_n(beam, rows(), T(0));
-    for (Index m = 0; m < antennas(); ++m) add_weight(factor * std::complex<double>(weights[m]), m, beam);
+    for (Index m = 0; m < rows() / 2; ++m) {
+      std::complex<double> entry = times(factor, std::complex<double>(weights[m]));
+      if (parts == 1)
+        entry = (entry + std::conj(times(factor, std::complex<double>(weights[antennas - 1 - m])))) * std::sqrt(0.5);
+      beam[2 * m] = static_cast<T>(entry.real());
+      beam[2 * m + 1] = static_cast<T>(entry.imag());
+    }
+    if (rows() % 2 == 1)
+      beam[antennas - 1] = static_cast<T>(times(factor, std::complex<double>(weights[antennas / 2])).real());
   }
 
-  /// The phase that makes the M `weights` as nearly real in an array's basis as they can be.
+  /// `factor` times the column `beam` as M weights.
+  template <class T, class Out>
+  void write(const T* beam, std::complex<double> factor, std::complex<Out>* weights) const {
+    if (parts == 2) {
+      for (Index m = 0; m < antennas; ++m)
+        weights[m] = std::complex<Out>(times(factor, {beam[2 * m], beam[2 * m + 1]}));
+      return;
+    }
+    if constexpr (std::is_same_v<T, Out>) {
+      kernels<T>().unfold(beam, antennas, std::complex<T>(factor * std::sqrt(0.5)), weights);
+    } else {
+      plain::unfold(beam, antennas, std::complex<T>(factor * std::sqrt(0.5)), weights);
+    }
+    if (antennas % 2 == 1) weights[antennas / 2] = std::complex<Out>(factor * static_cast<double>(beam[antennas - 1]));
+  }
+
+  /// The phase that makes the M `weights` as nearly mirror-symmetric as they can be, so that folding keeps the most.
   template <class In>
-  [[nodiscard]] std::complex<double> straightening(const std::complex<In>* weights) const {
+  [[nodiscard]] std::complex<double> centring_phase(const std::complex<In>* weights) const {
     std::complex<double> square = 0;
-    for (Index m = 0; m < antennas(); ++m)
-      square += std::complex<double>(weights[m]) * std::complex<double>(weights[antennas() - 1 - m]);
+    for (Index m = 0; m < antennas; ++m)
+      square += times(std::complex<double>(weights[m]), std::complex<double>(weights[antennas - 1 - m]));
     return std::polar(1.0, -std::arg(square) / 2);
   }
 
-  /// Columns `first` and `first` + 1 of `out` become f and f', with |g^H w|^2 = (f . w)^2 + (f' . w)^2.
-  template <class T>
-  void read_response(const std::complex<double>* g, double scale, Padded<T>& out, Index first) const {
-    const std::complex<double> factor = scale * straightening(g);
-    read(g, factor, out.col(first));
-    read(g, factor * std::complex<double>(0, 1), out.col(first + 1));
-  }
+  /// Antenna m's power is `weight` times that of the rows from `first` up to `end`.
+  struct AntennaRows {
+    Index first, end;
+    double weight;
+  };
 
- private:
-  Index parts_ = 1;
-  std::vector<Antenna> antennas_;
+  [[nodiscard]] AntennaRows rows_of(Index m) const {
+    if (parts == 2) return {2 * m, 2 * m + 2, 1};
+    const Index first = 2 * std::min(m, antennas - 1 - m);
+    return first + 1 == antennas ? AntennaRows{first, first + 1, 1} : AntennaRows{first, first + 2, 0.5};
+  }
 };
+
+/// Whether mirrored antennas have the same limits, so that beams may be folded.
+inline bool is_mirrored(const Eigen::VectorXd& limits_w) {
+  return std::equal(limits_w.data(), limits_w.data() + limits_w.size(),
+                    std::make_reverse_iterator(limits_w.data() + limits_w.size()));
+}
 
 }  // namespace leomimo::detail

@@ -7,6 +7,32 @@
 #include <stdexcept>
 #include <string>
 
+namespace leomimo {
+
+/// Bad input that concerns one user. A caller who knows the user by another number, or by name, can say so instead.
+class UserError : public std::invalid_argument {
+ public:
+  /// The message is `before`, `label` and `after`.
+  UserError(Index user, const std::string& before, const std::string& label, const std::string& after)
+      : std::invalid_argument(before + label + after), user_(user), start_(before.size()), length_(label.size()) {}
+
+  /// The user's number.
+  [[nodiscard]] Index user() const { return user_; }
+
+  /// The same error about "user `number`", with any `details` after that in brackets.
+  [[nodiscard]] UserError about(Index number, const std::string& details = "") const {
+    const std::string message = what();
+    const std::string label = "user " + std::to_string(number) + (details.empty() ? "" : " (" + details + ")");
+    return {number, message.substr(0, start_), label, message.substr(start_ + length_)};
+  }
+
+ private:
+  Index user_;
+  std::size_t start_, length_;
+};
+
+}  // namespace leomimo
+
 namespace leomimo::detail {
 
 /// The parts joined as text, whatever the global locale.
@@ -28,6 +54,22 @@ template <class... Parts>
 template <class... Parts>
 void require(bool condition, Parts... parts) {
   if (!condition) fail(parts...);
+}
+
+/// The same for a message that is `before`, the user, and the other parts.
+template <class... Parts>
+void require_of_user(bool condition, const char* before, Index user, Parts... after) {
+  if (!condition) throw UserError(user, before, text("user ", user), text(after...));
+}
+
+/// Calls `work` on a problem of some `users`, so that its errors give their numbers and not its own columns.
+template <class Users, class Work>
+auto on_behalf_of(const Users& users, const Work& work) {
+  try {
+    return work();
+  } catch (const UserError& error) {
+    throw error.about(users[to_size(error.user())]);
+  }
 }
 
 inline void require_finite(double value, const char* field) {

@@ -16,6 +16,9 @@ inline constexpr Index kThreads = 4096;             ///< Of one call.
 inline constexpr Index kTextFileBytes = 64 << 20;   ///< A file of users.
 inline constexpr Index kOrbitFileBytes = 1 << 30;   ///< A file of element sets or states.
 inline constexpr Index kWeightFileBytes = 1 << 30;  ///< A file of network weights.
+inline constexpr double kLeastPowerW = 1e-30;       ///< Of a satellite.
+inline constexpr double kMostPowerW = 1e30;         ///< Likewise.
+inline constexpr double kWeight = 1e100;            ///< Of a user.
 inline constexpr double kSignalToNoise = 1e30;      ///< Total power times a user's gain.
 
 }  // namespace leomimo::limits

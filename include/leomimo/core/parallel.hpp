@@ -147,5 +147,11 @@ void parallel_if_large(Index items, Index flops, const Work& work) {
   }
 }
 
+/// The same for work on each of several satellites, any two of which repay a thread.
+template <class Work>
+void parallel_over_satellites(Index satellites, const Work& work) {
+  parallel_if_large(satellites, kParallelFlops / 2 * satellites, work);
+}
+
 }  // namespace detail
 }  // namespace leomimo

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/fleet/detail/limits.hpp>
+#include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
@@ -16,8 +16,15 @@ struct IndependentDesign : FleetDesign {
 namespace detail {
 
 template <class Real>
+Design<Real> design_freely(const Problem& problem, Objective objective) {
+  if (objective == Objective::max_min) return MaxMinSolver<Real>().solve(problem);
+  if (objective == Objective::proportional_fair) return ProportionalFairSolver<Real>().solve(problem);
+  return LambdaMm<Real>({20, 0}).solve(problem);
+}
+
+template <class Real>
 IndependentDesign design_alone(const FleetProblem& problem, const std::vector<Index>& servers, Objective objective,
-                               FleetLimits<Real>& limits) {
+                               FleetTransmitters<Real>& transmitters) {
   const Association association(problem, servers);
   IndependentDesign result;
   result.servers = servers;
@@ -26,14 +33,12 @@ IndependentDesign design_alone(const FleetProblem& problem, const std::vector<In
   for_each_satellite(problem, [&](std::size_t s) {
     if (association.members[s].empty()) return;
     const Problem own = association.alone(problem, s);
-    const Design<Real> found = objective == Objective::sum_rate
-                                   ? LambdaMm<Real>({20, 0}).solve(own)
-                                   : (objective == Objective::max_min ? MaxMinSolver<Real>().solve(own)
-                                                                      : ProportionalFairSolver<Real>().solve(own));
+    const Design<Real> found =
+        on_behalf_of(association.members[s], [&] { return design_freely<Real>(own, objective); });
     association.set_beams(found.precoder, s, result.precoder);
     for (Index i = 0; i < own.users(); ++i) result.expected_rates[association.members[s][to_size(i)]] = found.rates[i];
   });
-  limits.enforce(association, result.precoder);
+  transmitters.enforce(association, result.precoder);
   FleetReception<Real>(problem, association, result.precoder).write_rates(problem, result);
   result.summary.trace.assign(1, result.summary.sum_rate);
   return result;
@@ -47,8 +52,8 @@ template <class Real = double>
 IndependentDesign design_independently(const FleetProblem& problem, const std::vector<Index>& servers,
                                        Objective objective = Objective::sum_rate) {
   validate_fleet(problem);
-  detail::FleetLimits<std::common_type_t<Real, double>> limits(problem);
-  return detail::design_alone(problem, servers, objective, limits);
+  detail::FleetTransmitters<detail::DoubleWith<Real>> transmitters(problem);
+  return detail::design_alone(problem, servers, objective, transmitters);
 }
 
 }  // namespace leomimo

@@ -54,7 +54,7 @@ inline void validate_fleet(const FleetProblem& problem) {
   detail::require_count(problem.users, 1, limits::kUsers, "the number of users");
   detail::require_count(problem.users * problem.array.size(), 1, limits::kEntries, "antennas times users");
   detail::require_count(problem.sites, 0, limits::kSites, "the number of protected sites");
-  require(problem.total_power_w >= 1e-30 && problem.total_power_w <= 1e30,
+  require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,
           "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
   if (problem.weights.size() > 0) detail::require_one_each(problem.weights, problem.users, "weights");
   Problem planar;
@@ -69,8 +69,10 @@ inline void validate_fleet(const FleetProblem& problem) {
       require(link.u * link.u + link.v * link.v <= 1 + 1e-12 &&
                   link.north * link.north + link.east * link.east <= 1 + 1e-12,
               "the directions between satellite ", s, " and user ", link.user, " must lie in the unit disc");
-      require(link.gain >= 0 && link.gain * problem.total_power_w <= limits::kSignalToNoise, "the gain of satellite ",
-              s, " at user ", link.user, " must be finite and not negative, but is ", link.gain);
+      if (!(link.gain >= 0 && link.gain * problem.total_power_w <= limits::kSignalToNoise)) {
+        detail::require_of_user(false, detail::text("the gain of satellite ", s, " at ").c_str(), link.user,
+                                " must be finite and not negative, but is ", link.gain);
+      }
       last = link.user;
     }
     validate_constraints(planar, satellite.constraints);
@@ -108,6 +110,36 @@ inline double heard_gain(const FleetProblem& problem, const Link& link, const Li
                         : link.gain * beam_overlap(problem.terminal, link.north - own->north, link.east - own->east);
 }
 
+/// Makes the user of `link` column i of `problem`.
+inline void write_column(const FleetProblem& fleet, const Link& link, Index i, Problem& problem) {
+  problem.directions(0, i) = link.u;
+  problem.directions(1, i) = link.v;
+  problem.gains[i] = link.gain;
+  problem.weights[i] = fleet.weights.size() > 0 ? fleet.weights[link.user] : 1;
+}
+
+/// A fleet of one satellite or none, whose links are all covered, as a Problem. `users` gets whose each column is.
+inline Problem covered_problem(const FleetProblem& fleet, std::vector<Index>& users) {
+  const Index size = fleet.satellites.empty() ? 0 : count(fleet.satellites[0].links);
+  Problem problem{fleet.array,           Eigen::Matrix2Xd(2, size), Eigen::VectorXd(size),
+                  Eigen::VectorXd(size), fleet.total_power_w,       {}};
+  users.resize(to_size(size));
+  for (Index i = 0; i < size; ++i) {
+    const Link& link = fleet.satellites[0].links[to_size(i)];
+    users[to_size(i)] = link.user;
+    write_column(fleet, link, i, problem);
+  }
+  return problem;
+}
+
+inline std::vector<Index> users_with_servers(const std::vector<Index>& servers) {
+  std::vector<Index> users;
+  for (Index k = 0; k < count(servers); ++k) {
+    if (servers[to_size(k)] != kNoServer) users.push_back(k);
+  }
+  return users;
+}
+
 /// An association, looked up both ways.
 struct Association {
   std::vector<const Link*> own;             ///< Each user's link to its server, or null.
@@ -131,21 +163,13 @@ struct Association {
     const Index n = count(members[s]);
     Problem part{problem.array,      Eigen::Matrix2Xd(2, n), Eigen::VectorXd(n),
                  Eigen::VectorXd(n), problem.total_power_w,  {}};
-    for (Index i = 0; i < n; ++i) {
-      const Link& link = *own[to_size(members[s][to_size(i)])];
-      part.directions(0, i) = link.u;
-      part.directions(1, i) = link.v;
-      part.gains[i] = link.gain;
-      part.weights[i] = problem.weights.size() > 0 ? problem.weights[link.user] : 1;
-    }
+    for (Index i = 0; i < n; ++i) write_column(problem, *own[to_size(members[s][to_size(i)])], i, part);
     return part;
   }
 
   /// Satellite s's columns of `precoder`.
   [[nodiscard]] Eigen::MatrixXcd beams(const Eigen::MatrixXcd& precoder, std::size_t s) const {
-    Eigen::MatrixXcd part(precoder.rows(), count(members[s]));
-    for (Index i = 0; i < part.cols(); ++i) std::copy_n(&precoder(0, members[s][to_size(i)]), part.rows(), &part(0, i));
-    return part;
+    return select_columns(precoder, members[s]);
   }
 
   void set_beams(const Eigen::MatrixXcd& part, std::size_t s, Eigen::MatrixXcd& precoder) const {
@@ -156,8 +180,7 @@ struct Association {
 /// Calls `work(s)` for every satellite, on the current solver's threads.
 template <class Work>
 void for_each_satellite(const FleetProblem& problem, const Work& work) {
-  parallel_if_large(count(problem.satellites), 1'000'000 * count(problem.satellites),
-                    [&](Index s) { work(to_size(s)); });
+  parallel_over_satellites(count(problem.satellites), [&](Index s) { work(to_size(s)); });
 }
 
 }  // namespace detail

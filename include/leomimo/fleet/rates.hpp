@@ -1,7 +1,8 @@
 #pragma once
 
+#include <leomimo/array/radiation_samples.hpp>
 #include <leomimo/fleet/problem.hpp>
-#include <leomimo/precoding/detail/uplink/reception.hpp>
+#include <leomimo/precoding/detail/listener.hpp>
 
 namespace leomimo {
 namespace detail {
@@ -25,7 +26,7 @@ struct FleetReception {
       : powers_w(problem.satellites.size()), gains(problem.satellites.size()) {
     reception.signal.setZero(problem.users);
     reception.interference.setZero(problem.users);
-    const PrecoderRadiation<Real> radiation(problem.array);
+    const Radiation<Real> radiation(problem.array);
     for_each_satellite(problem, [&](std::size_t s) {
       if (association.members[s].empty()) return;
       const std::vector<Link>& links = problem.satellites[s].links;
@@ -34,7 +35,7 @@ struct FleetReception {
       static thread_local Listener listener;
       Padded<Real> powers = Padded<Real>::slim();
       samples.assign(problem.array, directions_of(links).data(), count(links));
-      samples.evaluate(radiation.of(beams), powers);
+      samples.evaluate(radiation_of(radiation, beams), powers);
       for (std::vector<double>* own : {&powers_w[s], &gains[s]}) own->reserve(links.size());
       for (Index i = 0; i < count(links); ++i) {
         powers_w[s].push_back(std::max(powers(i, 0), 0.0));
@@ -81,7 +82,7 @@ Eigen::VectorXd fleet_rates(const FleetProblem& problem, const std::vector<Index
   validate_fleet(problem);
   detail::validate_fleet_precoder(problem, precoder);
   Eigen::VectorXd rates;
-  detail::FleetReception<std::common_type_t<Real, double>>(problem, detail::Association(problem, servers), precoder)
+  detail::FleetReception<detail::DoubleWith<Real>>(problem, detail::Association(problem, servers), precoder)
       .reception.write_rates(nullptr, rates);
   return rates;
 }

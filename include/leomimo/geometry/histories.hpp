@@ -9,18 +9,18 @@
 namespace leomimo::detail {
 
 /// How far a satellite's next set may put it from where its last one did, in km after some days.
-struct Drift {
+struct ErrorGrowth {
   double at_once_km, per_day_km, per_square_day_km;
 
   [[nodiscard]] double after(double days) const { return at_once_km + days * (per_day_km + days * per_square_day_km); }
 };
 
 /// Under one name, only sets of nearly one epoch can contradict each other.
-inline constexpr Drift kDriftUnderOneName{20, 20'000, 0};
+inline constexpr ErrorGrowth kDriftUnderOneName{20, 20'000, 0};
 /// With no name to go by, allow for a satellite that raises its orbit by about 15 km a day.
-inline constexpr Drift kDriftWithoutName{20, 500, 1000};
+inline constexpr ErrorGrowth kDriftWithoutName{20, 500, 1000};
 /// New satellites are renamed, but then the orbit must carry on with no more than drag's error.
-inline constexpr Drift kDriftAcrossNames{0.001, 100, 20};
+inline constexpr ErrorGrowth kDriftAcrossNames{0.001, 100, 20};
 /// No satellite tilts its orbit further between two sets.
 inline constexpr double kMostTiltRad = radians(2);
 
@@ -33,7 +33,7 @@ inline bool continues(const Elements& earlier, const Elements& later) {
   const std::optional<SatelliteState> expected = Sgp4(earlier).teme(seconds);
   const std::optional<SatelliteState> found = Sgp4(later).teme(0);
   if (!expected || !found) return earlier.name == later.name;
-  Drift drift = earlier.name == later.name ? kDriftUnderOneName : kDriftAcrossNames;
+  ErrorGrowth drift = earlier.name == later.name ? kDriftUnderOneName : kDriftAcrossNames;
   if (earlier.name.empty() || later.name.empty()) drift = kDriftWithoutName;
   return (expected->position_m - found->position_m).norm() <= 1e3 * drift.after(seconds / 86400);
 }

@@ -36,6 +36,7 @@ struct Kernels {
   decltype(&plain::complex_normals) complex_normals;
   decltype(&plain::dot<T>) dot;
   decltype(&plain::add_multiple<T>) add_multiple;
+  decltype(&plain::add_products<T>) add_products;
 
   /// out = the selected columns of a.
   void select(const Padded<T>& a, Selection chosen, Padded<T>& out) const { scale(a, chosen, nullptr, out); }
@@ -117,6 +118,11 @@ template <class T>
 const Kernels<T>* find_kernels(std::string_view name) {
   return name == "plain" ? &plain::kTable<T> : find_vector_kernels<T>(name);
 }
+
+#ifdef LEOMIMO_COMPILED
+extern template const Kernels<float>* find_kernels(std::string_view);
+extern template const Kernels<double>* find_kernels(std::string_view);
+#endif
 
 template <class T>
 const char* choose_kernel_level() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <leomimo/core/types.hpp>
 #include <vector>
@@ -41,6 +42,14 @@ class Padded {
   [[nodiscard]] const T* col(Index j) const { return reinterpret_cast<const T*>(lines_.data()) + j * stride_; }
   T& operator()(Index i, Index j) { return col(j)[i]; }
   T operator()(Index i, Index j) const { return col(j)[i]; }
+
+  /// Zeroes the rows that pad each column, for kernels that sum over whole columns.
+  void clear_padding() {
+    for (Index j = 0; j < cols_ && rows_ < stride_; ++j) std::fill(col(j) + rows_, col(j) + stride_, T(0));
+  }
+
+  /// The numbers that its columns hold, padding included.
+  [[nodiscard]] Index numbers() const { return stride_ * cols_; }
 
   using View = Eigen::Map<Matrix<T>, Eigen::Unaligned, Eigen::OuterStride<>>;
   using ConstView = Eigen::Map<const Matrix<T>, Eigen::Unaligned, Eigen::OuterStride<>>;

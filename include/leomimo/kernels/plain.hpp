@@ -29,6 +29,12 @@ void add_multiple(const T* from, T factor, Index size, T* to) {
   for (Index i = 0; i < size; ++i) to[i] += factor * from[i];
 }
 
+/// to += a b, entry by entry. Likewise.
+template <class T>
+void add_products(const T* a, const T* b, Index size, T* to) {
+  for (Index i = 0; i < size; ++i) to[i] += a[i] * b[i];
+}
+
 template <class T>
 void clear(Index rows, Index cols, Padded<T>& out) {
   out.resize(rows, cols);

@@ -132,3 +132,8 @@ template <class T>
 void add_multiple(const T* from, T factor, Index size, T* to) {
   for (Index i = 0; i < size; i += kLanes<T>) store(to + i, load(to + i) + load(from + i) * factor);
 }
+
+template <class T>
+void add_products(const T* a, const T* b, Index size, T* to) {
+  for (Index i = 0; i < size; i += kLanes<T>) store(to + i, load(to + i) + load(a + i) * load(b + i));
+}

@@ -34,25 +34,7 @@ class LearnedSolver : public Solver<LearnedSolver<Scalar>, Scalar> {
   /// Softplus never reaches 0. Below this share of an equal power a user is left out, which also shrinks the inverse.
   static constexpr Scalar kNegligible = static_cast<Scalar>(0.01);
 
-  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
-    if (!warm && !within_reach()) {
-      const detail::Goal goal{std::max(options_.max_iterations, 50), options_.tolerance};
-      climber_.start_cold();
-      climber_.climb(goal, result.summary);
-      return climber_.finish(goal, result);
-    }
-    bool usable = true;
-    if (warm) {
-      climber_.point.start_from_design(result);
-    } else {
-      const Vector<Scalar>& powers = inference_.run(climber_.point.uplink);
-      usable = climber_.point.start_from(powers.unaryExpr([](Scalar p) { return p > kNegligible ? p : 0; }));
-    }
-    climber_.climb(options_, result.summary);
-    climber_.finish(options_, result);
-    if (options_.max_iterations == 0) result.summary.status = usable ? Status::one_pass : Status::equal_fallback;
-  }
+  void run(const Problem& problem, bool warm, Design<Scalar>& result);
 
   /// Of another network than the built-in one, only the cost is known, so its N is never rough.
   bool within_reach() {
@@ -68,5 +50,31 @@ class LearnedSolver : public Solver<LearnedSolver<Scalar>, Scalar> {
   bool built_in_;
   detail::Climber<Scalar> climber_;
 };
+
+template <class Scalar>
+void LearnedSolver<Scalar>::run(const Problem& problem, bool warm, Design<Scalar>& result) {
+  if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
+  if (!warm && !within_reach()) {
+    const detail::Goal goal{std::max(options_.max_iterations, 50), options_.tolerance};
+    climber_.start_cold();
+    climber_.climb(goal, result.summary);
+    return climber_.finish(goal, result);
+  }
+  bool usable = true;
+  if (warm) {
+    climber_.point.start_from_design(result);
+  } else {
+    const Vector<Scalar>& powers = inference_.run(climber_.point.uplink);
+    usable = climber_.point.start_from(powers.unaryExpr([](Scalar p) { return p > kNegligible ? p : 0; }));
+  }
+  climber_.climb(options_, result.summary);
+  climber_.finish(options_, result);
+  if (options_.max_iterations == 0) result.summary.status = usable ? Status::one_pass : Status::equal_fallback;
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class LearnedSolver<float>;
+extern template class LearnedSolver<double>;
+#endif
 
 }  // namespace leomimo

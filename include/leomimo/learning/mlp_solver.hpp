@@ -50,24 +50,7 @@ class MlpSolver {
   }
 
   /// The same into `result`. A repeat allocates nothing.
-  void solve(const Problem& problem, Design<Scalar>& result) {
-    const bool anybody = point_.prepare(problem);
-    const Index users = problem.users();
-    detail::require(problem.steering.size() == 0, "the paper's network needs directions, not a steering matrix");
-    detail::require(users == mlp_.outputs(), "the network was built for K = ", mlp_.outputs(),
-                    " users, but the problem has ", users);
-    if (!anybody) return detail::serve_nobody(problem, result);
-    write_input(problem);
-    output_.resize(users);
-    mlp_.forward(input_, output_);
-    powers_.resize(users);
-    for (Index i = 0; i < users; ++i) {
-      powers_[users_[detail::to_size(i)]] = std::isfinite(output_[i]) ? std::max<double>(output_[i], 0) : 0;
-    }
-    const bool usable = point_.start_from(powers_);
-    point_.finish_in_one_pass(result);
-    if (!usable) result.summary.status = Status::equal_fallback;
-  }
+  void solve(const Problem& problem, Design<Scalar>& result);
 
  private:
   void write_input(const Problem& problem) {
@@ -104,5 +87,30 @@ class MlpSolver {
   std::vector<Index> users_;
   detail::SumRate<Scalar> point_;
 };
+
+template <class Scalar>
+void MlpSolver<Scalar>::solve(const Problem& problem, Design<Scalar>& result) {
+  const bool anybody = point_.prepare(problem);
+  const Index users = problem.users();
+  detail::require(problem.steering.size() == 0, "the paper's network needs directions, not a steering matrix");
+  detail::require(users == mlp_.outputs(), "the network was built for K = ", mlp_.outputs(),
+                  " users, but the problem has ", users);
+  if (!anybody) return detail::serve_nobody(problem, result);
+  write_input(problem);
+  output_.resize(users);
+  mlp_.forward(input_, output_);
+  powers_.resize(users);
+  for (Index i = 0; i < users; ++i) {
+    powers_[users_[detail::to_size(i)]] = std::isfinite(output_[i]) ? std::max<double>(output_[i], 0) : 0;
+  }
+  const bool usable = point_.start_from(powers_);
+  point_.finish_in_one_pass(result);
+  if (!usable) result.summary.status = Status::equal_fallback;
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class MlpSolver<float>;
+extern template class MlpSolver<double>;
+#endif
 
 }  // namespace leomimo

@@ -1,105 +1,82 @@
 #pragma once
 
-#include <leomimo/optimizer/mask_grid.hpp>
 #include <leomimo/optimizer/response_powers.hpp>
-#include <leomimo/optimizer/whitening.hpp>
+#include <leomimo/optimizer/transmitter_spec.hpp>
+#include <numeric>
 
 namespace leomimo::detail {
 
-/// A cap below this share of the total power is beyond what rounding lets a climb keep, and becomes an exact null.
-inline constexpr double kNullShare = 1e-13;
+/// The exponent p of a norm that stands in for the largest of some numbers. It is 2^squarings + 1, so that their
+/// (p - 1)th powers, which are the norm's slopes, come by squaring.
+struct NormExponent {
+  int squarings = 0;
 
-/// The M entries of a protected site's response.
-inline void write_site(const Problem& problem, const Constraints& limits, Index site, std::complex<double>* out) {
-  if (problem.steering.size() > 0) {
-    std::copy_n(&limits.protected_responses(0, site), problem.antennas(), out);
-  } else {
-    write_response(problem.array, limits.protected_directions(0, site), limits.protected_directions(1, site), out);
-  }
-}
+  [[nodiscard]] double p() const { return std::ldexp(1.0, squarings) + 1; }
+};
 
-/// One satellite's loads, each the power in a limit over its cap, and their p-norm. The total power is the unit.
-///
-/// p is 2^k + 1, so that the loads' (p - 1)th powers, which are the norm's slopes, come by squaring.
+/// How much of each limit a transmitter's beams use, as the power in it over its cap, and the p-norm of those usages.
+/// The unit of power is the total.
 template <class T>
-class Loads {
+class ConstraintUsage {
  public:
-  Whitening<T> whitening;
-  Padded<T> site_loads;  ///< This satellite's own part of each.
-
-  /// `power` is the share of the total that the beams are expected to use. With `slack`, a constant load of 1 lets
-  /// them use less than the limits allow, as one satellite of a fleet may wish to.
-  void assign(const Problem& problem, const Constraints& limits, const MaskGrid<>* mask, const BeamLayout& layout,
-              double power, bool slack) {
-    const double unit_w = problem.total_power_w;
-    layout_ = &layout;
-    slack_ = slack;
+  /// With `may_back_off`, one more usage is always 1. That lets the beams use less than the limits allow.
+  void assign(const TransmitterLimits& limits, const BeamLayout& layout, bool may_back_off) {
+    layout_ = layout;
+    may_back_off_ = may_back_off;
     antenna_weights_.clear();
     for (const double limit_w : limits.antenna_limits_w)
-      antenna_weights_.push_back(limit_w > kNullShare * unit_w ? unit_w / limit_w : 0);
-    assign_sites(problem, limits, power);
-    const Index points = mask != nullptr ? count(mask->folded_weights) : 0;
-    const Index extras = mask != nullptr ? count(mask->extra_weights) : 0;
-    first_extra_ = points;
-    first_scalar_ = points + round_up(extras, 16);
-    plain::clear(first_scalar_ + 2 + count(antenna_weights_) + sites_.size(), 1, loads_);
-    plain::clear(first_scalar_, 1, mask_weights_);
-    if (mask == nullptr) return;
-    grid_.assign(problem.array, mask->u.folded, mask->v.folded);
-    extras_.assign(problem.array, mask->extras.data(), extras);
-    for (Index i = 0; i < points + extras; ++i) {
-      mask_weights_(i, 0) = static_cast<T>(
-          unit_w * (i < points ? mask->folded_weights[to_size(i)] : mask->extra_weights[to_size(i - points)]));
-    }
+      antenna_weights_.push_back(limits.is_null(limit_w) ? 0 : limits.total_power_w / limit_w);
+    assign_sites(limits);
+    assign_mask(limits);
+    plain::clear(first_site() + sites_.size(), 1, usages_);
   }
 
-  /// Makes `beams` the X that gives them, as far as the caps allow. Each of a site's two forms may use half its cap.
-  void unwhiten(Padded<double>& beams, double power) const { whitening.invert(beams, kWhitening * power / 2); }
+  [[nodiscard]] bool masked() const { return mask_end_ > 0; }
 
-  [[nodiscard]] bool masked() const { return first_scalar_ > 0; }
-
-  /// Finds every load but the sites' sums. `coefficients` are the beams' Radiation, if there is a mask.
+  /// Finds every usage but the sites' sums. `coefficients` are the beams' Radiation, if there is a mask.
   void measure(const Padded<T>& beams, const Padded<T>& coefficients) {
     const Kernels<T>& run = kernels<T>();
+    Padded<T>& powers = scratch();
     if (masked()) {
-      plain::clear(first_scalar_, 1, work_);
-      grid_.evaluate(coefficients, powers_);
-      std::copy_n(powers_.col(0), first_extra_, work_.col(0));
-      extras_.evaluate(coefficients, powers_);
-      std::copy_n(powers_.col(0), extras_.size(), work_.col(0) + first_extra_);
-      run.hadamard(work_, mask_weights_, work_);
-      std::copy_n(work_.col(0), first_scalar_, loads_.col(0));
+      grid_.evaluate(coefficients, powers);
+      std::fill_n(usages_.col(0), mask_end_, T(0));
+      run.add_products(powers.col(0), mask_weights_.col(0), grid_end_, usages_.col(0));
+      extras_.evaluate(coefficients, powers);
+      for (Index i = 0; i < extras_.size(); ++i)
+        usages_(grid_end_ + i, 0) = powers(i, 0) * mask_weights_(grid_end_ + i, 0);
     }
-    T* const scalars = loads_.col(0) + first_scalar_;
-    scalars[0] = slack_ ? 1 : 0;
-    scalars[1] = static_cast<T>(run.dot(beams.col(0), beams.col(0), beams.stride() * beams.cols()));
-    std::fill_n(scalars + 2, antenna_weights_.size(), T(0));
-    for (Index k = 0; k < beams.cols(); ++k) {
-      for (Index m = 0; m < count(antenna_weights_); ++m) {
-        const std::complex<double> sent = layout_->weight(beams.col(k), m);
-        scalars[2 + m] +=
-            static_cast<T>(antenna_weights_[to_size(m)] * (sent.real() * sent.real() + sent.imag() * sent.imag()));
-      }
+    usages_(constant(), 0) = may_back_off_ ? 1 : 0;
+    usages_(total(), 0) = static_cast<T>(run.dot(beams.col(0), beams.col(0), beams.numbers()));
+    if (!antenna_weights_.empty()) run.row_dots(beams, beams, nullptr, powers);
+    for (Index m = 0; m < count(antenna_weights_); ++m) {
+      const auto [first, end, weight] = layout_.rows_of(m);
+      const double power = std::accumulate(powers.col(0) + first, powers.col(0) + end, 0.0);
+      usages_(first_antenna() + m, 0) = static_cast<T>(antenna_weights_[to_size(m)] * weight * power);
     }
-    if (sites_.size() > 0) sites_.evaluate(beams, site_loads);
+    if (sites_.size() > 0) sites_.evaluate(beams, own_site_usages_);
   }
 
-  /// The sum of every satellite's load on each of this one's sites goes here before `norm`.
-  T* site_sums() { return loads_.col(0) + first_scalar_ + 2 + count(antenna_weights_); }
+  /// This transmitter's own part of a site's usage.
+  [[nodiscard]] double own_site_usage(Index site) const { return own_site_usages_(site, 0); }
 
-  /// The p-norm, for p = 2^squarings + 1.
-  double norm(int squarings) {
+  /// The sum over transmitters, which the norm needs.
+  void set_site_usage(Index site, double sum) { usages_(first_site() + site, 0) = static_cast<T>(sum); }
+
+  /// NaN if the usages are out of float's range.
+  double norm(NormExponent exponent) {
+    constexpr double kRange = 1e30;
+    constexpr double kNegligibleLog = -40;  // A usage whose slope would be below e^-40 is raised, to avoid underflow.
     const Kernels<T>& run = kernels<T>();
-    const double p = std::ldexp(1.0, squarings) + 1;
-    largest_ = Eigen::Map<const Vector<T>>(loads_.col(0), loads_.rows()).maxCoeff();
-    if (!(largest_ > 1e-30 && largest_ < 1e30)) return std::numeric_limits<double>::quiet_NaN();
+    const double p = exponent.p();
+    largest_ = Eigen::Map<const Vector<T>>(usages_.col(0), usages_.rows()).maxCoeff();
+    if (!(largest_ > 1 / kRange && largest_ < kRange)) return std::numeric_limits<double>::quiet_NaN();
     const double unit = 1 / largest_;
-    plain::clear(loads_.rows(), 1, work_);
-    run.select(loads_, {1, nullptr, &unit}, slopes_);
-    run.activate(work_, static_cast<T>(std::exp(-40 / p)), slopes_);  // Keeps the powers clear of underflow.
-    for (int i = 0; i < squarings; ++i) run.hadamard(slopes_, slopes_, slopes_);
-    std::fill(slopes_.col(0) + loads_.rows(), slopes_.col(0) + loads_.stride(), T(0));
-    const double sum = unit * run.dot(slopes_.col(0), loads_.col(0), loads_.stride());
+    plain::clear(usages_.rows(), 1, scratch());
+    run.select(usages_, {1, nullptr, &unit}, slopes_);
+    run.activate(scratch(), static_cast<T>(std::exp(kNegligibleLog / p)), slopes_);
+    for (int i = 0; i < exponent.squarings; ++i) run.hadamard(slopes_, slopes_, slopes_);
+    slopes_.clear_padding();
+    const double sum = unit * run.dot(slopes_.col(0), usages_.col(0), usages_.stride());
     slope_unit_ = std::pow(sum, 1 / p - 1);
     return largest_ * std::pow(sum, 1 / p);
   }
@@ -107,78 +84,80 @@ class Loads {
   [[nodiscard]] double largest() const { return largest_; }
 
   /// The norm's slope in the sum on a site.
-  [[nodiscard]] double site_slope(Index site) const {
-    return slope_unit_ * slopes_(first_scalar_ + 2 + count(antenna_weights_) + site, 0);
-  }
+  [[nodiscard]] double site_slope(Index site) const { return slope_unit_ * slopes_(first_site() + site, 0); }
 
   /// Adds half the gradient of `price` times the norm, with `site_prices` for the sites' part of it: the mask's part to
   /// `coefficient_slopes`, and the rest to `out`.
-  void pull(double price, const T* site_prices, const Padded<T>& beams, Padded<T>& coefficient_slopes, Padded<T>& out) {
+  void add_gradient(double price, const T* site_prices, const Padded<T>& beams, Padded<T>& coefficient_slopes,
+                    Padded<T>& out) {
     const Kernels<T>& run = kernels<T>();
     const double factor = price * slope_unit_;
     if (masked()) {
-      run.scale(mask_weights_, {1, nullptr, &factor}, slopes_.col(0), work_);
-      grid_.pull(work_.col(0), coefficient_slopes);
-      extras_.pull(work_.col(0) + first_extra_, coefficient_slopes);
+      run.scale(mask_weights_, {1, nullptr, &factor}, slopes_.col(0), scratch());
+      grid_.add_gradient(scratch().col(0), coefficient_slopes);
+      extras_.add_gradient(scratch().col(0) + grid_end_, coefficient_slopes);
     }
-    run.add_multiple(beams.col(0), static_cast<T>(factor * slopes_(first_scalar_ + 1, 0)), out.stride() * out.cols(),
-                     out.col(0));
-    for (Index k = 0; k < beams.cols(); ++k) {
-      for (Index m = 0; m < count(antenna_weights_); ++m) {
-        const double own = slopes_(first_scalar_ + 2 + m, 0);
-        if (own > 1e-12)
-          layout_->add_weight(layout_->weight(beams.col(k), m) * (factor * own * antenna_weights_[to_size(m)]), m,
-                              out.col(k));
-      }
+    Padded<T>& row_prices = scratch();
+    plain::clear(beams.rows(), 1, row_prices);
+    std::fill_n(row_prices.col(0), beams.rows(), static_cast<T>(factor * slopes_(total(), 0)));
+    for (Index m = 0; m < count(antenna_weights_); ++m) {
+      const auto [first, end, weight] = layout_.rows_of(m);
+      const auto own = static_cast<T>(factor * slopes_(first_antenna() + m, 0) * antenna_weights_[to_size(m)] * weight);
+      for (Index row = first; row < end; ++row) row_prices(row, 0) += own;
     }
-    if (sites_.size() > 0) sites_.pull(site_prices, beams, out);
+    for (Index k = 0; k < beams.cols(); ++k)
+      run.add_products(row_prices.col(0), beams.col(k), beams.stride(), out.col(k));
+    if (sites_.size() > 0) sites_.add_gradient(site_prices, beams, out);
   }
 
  private:
-  /// Whitens by the sites and by antennas that are far weaker than the rest.
-  void assign_sites(const Problem& problem, const Constraints& limits, double power) {
-    const Index antennas = problem.antennas();
-    const Index sites = limits.protected_caps_w.size();
-    std::vector<std::complex<double>> response(to_size(antennas));
-    Padded<double> forms;
-    Padded<double> one;
-    plain::clear(layout_->rows(), 2 * sites, forms);
-    one.resize(layout_->rows(), 2);
-    whitening.reset(layout_->rows());
-    for (const bool nulls : {true, false}) {
-      for (Index i = 0; i < sites + limits.antenna_limits_w.size(); ++i) {
-        const double share =
-            (i < sites ? limits.protected_caps_w[i] : limits.antenna_limits_w[i - sites]) / problem.total_power_w;
-        if ((share <= kNullShare) != nulls || (i >= sites && !nulls && share * to_real(antennas) > 0.05 * power))
-          continue;
-        std::fill(response.begin(), response.end(), 0);
-        i < sites ? write_site(problem, limits, i, response.data())
-                  : static_cast<void>(response[to_size(i - sites)] = 1);
-        layout_->read_response(response.data(), 1, one, 0);
-        if (i < sites && !nulls) layout_->read_response(response.data(), 1 / std::sqrt(share), forms, 2 * i);
-        for (Index part = 0; part < 2; ++part) {
-          whitening.add(one.col(part), nulls ? std::numeric_limits<double>::infinity() : power / share * kWhitening);
-        }
-      }
-    }
-    whitening.finish();
-    sites_.assign(forms);
+  static Padded<T>& scratch() {
+    static thread_local Padded<T> own;
+    return own;
   }
 
-  /// A direction of X has about 1 / M of the power. Whitening a little beyond that leaves the caps room to bind.
-  static constexpr double kWhitening = 0.1;
+  // usages_ holds the mask's grid and its extra samples, and then these.
+  [[nodiscard]] Index constant() const { return mask_end_; }
+  [[nodiscard]] Index total() const { return mask_end_ + 1; }
+  [[nodiscard]] Index first_antenna() const { return mask_end_ + 2; }
+  [[nodiscard]] Index first_site() const { return first_antenna() + count(antenna_weights_); }
 
-  const BeamLayout* layout_ = nullptr;
-  bool slack_ = false;
-  Index first_extra_ = 0, first_scalar_ = 0;
+  /// A null is kept by the whitening, so its usage is 0.
+  void assign_sites(const TransmitterLimits& limits) {
+    Padded<T> columns;
+    limits.sites.write_columns(layout_.parts, columns);
+    for (Index j = 0; j < columns.cols(); ++j) {
+      const double cap_w = limits.site_caps_w[j / layout_.parts];
+      const auto scale = static_cast<T>(limits.is_null(cap_w) ? 0 : std::sqrt(limits.total_power_w / cap_w));
+      for (Index i = 0; i < columns.rows(); ++i) columns(i, j) *= scale;
+    }
+    sites_.assign(std::move(columns), layout_.parts);
+  }
+
+  void assign_mask(const TransmitterLimits& limits) {
+    grid_end_ = mask_end_ = 0;
+    if (!limits.mask) return;
+    const MaskGrid<>& mask = *limits.mask;
+    grid_end_ = count(mask.folded_weights);
+    mask_end_ = grid_end_ + round_up(count(mask.extra_weights), Padded<float>::kLine);
+    grid_.assign(mask.array(), mask.u.folded, mask.v.folded);
+    extras_.assign(mask.array(), mask.extras.data(), count(mask.extra_weights));
+    plain::clear(mask_end_, 1, mask_weights_);
+    T* next = mask_weights_.col(0);
+    for (const std::vector<double>* weights : {&mask.folded_weights, &mask.extra_weights}) {
+      for (const double weight : *weights) *next++ = static_cast<T>(limits.total_power_w * weight);
+    }
+  }
+
+  BeamLayout layout_;
+  bool may_back_off_ = false;
+  Index grid_end_ = 0, mask_end_ = 0;
   std::vector<double> antenna_weights_;
   GridSamples<T> grid_;
   DirectionSamples<T> extras_;
-  ResponseRows<T> sites_;
-  Padded<T> loads_ =
-      Padded<T>::slim();  ///< The mask's grid and extras, the constant, the total, the antennas and the sites.
-  Padded<T> mask_weights_ = Padded<T>::slim(), slopes_ = Padded<T>::slim(), work_ = Padded<T>::slim();
-  Padded<T> powers_;
+  ResponsePowers<T> sites_;
+  Padded<T> usages_ = Padded<T>::slim(), slopes_ = Padded<T>::slim();
+  Padded<T> mask_weights_ = Padded<T>::slim(), own_site_usages_ = Padded<T>::slim();
   double largest_ = 0, slope_unit_ = 0;
 };
 

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <leomimo/array/radiation.hpp>
-#include <leomimo/precoding/constraints.hpp>
+#include <leomimo/array/mask.hpp>
+#include <leomimo/array/radiation_samples.hpp>
 
 namespace leomimo::detail {
 
-/// Where a mask is sampled: a grid of about ten points a beam width, and the places between its points where a climb
-/// would otherwise find room. Those are the rim, any ring of low caps just inside it, and the low side of every step.
+/// Where a mask is sampled: a grid of about ten points a beam width, and the places between its points where the
+/// optimiser would otherwise find room. Those are the rim, any ring of low caps just inside it, and the low side of
+/// every step.
 template <class Real = double>  // A template, so that only programs that use it compile it.
 class MaskGrid {
  public:
@@ -22,7 +23,7 @@ class MaskGrid {
   };
 
   struct Peak {
-    double load = 0;  ///< The power over the cap.
+    double usage = 0;  ///< The power over the cap.
     double u = 0, v = 0;
   };
 
@@ -35,7 +36,8 @@ class MaskGrid {
     require(mask_.radius > 0 && mask_.radius <= 1, "mask.radius must be above 0 and at most 1, but is ", mask_.radius);
     lay_out(array.nx, array.dx, u);
     lay_out(array.ny, array.dy, v);
-    require_count(u.size() * v.size(), 1, 40'000'000, "the number of directions that the mask needs on this array");
+    require_count(u.size() * v.size(), 1, kMostDirections,
+                  "the number of directions that the mask needs on this array");
     weights_.assign(to_size(u.size() * v.size()), -1);
     folded_weights.assign(u.folded.size() * v.folded.size(), 0);
     for (Index i = 0; i < u.size(); ++i) {
@@ -53,13 +55,13 @@ class MaskGrid {
     samples_.assign(array, extras.data(), count(extra_weights));
   }
 
-  /// The largest load at the samples, which is a little below the true one.
-  [[nodiscard]] double sampled_load(const Padded<Real>& coefficients) const {
+  /// The largest usage at the samples, which is a little below the true one.
+  [[nodiscard]] double sampled_usage(const Padded<Real>& coefficients) const {
     const std::vector<Peak> peaks = sampled_peaks(coefficients);
-    return peaks.empty() ? 0 : peaks.front().load;
+    return peaks.empty() ? 0 : peaks.front().usage;
   }
 
-  /// The largest load in any direction, to about 0.001 dB. Each sampled peak climbs by ever shorter moves: along the
+  /// The largest usage in any direction, to about 0.001 dB. Each sampled peak climbs by ever shorter moves: along the
   /// axes, the radius and its circle, so that it can follow the rim or a crease. It stops once it cannot win.
   [[nodiscard]] Peak true_peak(const Padded<Real>& coefficients) const {
     std::vector<Peak> peaks = sampled_peaks(coefficients);
@@ -67,43 +69,59 @@ class MaskGrid {
     std::vector<double> moves;
     DirectionSamples<Real> samples;
     Padded<Real> powers;
-    for (double length = 0.5; !peaks.empty() && length > 1e-6; length *= 0.6) {
+    for (double length = 0.5; !peaks.empty() && length > kShortestMove; length *= kMoveShrink) {
       moves.clear();
       for (const Peak& peak : peaks) list_moves(peak, length, moves);
       samples.assign(array_, moves.data(), count(moves) / 2);
       samples.evaluate(coefficients, powers);
       std::vector<double> hopes(peaks.size());
       for (std::size_t i = 0; i < peaks.size(); ++i) {
-        double lowest = peaks[i].load;
+        double lowest = peaks[i].usage;
         for (std::size_t m = 8 * i; m < 8 * i + 8; ++m) {
-          const double load = powers(static_cast<Index>(m), 0) * weight(moves[2 * m], moves[2 * m + 1]);
-          lowest = std::min(lowest, load);
-          if (load > peaks[i].load) peaks[i] = {load, moves[2 * m], moves[2 * m + 1]};
+          const double usage = powers(static_cast<Index>(m), 0) * weight(moves[2 * m], moves[2 * m + 1]);
+          lowest = std::min(lowest, usage);
+          if (usage > peaks[i].usage) peaks[i] = {usage, moves[2 * m], moves[2 * m + 1]};
         }
-        hopes[i] = peaks[i].load + 1.5 * (peaks[i].load - lowest);
-        if (peaks[i].load > top.load) top = peaks[i];
+        hopes[i] = peaks[i].usage + kOptimism * (peaks[i].usage - lowest);
+        if (peaks[i].usage > top.usage) top = peaks[i];
       }
       std::size_t kept = 0;
       for (std::size_t i = 0; i < peaks.size(); ++i) {
-        if (hopes[i] > top.load * (1 + 5e-5)) peaks[kept++] = peaks[i];
+        if (hopes[i] > top.usage * (1 + kPeakAccuracy)) peaks[kept++] = peaks[i];
       }
       peaks.resize(kept);
     }
     return top;
   }
 
+  [[nodiscard]] const Upa& array() const { return array_; }
+
+  /// One over the cap.
   [[nodiscard]] double weight(double at_u, double at_v) const {
     const double cap = mask_.cap_w(at_u, at_v);
-    require(cap >= 1e-200, "the mask must be positive, but is ", cap, " at (", at_u, ", ", at_v,
+    require(cap >= kTiny, "the mask must be positive, but is ", cap, " at (", at_u, ", ", at_v,
             "); a protected site with a cap of 0 makes a null");
     return 1 / cap;
   }
 
  private:
+  static constexpr double kPointsPerBeam = 10;         ///< Then a peak rises at most 0.1 dB between them.
+  static constexpr double kLeastPointsPerRadius = 24;  ///< So that a small array's grid still follows the mask's shape.
+  static constexpr Index kMostDirections = 40'000'000;                 ///< That is 320 MB of weights.
+  static constexpr double kSuspectedStep = 1.2, kConfirmedStep = 1.1;  ///< Ratios of two neighbours' caps.
+  static constexpr int kHalvings = 12;              ///< They place a step to within 0.001 dB of the pattern.
+  static constexpr double kInnermostRing = 0.97;    ///< Of the radius. Low elevations lie outside it.
+  static constexpr double kJustInside = 1 - 1e-15;  ///< Keeps rounding from taking a point off the disc.
+  static constexpr double kNearTheTop = 0.8;        ///< A lower sample cannot hide the highest peak.
+  static constexpr double kMoveShrink = 0.6, kShortestMove = 1e-6;  ///< In grid steps, while a peak is searched for.
+  static constexpr double kOptimism = 1.5;       ///< A peak may yet rise by this times its fall over one move.
+  static constexpr double kPeakAccuracy = 5e-5;  ///< 0.0002 dB.
+
   void lay_out(Index n, double spacing, Axis& axis) const {
-    const double period = 16 * std::ceil(std::max(10 * to_real(n), 24 / (spacing * mask_.radius)) / 16);
+    const double period =
+        16 * std::ceil(std::max(kPointsPerBeam * to_real(n), kLeastPointsPerRadius / (spacing * mask_.radius)) / 16);
     axis.step = 1 / (spacing * period);
-    axis.half = static_cast<Index>(std::min(mask_.radius / axis.step, 1e8));
+    axis.half = static_cast<Index>(std::min(mask_.radius / axis.step, to_real(kMostDirections)));
     axis.folded.resize(to_size(static_cast<Index>(std::min(period, to_real(round_up(axis.size(), 16))))));
     for (Index i = 0; i < count(axis.folded); ++i) axis.folded[to_size(i)] = axis.at(i);
   }
@@ -122,22 +140,24 @@ class MaskGrid {
   void find_step(Index i, Index j, Index other_i, Index other_j) {
     Peak loose{grid_weight(i, j), u.at(i), v.at(j)};
     Peak tight{grid_weight(other_i, other_j), u.at(other_i), v.at(other_j)};
-    if (loose.load > tight.load) std::swap(loose, tight);
-    for (int halvings = 0; loose.load >= 0 && tight.load > loose.load * (halvings == 0 ? 1.2 : 1.1); ++halvings) {
-      if (halvings == 12) return add_extra(tight.u, tight.v, tight.load);
+    if (loose.usage > tight.usage) std::swap(loose, tight);
+    for (int halvings = 0;
+         loose.usage >= 0 && tight.usage > loose.usage * (halvings == 0 ? kSuspectedStep : kConfirmedStep);
+         ++halvings) {
+      if (halvings == kHalvings) return add_extra(tight.u, tight.v, tight.usage);
       Peak middle{0, (loose.u + tight.u) / 2, (loose.v + tight.v) / 2};
-      middle.load = weight(middle.u, middle.v);
-      (middle.load * middle.load > loose.load * tight.load ? tight : loose) = middle;
+      middle.usage = weight(middle.u, middle.v);
+      (middle.usage * middle.usage > loose.usage * tight.usage ? tight : loose) = middle;
     }
   }
 
   void sample_rim() {
     const double step = std::min(u.step, v.step);
     const auto points = static_cast<Index>(2 * kPi * mask_.radius / step);
-    const double inner = std::max(mask_.radius * 0.97 - 2 * step, 0.0);
+    const double inner = std::max(mask_.radius * kInnermostRing - 2 * step, 0.0);
     for (const bool ring : {false, true}) {
       for (Index i = 0; i < points; ++i) {
-        const std::complex<double> way = std::polar(1 - 1e-15, 2 * kPi * to_real(i) / to_real(points));
+        const std::complex<double> way = std::polar(kJustInside, 2 * kPi * to_real(i) / to_real(points));
         const auto at = [&](double radius) { return weight(radius * way.real(), radius * way.imag()); };
         const double radius = ring ? golden_maximum(at, inner, mask_.radius) : mask_.radius;
         const bool inside = radius > inner + step / 16 && radius < mask_.radius - step / 16;
@@ -146,12 +166,13 @@ class MaskGrid {
     }
   }
 
+  /// Golden-section search (Kiefer, 1953).
   template <class F>
   static double golden_maximum(const F& f, double low, double high) {
     constexpr double kRatio = 0.6180339887498949;
     double left = f(high - kRatio * (high - low));
     double right = f(low + kRatio * (high - low));
-    for (int i = 0; i < 13; ++i) {
+    for (int i = 0; i < kHalvings + 1; ++i) {
       if (left >= right) {
         high = low + kRatio * (high - low);
         right = std::exchange(left, f(high - kRatio * (high - low)));
@@ -170,31 +191,31 @@ class MaskGrid {
     double floor = 0;
     const auto keep = [&](const Peak& peak) {
       peaks.push_back(peak);
-      floor = std::max(floor, 0.8 * peak.load);
+      floor = std::max(floor, kNearTheTop * peak.usage);
     };
     samples_.evaluate(coefficients, powers);
     const auto extra = [&](Index i) {
       return i < steps_ || i >= samples_.size() ? 0 : powers(i, 0) * extra_weights[to_size(i)];
     };
     for (Index i = 0; i < samples_.size(); ++i) {
-      const double load = powers(i, 0) * extra_weights[to_size(i)];
-      if (load > floor && (i < steps_ || (load > extra(i - 1) && load >= extra(i + 1))))
-        keep({load, extras[to_size(2 * i)], extras[to_size(2 * i + 1)]});
+      const double usage = powers(i, 0) * extra_weights[to_size(i)];
+      if (usage > floor && (i < steps_ || (usage > extra(i - 1) && usage >= extra(i + 1))))
+        keep({usage, extras[to_size(2 * i)], extras[to_size(2 * i + 1)]});
     }
     grid_.evaluate(coefficients, powers);
-    const auto load_at = [&](Index i, Index j) {
+    const auto usage_at = [&](Index i, Index j) {
       return grid_weight(i, j) > 0 ? grid_weight(i, j) * powers(v.fold(j), u.fold(i)) : 0;
     };
     for (Index i = 0; i < u.size(); ++i) {
       for (Index j = 0; j < v.size(); ++j) {
-        const double load = load_at(i, j);
-        if (load > floor && load > load_at(i, j - 1) && load >= load_at(i, j + 1) && load > load_at(i - 1, j) &&
-            load >= load_at(i + 1, j))
-          keep({load, u.at(i), v.at(j)});
+        const double usage = usage_at(i, j);
+        if (usage > floor && usage > usage_at(i, j - 1) && usage >= usage_at(i, j + 1) && usage > usage_at(i - 1, j) &&
+            usage >= usage_at(i + 1, j))
+          keep({usage, u.at(i), v.at(j)});
       }
     }
-    std::sort(peaks.begin(), peaks.end(), [](const Peak& a, const Peak& b) { return a.load > b.load; });
-    while (!peaks.empty() && peaks.back().load < floor) peaks.pop_back();
+    std::sort(peaks.begin(), peaks.end(), [](const Peak& a, const Peak& b) { return a.usage > b.usage; });
+    while (!peaks.empty() && peaks.back().usage < floor) peaks.pop_back();
     return peaks;
   }
 
@@ -209,7 +230,7 @@ class MaskGrid {
            {at + sign * length * u.step, at + std::complex<double>(0, sign * length * v.step),
             at * (1 + sign * step / radius), at * half_turn * half_turn / (1 + half_turn.imag() * half_turn.imag())}) {
         const double square = to.real() * to.real() + to.imag() * to.imag();
-        if (square > mask_.radius * mask_.radius) to *= (1 - 1e-15) * mask_.radius / std::sqrt(square);
+        if (square > mask_.radius * mask_.radius) to *= kJustInside * mask_.radius / std::sqrt(square);
         moves.insert(moves.end(), {to.real(), to.imag()});
       }
     }

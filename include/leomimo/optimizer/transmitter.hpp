@@ -1,232 +1,271 @@
 #pragma once
 
 #include <leomimo/optimizer/constraint_usage.hpp>
-#include <memory>
+#include <leomimo/optimizer/whitening.hpp>
 
 namespace leomimo::detail {
 
-/// One satellite's part in a climb.
-struct SenderPlan {
-  Problem heard;              ///< Of everyone who hears it: their responses, and its gain at each.
-  std::vector<Index> users;   ///< Which user each of those is.
-  std::vector<Index> owners;  ///< Which of those each beam is for.
-  Constraints limits;         ///< Its mask is given as `mask`.
-  std::vector<Index> sites;   ///< Which of the climb's sites each of its own is.
-  std::shared_ptr<const MaskGrid<>> mask;
-  double power = 1;  ///< The share of its total power that it is expected to use.
-};
-
-/// What all satellites with one kind of array share.
+/// What all transmitters with one kind of array share.
 template <class T>
-struct SenderKind {
+struct ArrayModel {
   BeamLayout layout;
-  Radiation<T> radiation;
-
-  SenderKind() = default;
-
-  explicit SenderKind(const SenderPlan& plan) {
-    if (plan.heard.steering.size() > 0) {
-      layout = BeamLayout(plan.heard.antennas());
-      return;
-    }
-    const Eigen::VectorXd& limits_w = plan.limits.antenna_limits_w;
-    const bool mirrored = std::equal(limits_w.data(), limits_w.data() + limits_w.size(),
-                                     std::make_reverse_iterator(limits_w.data() + limits_w.size()));
-    layout = BeamLayout(plan.heard.array, mirrored ? 1 : 2);
-    radiation = Radiation<T>(plan.heard.array);
-  }
+  Radiation<T> radiation;  ///< Only for a planar array.
 };
 
-/// One satellite in a climb. Any X gives beams within its limits: B X over the root of the norm of its loads.
+/// The objective's slopes in what one transmitter gives.
 template <class T>
-class Sender {
+struct TransmitterPrices {
+  Padded<T> powers = Padded<T>::slim();  ///< At each listener.
+  std::vector<double> signals;           ///< Of each beam, beyond its part in the power at its owner.
+  std::vector<T> sites;                  ///< Its own usage of each.
+  double norm = 0;
+};
+
+/// One transmitter during an optimisation. Its variables X give the beams B X, where B is its Whitening. Whatever X is,
+/// those beams are within the limits once they are divided by the root of the norm of their usages.
+template <class T>
+class Transmitter {
  public:
-  Loads<T> loads;
+  ConstraintUsage<T> usage;
   double norm = 1;
   Padded<T> powers = Padded<T>::slim();  ///< At each listener, of all the beams B X.
   std::vector<double> signals;           ///< Of each beam B X, at its owner.
 
-  void assign(const SenderPlan& plan, const SenderKind<T>& kind, bool slack) {
-    const Problem& heard = plan.heard;
-    plan_ = &plan;
-    kind_ = &kind;
-    loads.assign(heard, plan.limits, plan.mask.get(), kind.layout, plan.power, slack);
-    // The pattern costs about 3 M (nx + ny) for a beam and 4 M for a listener; responses cost 2 M for each pair.
-    const Index sides = heard.array.nx + heard.array.ny;
-    const Index beams = count(plan.owners);
-    radiates_ = heard.steering.size() == 0 &&
-                (slack || loads.masked() || 3 * sides * beams + 4 * heard.users() < 2 * beams * heard.users());
-    Padded<double> forms;
-    if (radiates_) {
-      samples_.assign(heard.array, heard.directions.data(), heard.users());
+  /// `spec` and `array` must outlive it.
+  void assign(const TransmitterSpec& spec, const ArrayModel<T>& array) {
+    spec_ = &spec;
+    array_ = &array;
+    usage.assign(spec.limits, array.layout, spec.interferes);
+    whiten();
+    by_radiation_ = spec.listeners.planar() && (spec.interferes || usage.masked() || radiation_is_cheaper());
+    if (by_radiation_) {
+      samples_.assign(spec.listeners.array, spec.listeners.directions.data(), spec.listeners.size());
     } else {
-      forms.resize(kind.layout.rows(), 2 * heard.users());
-      for (Index i = 0; i < heard.users(); ++i) write_forms(i, forms, 2 * i);
-      rows_.assign(forms);
+      Padded<T> columns;
+      spec.listeners.write_columns(parts(), columns);
+      direct_.assign(std::move(columns), parts());
     }
-    plain::clear(kind.layout.rows(), 2 * beams, own_);
-    for (Index k = 0; k < beams; ++k) write_forms(plan.owners[to_size(k)], own_, 2 * k);
-    plain::clear(kind.layout.rows(), beams, beams_);
-    signals.resize(to_size(beams));
-    amplitudes_.resize(to_size(2 * beams));
+    spec.listeners.select(spec.owners).write_columns(parts(), owners_);
+    const bool in_products = !by_radiation_ || !whitening_.empty() || spec.limits.sites.size() > 0;
+    beams_ = in_products ? Padded<T>() : Padded<T>::slim();
+    plain::clear(array.layout.rows(), count(spec.owners), beams_);
+    signals.resize(spec.owners.size());
+    amplitudes_.resize(to_size(owners_.cols()));
   }
 
   /// The numbers in X, padding included.
-  [[nodiscard]] Index size() const { return beams_.stride() * beams_.cols(); }
+  [[nodiscard]] Index size() const { return beams_.numbers(); }
 
-  /// The share of beam k's own response that the nulls and tight caps leave.
-  [[nodiscard]] double reach(Index k) const {
-    Padded<double> forms;
-    forms.resize(beams_.rows(), 2);
-    write_forms(plan_->owners[to_size(k)], forms, 0);
-    const double whole = plain::dot(forms.col(0), forms.col(0), forms.rows());
-    loads.whitening.apply_transposed(forms.col(0));
-    return plain::dot(forms.col(0), forms.col(0), forms.rows()) / (whole + 1e-300);
+  /// For each beam, whether the nulls leave any of its owner's response.
+  [[nodiscard]] std::vector<bool> reaches_owners() const {
+    constexpr double kRoundingLeft = 1e-18;  // Of the response's power, where a null lies on the owner itself.
+    std::vector<bool> reaches(signals.size(), true);
+    if (whitening_.empty()) return reaches;
+    Padded<double> columns;
+    spec_->listeners.select(spec_->owners).write_columns(parts(), columns);
+    for (Index k = 0; k < count(reaches); ++k) {
+      double* const response = columns.col(parts() * k);
+      const double whole = plain::dot(response, response, columns.rows());
+      whitening_.apply_transposed(response);
+      reaches[to_size(k)] = plain::dot(response, response, columns.rows()) > kRoundingLeft * whole;
+    }
+    return reaches;
   }
 
-  /// X for the beams that `precoder` has in its `columns`. A beam of zero never grows, so each gets at least `seed` of
-  /// the mean power. The scale is kept, in units of the total power.
-  template <class Scalar>
-  void read(const ComplexMatrix<Scalar>& precoder, const std::vector<Index>& columns, double seed, T* x) const {
-    Padded<double> start;
+  /// X for its beams in `precoder`, at their scale in units of the total power. A beam of zero never grows, so each
+  /// gets at least `least_part` of the mean power.
+  void read(const Eigen::MatrixXcd& precoder, double least_part, T* x) const {
+    constexpr double kNoPower = 1e-60;
+    const BeamLayout& layout = array_->layout;
+    Padded<double> start = Padded<double>::slim();
     plain::clear(beams_.rows(), beams_.cols(), start);
     for (Index k = 0; k < start.cols(); ++k) {
-      const std::complex<Scalar>* const weights = &precoder(0, columns[to_size(k)]);
-      kind_->layout.read(weights, kind_->layout.straightening(weights) / std::sqrt(plan_->heard.total_power_w),
-                         start.col(k));
+      const std::complex<double>* const weights = &precoder(0, spec_->columns[to_size(k)]);
+      layout.read(weights, layout.centring_phase(weights) / std::sqrt(spec_->limits.total_power_w), start.col(k));
     }
-    const double power = plain::dot(start.col(0), start.col(0), start.stride() * start.cols());
-    const double least = seed * (power > 1e-60 ? power : plan_->power) / to_real(start.cols());
-    loads.unwhiten(start, plan_->power);
+    const double power = plain::dot(start.col(0), start.col(0), start.numbers());
+    const double least = least_part * (power > kNoPower ? power : spec_->expected_power) / to_real(start.cols());
+    whitening_.invert(start, kWhiteningStrength * spec_->expected_power / 2);  // A site may have two columns.
     for (Index k = 0; k < start.cols(); ++k) {
-      const T* const own = own_.col(2 * k);
+      const T* const matched = owners_.col(parts() * k);
       const bool faint = plain::dot(start.col(k), start.col(k), start.rows()) < least;
-      const double scale = std::sqrt(least / (plain::dot(own, own, start.rows()) + 1e-300));
+      const double scale = std::sqrt(least / (plain::dot(matched, matched, start.rows()) + kTiniest));
       for (Index i = 0; i < start.rows(); ++i)
-        x[k * beams_.stride() + i] = static_cast<T>(faint ? scale * own[i] : start(i, k));
+        x[k * beams_.stride() + i] = static_cast<T>(faint ? scale * matched[i] : start(i, k));
     }
   }
 
-  /// The beams of X at `scale` times their power, in W. Each reaches its owner with the phase 0.
-  template <class Scalar>
-  void write(const T* x, double scale, const std::vector<Index>& columns, ComplexMatrix<Scalar>& precoder) const {
-    const Index antennas = kind_->layout.antennas();
+  /// Writes the beams of X over the root of the norm, in sqrt(W). Each reaches its owner with the phase 0.
+  void write(const T* x, Eigen::MatrixXcd& precoder) const {
+    const TransmitterLimits& limits = spec_->limits;
+    const double amplitude = std::isfinite(norm) ? std::sqrt(limits.total_power_w / norm) : 0;
     std::vector<double> beam(to_size(beams_.rows()));
-    std::vector<std::complex<double>> weights(to_size(antennas));
-    Eigen::MatrixXcd response(antennas, 1);
+    Eigen::VectorXcd response(precoder.rows());
     for (Index k = 0; k < beams_.cols(); ++k) {
       std::copy_n(x + k * beams_.stride(), beam.size(), beam.begin());
-      loads.whitening.apply(beam.data());
-      write_responses(plan_->heard, plan_->owners[to_size(k)], response);
+      whitening_.apply(beam.data());
+      std::complex<double>* const weights = &precoder(0, spec_->columns[to_size(k)]);
+      array_->layout.write(beam.data(), 1, weights);
+      spec_->listeners.write(spec_->owners[to_size(k)], response.data());
       std::complex<double> heard = 0;
-      for (Index m = 0; m < antennas; ++m)
-        heard += std::conj(response(m, 0)) * (weights[to_size(m)] = kind_->layout.weight(beam.data(), m));
-      const std::complex<double> factor = std::polar(std::sqrt(scale * plan_->heard.total_power_w), -std::arg(heard));
-      const Eigen::VectorXd& limits_w = plan_->limits.antenna_limits_w;
-      for (Index m = 0; m < antennas; ++m) {
-        const bool failed = limits_w.size() > 0 && limits_w[m] <= kNullShare * plan_->heard.total_power_w;
-        precoder(m, columns[to_size(k)]) = std::complex<Scalar>(failed ? 0 : factor * weights[to_size(m)]);
+      for (Index m = 0; m < response.size(); ++m) heard += times(std::conj(response[m]), weights[m]);
+      array_->layout.write(beam.data(), std::polar(amplitude, -std::arg(heard)), weights);
+      for (Index m = 0; m < limits.antenna_limits_w.size(); ++m) {
+        if (limits.is_null(limits.antenna_limits_w[m])) weights[m] = 0;
       }
     }
   }
 
-  /// Finds the powers, the signals and the loads of X.
+  /// Finds the powers, the signals and the usages of X.
   void send(const T* x) {
     std::copy_n(x, size(), beams_.col(0));
-    loads.whitening.apply(beams_, false);
-    clear_padding(beams_);
-    if (radiates_) kind_->radiation.measure(beams_, coefficients_, &kept_);
-    radiates_ ? samples_.evaluate(coefficients_, powers) : rows_.evaluate(beams_, powers);
-    for (std::size_t i = 0; i < amplitudes_.size(); ++i) {
-      amplitudes_[i] =
-          kernels<T>().dot(own_.col(static_cast<Index>(i)), beams_.col(static_cast<Index>(i / 2)), beams_.stride());
+    whitening_.apply(beams_, false);
+    Padded<T>& coefficients = scratch().coefficients;
+    if (by_radiation_) {
+      array_->radiation.measure(beams_, coefficients, &node_amplitudes_);
+      samples_.evaluate(coefficients, powers);
+    } else {
+      direct_.evaluate(beams_, powers);
     }
-    for (std::size_t k = 0; k < signals.size(); ++k)
-      signals[k] = std::pow(amplitudes_[2 * k], 2) + std::pow(amplitudes_[2 * k + 1], 2);
-    loads.measure(beams_, coefficients_);
+    std::fill(signals.begin(), signals.end(), 0);
+    for (Index j = 0; j < owners_.cols(); ++j) {
+      const double amplitude = kernels<T>().dot(owners_.col(j), beams_.col(j / parts()), beams_.stride());
+      amplitudes_[to_size(j)] = amplitude;
+      signals[to_size(j / parts())] += amplitude * amplitude;
+    }
+    usage.measure(beams_, coefficients);
   }
 
-  /// The slope in X of an objective with these slopes in the powers, the signals, the norm and the sites' loads.
-  void pull(const Padded<T>& power_prices, const std::vector<double>& signal_prices, double norm_price,
-            const T* site_prices, T* slope) {
+  /// The objective's gradient in X, at the X last sent.
+  void differentiate(const TransmitterPrices<T>& prices, T* gradient) {
     const Kernels<T>& run = kernels<T>();
-    plain::clear(beams_.rows(), beams_.cols(), pulled_);
-    plain::clear(coefficients_.rows(), coefficients_.cols(), coefficient_slopes_);
-    radiates_ ? samples_.pull(power_prices.col(0), coefficient_slopes_)
-              : rows_.pull(power_prices.col(0), beams_, pulled_);
-    loads.pull(norm_price, site_prices, beams_, coefficient_slopes_, pulled_);
-    if (radiates_) kind_->radiation.pull(coefficient_slopes_, kept_, pulled_);
-    for (std::size_t i = 0; i < amplitudes_.size(); ++i) {
-      run.add_multiple(own_.col(static_cast<Index>(i)), static_cast<T>(signal_prices[i / 2] * amplitudes_[i]),
-                       beams_.stride(), pulled_.col(static_cast<Index>(i / 2)));
+    Padded<T>& half = scratch().half_gradient;
+    plain::clear(beams_.rows(), beams_.cols(), half);
+    if (by_radiation_) {
+      plain::clear(2 * spec_->listeners.array.ny - 1, 2 * spec_->listeners.array.nx - 1, coefficient_slopes_);
+      samples_.add_gradient(prices.powers.col(0), coefficient_slopes_);
+    } else {
+      direct_.add_gradient(prices.powers.col(0), beams_, half);
     }
-    loads.whitening.apply(pulled_, true);
-    clear_padding(pulled_);
-    std::fill_n(slope, size(), T(0));
-    run.add_multiple(pulled_.col(0), 2, size(), slope);
+    usage.add_gradient(prices.norm, prices.sites.data(), beams_, coefficient_slopes_, half);
+    if (by_radiation_) array_->radiation.add_gradient(coefficient_slopes_, node_amplitudes_, half);
+    for (Index j = 0; j < owners_.cols(); ++j) {
+      const auto factor = static_cast<T>(prices.signals[to_size(j / parts())] * amplitudes_[to_size(j)]);
+      run.add_multiple(owners_.col(j), factor, beams_.stride(), half.col(j / parts()));
+    }
+    whitening_.apply(half, true);
+    half.clear_padding();
+    std::fill_n(gradient, size(), T(0));
+    run.add_multiple(half.col(0), 2, size(), gradient);
   }
 
-  /// Fits the preconditioner at the last `pull`. A beam's curvature is about A + mu, where A prices the power at the
-  /// other listeners and mu the total. Direction by direction, that is inverted at the cost of one more pattern. A mu
-  /// three times the true one works best.
-  void fit_curvature(const Padded<T>& power_prices, double norm_price) {
-    const Radiation<T>& radiation = kind_->radiation;
-    Padded<T> prices;
-    Padded<T> harm;
-    radiation.node_prices(coefficient_slopes_, prices);
-    radiation.blur(prices, harm);
-    double floor = 0;
-    for (Index k = 0; k < beams_.cols(); ++k)
-      floor -= power_prices(plan_->owners[to_size(k)], 0) * powers(plan_->owners[to_size(k)], 0);
-    const double mu = 3 * (std::max(-norm_price, 0.0) + 0.02 * floor) + 1e-20;  // With spare power, mu is 0.
-    inverse_prices_.resize(to_size(beams_.cols()));
-    const double unit = to_real(kind_->layout.antennas()) / to_real(harm.rows() * harm.cols());
+  /// Fits the preconditioner at the last gradient. Many listeners make the problem stiff: a beam's curvature is about
+  /// A + mu, where A prices the power at the other listeners and mu the total. That is inverted direction by direction.
+  void fit_preconditioner(const TransmitterPrices<T>& prices) {
+    constexpr double kCaution = 3;       // A mu this many times the true one converged fastest on real fleets.
+    constexpr double kLeastMu = 0.02;    // Of what its own users' interference costs. With spare power, mu would be 0.
+    constexpr double kPositive = 1e-20;  // Keeps the inverse within float's range.
+    if (!spec_->interferes) return;
+    const Radiation<T>& radiation = array_->radiation;
+    Padded<T> slopes;
+    radiation.matched_beam_costs(coefficient_slopes_, slopes);
+    double own_cost = 0;
+    for (const Index owner : spec_->owners) own_cost -= prices.powers(owner, 0) * powers(owner, 0);
+    const double mu = kCaution * (std::max(-prices.norm, 0.0) + kLeastMu * own_cost) + kPositive;
+    const double per_node = to_real(array_->layout.antennas) / to_real(slopes.rows() * slopes.cols());
+    inverse_curvatures_.resize(signals.size());
     for (Index k = 0; k < beams_.cols(); ++k) {
-      Padded<T>& inverse = inverse_prices_[to_size(k)];
-      radiation.to_nodes(own_.col(2 * k), inverse);
-      const double own_price = power_prices(plan_->owners[to_size(k)], 0);
-      for (Index j = 0; j < harm.cols(); ++j) {
-        for (Index i = 0; i < harm.rows(); ++i) {
-          const double others = std::max(own_price * inverse(i, j) * inverse(i, j) - harm(i, j), 0.0);
-          inverse(i, j) = static_cast<T>(unit / (others + mu));
+      Padded<T>& inverse = inverse_curvatures_[to_size(k)];
+      const T* const owner = owners_.col(parts() * k);
+      radiation.to_nodes(radiation.centred(owner, parts()), inverse);
+      const double own_price = prices.powers(spec_->owners[to_size(k)], 0);
+      for (Index j = 0; j < slopes.cols(); ++j) {
+        for (Index i = 0; i < slopes.rows(); ++i) {
+          const double harm_to_others = std::max(own_price * inverse(i, j) * inverse(i, j) - slopes(i, j), 0.0);
+          inverse(i, j) = static_cast<T>(per_node / (harm_to_others + mu));
         }
       }
     }
   }
 
-  /// out = the preconditioner times `slope`.
-  void precondition(const T* slope, T* out) const {
-    const Index antennas = kind_->layout.antennas();
+  /// out = the preconditioner times `gradient`.
+  void precondition(const T* gradient, T* out) const {
+    if (!spec_->interferes) {
+      std::copy_n(gradient, size(), out);
+      return;
+    }
     std::fill_n(out, size(), T(0));
     for (Index k = 0; k < beams_.cols(); ++k) {
-      for (Index at = k * beams_.stride(), part = 0; part < kind_->layout.parts(); ++part, at += antennas) {
-        kind_->radiation.add_priced(inverse_prices_[to_size(k)], slope + at, out + at);
-      }
+      const Index at = k * beams_.stride();
+      array_->radiation.add_priced(inverse_curvatures_[to_size(k)], gradient + at, parts(), out + at);
     }
   }
 
  private:
-  template <class Out>
-  void write_forms(Index listener, Padded<Out>& out, Index first) const {
-    Eigen::MatrixXcd response(plan_->heard.antennas(), 1);
-    write_responses(plan_->heard, listener, response);
-    kind_->layout.read_response(response.data(), 1, out, first);
+  /// A direction of X has about 1 / M of the power. Whitening a little beyond that leaves the caps room to bind.
+  static constexpr double kWhiteningStrength = 0.1;
+
+  struct Scratch {
+    Padded<T> coefficients, half_gradient;
+  };
+
+  static Scratch& scratch() {
+    static thread_local Scratch own;
+    return own;
   }
 
-  static void clear_padding(Padded<T>& matrix) {
-    for (Index j = 0; j < matrix.cols(); ++j)
-      std::fill(matrix.col(j) + matrix.rows(), matrix.col(j) + matrix.stride(), T(0));
+  [[nodiscard]] Index parts() const { return array_->layout.parts; }
+
+  /// A Radiation costs about 3 M (nx + ny) flops for a beam and 4 M for a listener, and responses M for each pair.
+  [[nodiscard]] bool radiation_is_cheaper() const {
+    const Responses& listeners = spec_->listeners;
+    const Index beams = count(spec_->owners);
+    return 3 * (listeners.array.nx + listeners.array.ny) * beams + 4 * listeners.size() <
+           parts() * beams * listeners.size();
   }
 
-  const SenderPlan* plan_ = nullptr;
-  const SenderKind<T>* kind_ = nullptr;
-  bool radiates_ = false;
+  /// By the sites, and by antennas that are far weaker than the rest.
+  void whiten() {
+    constexpr double kWeakAntenna = 0.05;  // Of the mean antenna's expected power.
+    const TransmitterLimits& limits = spec_->limits;
+    const BeamLayout& layout = array_->layout;
+    const double power_w = spec_->expected_power * limits.total_power_w;
+    const auto strength = [&](double cap_w) {
+      return limits.is_null(cap_w) ? kInfinity : kWhiteningStrength * power_w / cap_w;
+    };
+    Padded<double> sites;
+    limits.sites.write_columns(layout.parts, sites);
+    whitening_.reset(layout.rows());
+    for (const bool nulls : {true, false}) {
+      for (Index j = 0; j < sites.cols(); ++j) {
+        const double cap_w = limits.site_caps_w[j / layout.parts];
+        if (limits.is_null(cap_w) == nulls) whitening_.add(sites.col(j), strength(cap_w));
+      }
+      for (Index m = 0; m < limits.antenna_limits_w.size(); ++m) {
+        const double cap_w = limits.antenna_limits_w[m];
+        const bool weak = nulls || cap_w * to_real(layout.antennas) <= kWeakAntenna * power_w;
+        if (limits.is_null(cap_w) != nulls || !weak) continue;
+        const BeamLayout::AntennaRows rows = layout.rows_of(m);
+        for (Index row = rows.first; row < rows.end; ++row) {
+          std::vector<double> form(to_size(layout.rows()));
+          form[to_size(row)] = std::sqrt(rows.weight);
+          whitening_.add(form.data(), strength(cap_w));
+        }
+      }
+    }
+    whitening_.finish();
+  }
+
+  const TransmitterSpec* spec_ = nullptr;
+  const ArrayModel<T>* array_ = nullptr;
+  Whitening<T> whitening_;
+  bool by_radiation_ = false;  ///< Whether the powers come from `samples_`, and not from `direct_`.
   DirectionSamples<T> samples_;
-  ResponseRows<T> rows_;
-  Padded<T> own_ = Padded<T>::slim();  ///< Two forms for each beam's owner.
-  Padded<T> beams_, coefficients_, coefficient_slopes_, pulled_;
-  std::vector<Padded<T>> kept_, inverse_prices_;
-  std::vector<double> amplitudes_;
+  ResponsePowers<T> direct_;
+  Padded<T> owners_ = Padded<T>::slim();  ///< The responses towards each beam's owner.
+  Padded<T> beams_, coefficient_slopes_;
+  std::vector<Padded<T>> node_amplitudes_, inverse_curvatures_;
+  std::vector<double> amplitudes_;  ///< Of each beam along those responses.
 };
 
 }  // namespace leomimo::detail

@@ -1,89 +1,66 @@
 #pragma once
 
-#include <leomimo/precoding/constraints.hpp>
-#include <leomimo/precoding/detail/uplink/reception.hpp>
+#include <leomimo/core/objective.hpp>
+#include <leomimo/core/types.hpp>
+#include <vector>
 
 namespace leomimo::detail {
 
-/// The three objectives as functions of what users receive. Each is the logarithm of a mean rate, so that a change in
-/// it is a relative one: the weighted arithmetic mean, the geometric one, or a soft minimum.
+/// The three objectives as functions of the users' rates.
 struct Utility {
   Objective objective = Objective::sum_rate;
-  const Fading* fading = nullptr;
-  std::vector<double>
-      weights;  ///< 0 leaves a user out. For max-min they may guess at the multipliers, which speeds the climb.
-  Reception reception;
-  std::vector<double> rates, rate_slopes;
-  std::vector<double> signal_slopes, interference_slopes;
+  std::vector<double> weights{};  ///< 0 leaves a user out. For max-min they may guess at the multipliers, to go faster.
 
-  /// The weights of `objective` for users with these `own` weights, where empty means 1.
+  /// Counts only `counted` of the users. Their `own` weights may be empty, which means 1.
   void set_weights(const Eigen::VectorXd& own, Index users, const std::vector<Index>& counted) {
     weights.assign(to_size(users), 0);
     for (const Index k : counted) weights[to_size(k)] = objective == Objective::max_min || own.size() == 0 ? 1 : own[k];
   }
 
-  /// in_bits() at other rates.
-  double in_bits_at(const Eigen::VectorXd& others) {
-    rates.assign(others.data(), others.data() + others.size());
-    for (double& rate : rates) rate += 1e-200;
-    return in_bits();
+  /// The objective itself, in bit/s/Hz: the weighted sum, the weighted geometric mean, or the minimum.
+  [[nodiscard]] double score(const Eigen::VectorXd& rates) const {
+    double total_weight = 0;
+    double sum = 0;
+    double least = kInfinity;
+    for_each_counted([&](Index k, double weight) {
+      total_weight += weight;
+      sum += weight * (objective == Objective::proportional_fair ? std::log(rates[k] + kTiny) : rates[k]);
+      least = std::min(least, rates[k]);
+    });
+    if (total_weight == 0 || objective == Objective::sum_rate) return sum;
+    return objective == Objective::max_min ? least : std::exp(sum / total_weight);
   }
 
-  /// The soft minimum is the power mean with the exponent -`hardness`.
-  double evaluate(double hardness) {
-    const std::size_t users = weights.size();
-    rates.assign(users, 0);
-    rate_slopes.assign(users, 0);
-    double total = 0;
-    double least = 1e300;
-    for (std::size_t k = 0; k < users; ++k) {
-      if (weights[k] == 0) continue;
-      rates[k] = reception.rate(static_cast<Index>(k), fading) + 1e-200;
-      least = std::min(least, rates[k]);
-      total += weights[k];
-    }
+  /// What an optimiser maximises in its place, with its `slopes` in the rates. It is the logarithm of a mean rate, so
+  /// that a change in it is a relative one. The minimum becomes the power mean with the exponent -`hardness`.
+  double smooth(const Eigen::VectorXd& rates, double hardness, Eigen::VectorXd& slopes) const {
+    double total_weight = 0;
+    double least = kInfinity;
+    for_each_counted([&](Index k, double weight) {
+      total_weight += weight;
+      least = std::min(least, rates[k] + kTiny);
+    });
+    slopes.setZero(rates.size());
     double sum = 0;
-    for (std::size_t k = 0; k < users; ++k) {
-      if (weights[k] == 0) continue;
-      const double share = weights[k] / total;
-      const double term = objective == Objective::max_min ? share * std::pow(least / rates[k], hardness) : share;
-      sum += objective == Objective::sum_rate ? term * rates[k]
-                                              : (objective == Objective::max_min ? term : term * std::log(rates[k]));
-      rate_slopes[k] = objective == Objective::sum_rate ? term : term / rates[k];
-    }
+    for_each_counted([&](Index k, double weight) {
+      const double rate = rates[k] + kTiny;
+      double term = weight / total_weight;
+      if (objective == Objective::sum_rate) term *= rate;
+      if (objective == Objective::max_min) term *= std::pow(least / rate, hardness);
+      sum += objective == Objective::proportional_fair ? term * std::log(rate) : term;
+      slopes[k] = term / rate;
+    });
     if (objective == Objective::proportional_fair) return sum;
-    for (double& slope : rate_slopes) slope /= sum;
+    slopes /= sum;
     return objective == Objective::sum_rate ? std::log(sum) : std::log(least) - std::log(sum) / hardness;
   }
 
-  /// At the point last evaluated.
-  void differentiate() {
-    signal_slopes.assign(weights.size(), 0);
-    interference_slopes.assign(weights.size(), 0);
+ private:
+  template <class Work>
+  void for_each_counted(const Work& work) const {
     for (Index k = 0; k < count(weights); ++k) {
-      const double slope = kBitsPerNat * rate_slopes[to_size(k)];
-      if (slope == 0) continue;
-      const double rest = 1 + reception.interference[k];
-      const double total = rest + reception.signal[k];
-      const Reception::Moments mean = fading != nullptr ? reception.moments(k, *fading)
-                                                        : Reception::Moments{1 / total, 1 / rest, 1 / (total * rest)};
-      signal_slopes[to_size(k)] = slope * mean.at_total;
-      interference_slopes[to_size(k)] = -slope * reception.signal[k] * mean.product;
+      if (weights[to_size(k)] > 0) work(k, weights[to_size(k)]);
     }
-  }
-
-  /// The objective proper, in bit/s/Hz: the weighted sum, the weighted geometric mean, or the minimum.
-  [[nodiscard]] double in_bits() const {
-    double total = 0;
-    double sum = 0;
-    double least = 1e300;
-    for (std::size_t k = 0; k < weights.size(); ++k) {
-      if (weights[k] == 0) continue;
-      total += weights[k];
-      sum += weights[k] * (objective == Objective::sum_rate ? rates[k] : std::log(rates[k]));
-      least = std::min(least, rates[k]);
-    }
-    return objective == Objective::sum_rate ? sum : (objective == Objective::max_min ? least : std::exp(sum / total));
   }
 };
 

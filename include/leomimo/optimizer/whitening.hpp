@@ -5,7 +5,8 @@
 namespace leomimo::detail {
 
 /// W = B X, with B B^T = (I + sum of f f^T / cap)^-1, so that a step in X is small along tightly capped responses f.
-/// B is a product of one shrink I - a u u^T for each f (Potter's square root), and is applied as I - U V^T.
+/// B is a product of one shrink I - a u u^T for each f (Potter's square root; Bierman, "Factorization Methods for
+/// Discrete Sequential Estimation", 1977), and is applied as I - U V^T.
 template <class T>
 class Whitening {
  public:
@@ -20,7 +21,7 @@ class Whitening {
     const double whole = plain::dot(form, form, rows_);
     for (int pass = 0; pass < (std::isinf(strength) ? 2 : 1); ++pass) apply_transposed(next.unit.data());
     const double square = plain::dot(next.unit.data(), next.unit.data(), rows_);
-    if (square <= 1e-26 * whole || square < 1e-28 || square * strength < 0.5) return;
+    if (square <= kRoundingLeft * std::max(whole, kShortestForm) || square * strength < kLeastEffect) return;
     for (double& entry : next.unit) entry /= std::sqrt(square);
     next.kept = 1 / std::sqrt(1 + square * strength);
     next.image = next.unit;
@@ -28,8 +29,11 @@ class Whitening {
     shrinks_.push_back(std::move(next));
   }
 
+  [[nodiscard]] bool empty() const { return shrinks_.empty(); }
+
   /// After the last `add`.
   void finish() {
+    if (empty()) return;
     for (Padded<T>* matrix : {&u_, &v_}) matrix->resize(rows_, count(shrinks_));
     for (Index j = 0; j < count(shrinks_); ++j) {
       const Shrink& shrink = shrinks_[to_size(j)];
@@ -47,7 +51,8 @@ class Whitening {
     if (shrinks_.empty()) return;
     kernels<T>().multiply(transpose ? u_transposed_ : v_transposed_, as_is(beams), along_);
     kernels<T>().multiply(transpose ? v_ : u_, as_is(along_), removed_);
-    kernels<T>().add_multiple(removed_.col(0), -1, beams.stride() * beams.cols(), beams.col(0));
+    kernels<T>().add_multiple(removed_.col(0), -1, beams.numbers(), beams.col(0));
+    beams.clear_padding();
   }
 
   /// The same for one column in double, where nulls are exact.
@@ -62,18 +67,24 @@ class Whitening {
   /// beams = B^-1 beams as far as that keeps each cap. `room` is a cap times its strength. Nulls stay out.
   void invert(Padded<double>& beams, double room) const {
     for (const Shrink& shrink : shrinks_) {
-      double square = 1e-300;
+      double square = kTiniest;
       for (Index k = 0; k < beams.cols(); ++k)
         square += std::pow(plain::dot(shrink.unit.data(), beams.col(k), rows_), 2);
       const double allowed = room / (1 - shrink.kept * shrink.kept);
       const double factor = shrink.kept > 0 ? std::min(1 / shrink.kept, std::sqrt(allowed / square)) : 0;
       // Beams that were not made for this cap start well inside it.
-      const bool foreign = square > 40 * allowed * shrink.kept * shrink.kept;
+      const bool foreign = square > kForeignExcess * allowed * shrink.kept * shrink.kept;
       for (Index k = 0; k < beams.cols(); ++k) stretch(shrink, foreign ? std::min(factor, 1.0) : factor, beams.col(k));
     }
   }
 
  private:
+  static constexpr double kRoundingLeft = 1e-26;  ///< Of a response's power, once earlier nulls have removed all of it.
+  static constexpr double kShortestForm = 1e-2;   ///< A measured response that is shorter still counts as this long.
+  static constexpr double kLeastEffect =
+      0.5;  ///< A shrink that takes under a third of the power is not worth its cost.
+  static constexpr double kForeignExcess = 40;  ///< Beams made for a cap, an instant ago, exceed it by less than this.
+
   struct Shrink {
     std::vector<double> unit, image;  ///< u, and the earlier shrinks times u.
     double kept;                      ///< 1 - a.

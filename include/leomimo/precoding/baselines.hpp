@@ -60,4 +60,9 @@ Design<Scalar> regularized_zero_forcing(const Problem& problem) {
   return detail::baseline<Scalar>(problem, 1, false);
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template Design<float> detail::baseline(const Problem&, double, bool);
+extern template Design<double> detail::baseline(const Problem&, double, bool);
+#endif
+
 }  // namespace leomimo

@@ -77,4 +77,8 @@ double sum_capacity(const Problem& problem) {
          (detail::log_determinant(point.uplink.basis(), point.state()) + point.stationarity * point.mean_slope);
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template double sum_capacity<>(const Problem&);
+#endif
+
 }  // namespace leomimo

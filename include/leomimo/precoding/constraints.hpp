@@ -1,32 +1,10 @@
 #pragma once
 
-#include <functional>
+#include <leomimo/array/mask.hpp>
+#include <leomimo/core/objective.hpp>
 #include <leomimo/precoding/problem.hpp>
 
 namespace leomimo {
-
-/// What a design maximises.
-enum class Objective {
-  sum_rate,           ///< The weighted sum of the rates.
-  proportional_fair,  ///< The weighted sum of their logarithms.
-  max_min,            ///< The lowest rate, whatever the weights.
-};
-
-/// A cap on the sum over users of |g(u, v)^H w_k|^2 in every direction of a disc about boresight.
-struct Mask {
-  std::function<double(double, double)> cap_w;  ///< Of (u, v). Positive; infinite where there is no limit.
-  double radius = 1;                            ///< Of the disc, in direction cosines.
-
-  /// No mask.
-  Mask() = default;
-
-  /// The mask `cap`(u, v) out to `disc_radius`.
-  template <class Cap, class = std::enable_if_t<std::is_invocable_r_v<double, Cap, double, double>>>
-  Mask(Cap cap, double disc_radius = 1) : cap_w(std::move(cap)), radius(disc_radius) {}
-
-  /// Whether there is a mask.
-  explicit operator bool() const { return static_cast<bool>(cap_w); }
-};
 
 /// Limits on a precoder. Each part is optional, and the problem's total power always holds.
 struct Constraints {

@@ -1,44 +1,11 @@
 #pragma once
 
+#include <leomimo/core/summary.hpp>
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
 #include <vector>
 
 namespace leomimo {
-
-/// Why a solver stopped. The design is within its power limits whatever the status.
-enum class Status {
-  converged,        ///< The tolerance was met.
-  iteration_limit,  ///< `max_iterations` were run.
-  stalled,          ///< Rounding hides any further gain.
-  one_pass,         ///< The method does not iterate.
-  nobody_to_serve,  ///< Every user has zero gain or weight, so the precoder is zero.
-  infeasible,       ///< The rate targets need more than the total power, or cannot be met at all.
-  equal_fallback,   ///< The network's output was all zero, so every user got the same lambda.
-};
-
-/// The name of `status`, as spelled above.
-inline const char* to_string(Status status) {
-  switch (status) {
-    case Status::converged: return "converged";
-    case Status::iteration_limit: return "iteration_limit";
-    case Status::stalled: return "stalled";
-    case Status::one_pass: return "one_pass";
-    case Status::nobody_to_serve: return "nobody_to_serve";
-    case Status::infeasible: return "infeasible";
-    case Status::equal_fallback: return "equal_fallback";
-  }
-  return "unknown";
-}
-
-/// How a solve went.
-struct Summary {
-  Status status = Status::one_pass;  ///< Why it stopped.
-  int iterations = 0;                ///< Steps taken.
-  double sum_rate = 0;               ///< The weighted sum of Design::rates, in bit/s/Hz.
-  double stationarity = 0;           ///< The distance from optimality, as each solver defines it.
-  std::vector<double> trace;         ///< The solver's objective at the start and after each step.
-};
 
 /// The kinds of limit on a precoder.
 enum class Limit { total_power, antenna, site, mask };

@@ -27,33 +27,7 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
  private:
   friend Solver<ErgodicMm, Scalar, Fading>;
 
-  void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
-    uplink_.prepare(problem);
-    detail::validate_fading(problem, fading);
-    if (uplink_.weights().maxCoeff() == 0) return detail::serve_nobody(problem, result);
-    bool moved = !warm || !start_from(problem, result.precoder);
-    if (moved) {
-      detail::load_equally(uplink_, 1);
-      detail::share_equally(uplink_, norms_, shares_);
-      downlink_.receive(uplink_, shares_, norms_);
-    }
-    detail::Progress progress(options_, objective(fading), result.summary);
-    while (progress.continues_changing() && progress.advance(fit_minorizer(fading))) {
-      solve_multiplier();
-      downlink_.receive(uplink_, shares_, norms_);
-      progress.record(objective(fading));
-      moved = true;
-    }
-    if (moved) {
-      downlink_.finish(uplink_, shares_, &fading, result);
-    } else {
-      detail::write_rates(problem, downlink_.reception(), &fading, result);
-    }
-    const std::vector<double>& trace = result.summary.trace;
-    const bool measured = trace.size() > 1 && trace.back() > 0;
-    result.summary.stationarity = measured ? std::abs(1 - trace[trace.size() - 2] / trace.back()) : 1;
-    result.lambda.resize(0);
-  }
+  void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result);
 
   /// False if `precoder` is zero.
   bool start_from(const Problem& problem, ComplexMatrix<Scalar>& precoder) {
@@ -118,5 +92,39 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
   Eigen::VectorXd a_, b_squared_, shares_, norms_;
   double mu_ = 0;
 };
+
+template <class Scalar>
+void ErgodicMm<Scalar>::run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
+  uplink_.prepare(problem);
+  detail::validate_fading(problem, fading);
+  if (uplink_.weights().maxCoeff() == 0) return detail::serve_nobody(problem, result);
+  bool moved = !warm || !start_from(problem, result.precoder);
+  if (moved) {
+    detail::load_equally(uplink_, 1);
+    detail::share_equally(uplink_, norms_, shares_);
+    downlink_.receive(uplink_, shares_, norms_);
+  }
+  detail::Progress progress(options_, objective(fading), result.summary);
+  while (progress.continues_changing() && progress.advance(fit_minorizer(fading))) {
+    solve_multiplier();
+    downlink_.receive(uplink_, shares_, norms_);
+    progress.record(objective(fading));
+    moved = true;
+  }
+  if (moved) {
+    downlink_.finish(uplink_, shares_, &fading, result);
+  } else {
+    detail::write_rates(problem, downlink_.reception(), &fading, result);
+  }
+  const std::vector<double>& trace = result.summary.trace;
+  const bool measured = trace.size() > 1 && trace.back() > 0;
+  result.summary.stationarity = measured ? std::abs(1 - trace[trace.size() - 2] / trace.back()) : 1;
+  result.lambda.resize(0);
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class ErgodicMm<float>;
+extern template class ErgodicMm<double>;
+#endif
 
 }  // namespace leomimo

@@ -38,26 +38,45 @@ class FastSolver : public Solver<FastSolver<Scalar>, Scalar>, public Solver<Fast
   friend Solver<FastSolver, Scalar>;
   friend Solver<FastSolver, Scalar, Fading>;
 
-  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    const detail::ThreadBudget budget(options_.threads);
-    if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
-    warm ? climber_.point.start_from_design(result) : climber_.start_cold();
-    climber_.climb(options_, result.summary);
-    climber_.finish(options_, result);
-  }
+  void run(const Problem& problem, bool warm, Design<Scalar>& result);
 
-  void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
-    const detail::ThreadBudget budget(options_.threads);
-    const bool anybody = climber_.prepare(problem, options_.tolerance);
-    detail::validate_fading(problem, fading);
-    if (!anybody) return detail::serve_nobody(problem, result);
-    warm ? climber_.point.start_from_design(result) : climber_.start_cold();
-    ergodic_.solve(climber_.point, fading, options_, result);
+  void run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result);
+
+  void start(bool warm, const Design<Scalar>& result) {
+    if (warm) {
+      climber_.point.start_from_design(result);
+    } else {
+      climber_.start_cold();
+    }
   }
 
   Options options_;
   detail::Climber<Scalar> climber_;
   detail::ErgodicClimber<Scalar> ergodic_;
 };
+
+template <class Scalar>
+void FastSolver<Scalar>::run(const Problem& problem, bool warm, Design<Scalar>& result) {
+  const detail::ThreadBudget budget(options_.threads);
+  if (!climber_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
+  start(warm, result);
+  climber_.climb(options_, result.summary);
+  climber_.finish(options_, result);
+}
+
+template <class Scalar>
+void FastSolver<Scalar>::run(const Problem& problem, const Fading& fading, bool warm, Design<Scalar>& result) {
+  const detail::ThreadBudget budget(options_.threads);
+  const bool anybody = climber_.prepare(problem, options_.tolerance);
+  detail::validate_fading(problem, fading);
+  if (!anybody) return detail::serve_nobody(problem, result);
+  start(warm, result);
+  ergodic_.solve(climber_.point, fading, options_, result);
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class FastSolver<float>;
+extern template class FastSolver<double>;
+#endif
 
 }  // namespace leomimo

@@ -26,26 +26,34 @@ class LambdaMm : public Solver<LambdaMm<Scalar>, Scalar> {
  private:
   friend Solver<LambdaMm, Scalar>;
 
-  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    if (!point_.prepare(problem)) return detail::serve_nobody(problem, result);
-    if (warm) {
-      point_.start_from_design(result);
-    } else {
-      point_.lambda.setConstant(1 / detail::to_real(problem.users()));
-    }
-    point_.evaluate();
-    detail::Progress progress(options_, point_.value_bits(), result.summary);
-    while (progress.continues_changing()) {
-      minorizer_.step(point_);
-      progress.record(point_.value_bits());
-    }
-    point_.differentiate();
-    point_.finish(result);
-  }
+  void run(const Problem& problem, bool warm, Design<Scalar>& result);
 
   Options options_;
   detail::SumRate<Scalar> point_;
   detail::Minorizer minorizer_;
 };
+
+template <class Scalar>
+void LambdaMm<Scalar>::run(const Problem& problem, bool warm, Design<Scalar>& result) {
+  if (!point_.prepare(problem)) return detail::serve_nobody(problem, result);
+  if (warm) {
+    point_.start_from_design(result);
+  } else {
+    point_.lambda.setConstant(1 / detail::to_real(problem.users()));
+  }
+  point_.evaluate();
+  detail::Progress progress(options_, point_.value_bits(), result.summary);
+  while (progress.continues_changing()) {
+    minorizer_.step(point_);
+    progress.record(point_.value_bits());
+  }
+  point_.differentiate();
+  point_.finish(result);
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class LambdaMm<float>;
+extern template class LambdaMm<double>;
+#endif
 
 }  // namespace leomimo

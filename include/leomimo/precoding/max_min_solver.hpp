@@ -25,20 +25,28 @@ class MaxMinSolver : public Solver<MaxMinSolver<Scalar>, Scalar> {
  private:
   friend Solver<MaxMinSolver, Scalar>;
 
-  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    balancer_.prepare(problem, options_.tolerance);
-    balancer_.targets.setOnes();
-    balancer_.start(warm ? &result.lambda : nullptr);
-    const auto least_rate = [&] { return detail::kBitsPerNat * std::log1p(std::exp(balancer_.lowest_gap())); };
-    detail::Progress progress(options_, least_rate(), result.summary);
-    while (progress.continues(balancer_.spread()) && progress.advance(balancer_.step(false)))
-      progress.record(least_rate());
-    balancer_.finish(result);
-    detail::report_measured(balancer_.measured(false), options_.tolerance, result);
-  }
+  void run(const Problem& problem, bool warm, Design<Scalar>& result);
 
   Options options_;
   detail::Balancer<Scalar> balancer_;
 };
+
+template <class Scalar>
+void MaxMinSolver<Scalar>::run(const Problem& problem, bool warm, Design<Scalar>& result) {
+  balancer_.prepare(problem, options_.tolerance);
+  balancer_.targets.setOnes();
+  balancer_.start(warm ? &result.lambda : nullptr);
+  const auto least_rate = [&] { return detail::kBitsPerNat * std::log1p(std::exp(balancer_.lowest_gap())); };
+  detail::Progress progress(options_, least_rate(), result.summary);
+  while (progress.continues(balancer_.spread()) && progress.advance(balancer_.step(false)))
+    progress.record(least_rate());
+  balancer_.finish(result);
+  detail::report_measured(balancer_.measured(false), options_.tolerance, result);
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class MaxMinSolver<float>;
+extern template class MaxMinSolver<double>;
+#endif
 
 }  // namespace leomimo

@@ -38,19 +38,23 @@ inline void validate(const Problem& problem) {
   detail::require_count(problem.antennas() * users, 1, limits::kEntries, "antennas times users");
   detail::require_one_each(problem.gains, users, "gains");
   if (problem.weights.size() > 0) detail::require_one_each(problem.weights, users, "weights");
-  require(problem.total_power_w >= 1e-30 && problem.total_power_w <= 1e30,
+  require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,
           "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
   for (Index k = 0; k < users; ++k) {
     const double norm = planar ? 1 : problem.steering.col(k).squaredNorm();
     const double peak = problem.total_power_w * problem.gains[k] * norm;
     require(std::isfinite(norm), "steering must be finite, but the column of user ", k, " is not");
-    require(problem.weight(k) <= 1e100, "weights must be at most 1e100, but user ", k, " has ", problem.weight(k));
-    require(peak <= limits::kSignalToNoise, "total_power_w times gains is ", peak, " for user ", k,
-            ", above the limit of ", limits::kSignalToNoise);
+    detail::require_of_user(problem.weight(k) <= limits::kWeight, "weights must be at most 1e100, but ", k, " has ",
+                            problem.weight(k));
+    detail::require_of_user(peak <= limits::kSignalToNoise, "total_power_w times gains for ", k, " is ", peak,
+                            ", above the limit of ", limits::kSignalToNoise);
   }
 }
 
 namespace detail {
+
+/// A user whose total power times gain is below this counts as having no gain: squares of it would underflow.
+inline constexpr double kLeastSnr = 1e-80;
 
 /// The responses of the users from `first` on, as many as `out` has columns.
 inline void write_responses(const Problem& problem, Index first, Eigen::Ref<Eigen::MatrixXcd> out) {

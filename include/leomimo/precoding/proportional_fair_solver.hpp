@@ -28,21 +28,7 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
  private:
   friend Solver<ProportionalFairSolver, Scalar>;
 
-  void run(const Problem& problem, bool warm, Design<Scalar>& result) {
-    if (!point_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
-    origin_ = point_.weights / point_.weights.sum();
-    point_.lambda = origin_;
-    if (warm) point_.start_from_design(result);
-    for (Index k = 0; k < origin_.size(); ++k) {  // A user who has just come into view starts with its fair share.
-      point_.lambda[k] = point_.lambda[k] > 0 ? std::max(point_.lambda[k], 1e-6 * origin_[k]) : origin_[k];
-    }
-    length_ = 1;
-    evaluate();
-    detail::Progress progress(options_, mean_rate_, result.summary);
-    while (progress.continues(differentiate()) && progress.advance(step())) progress.record(mean_rate_);
-    result.summary.stationarity = differentiate();
-    duality_.finish(point_.uplink, point_.lambda, point_.downlink, result);
-  }
+  void run(const Problem& problem, bool warm, Design<Scalar>& result);
 
   /// Also weights each user by one over its rate, which gives the sum rate this objective's gradient.
   void evaluate() {
@@ -94,5 +80,27 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
   double mean_rate_ = 0;
   double length_ = 1;
 };
+
+template <class Scalar>
+void ProportionalFairSolver<Scalar>::run(const Problem& problem, bool warm, Design<Scalar>& result) {
+  if (!point_.prepare(problem, options_.tolerance)) return detail::serve_nobody(problem, result);
+  origin_ = point_.weights / point_.weights.sum();
+  point_.lambda = origin_;
+  if (warm) point_.start_from_design(result);
+  for (Index k = 0; k < origin_.size(); ++k) {  // A user who has just come into view starts with its fair share.
+    point_.lambda[k] = point_.lambda[k] > 0 ? std::max(point_.lambda[k], 1e-6 * origin_[k]) : origin_[k];
+  }
+  length_ = 1;
+  evaluate();
+  detail::Progress progress(options_, mean_rate_, result.summary);
+  while (progress.continues(differentiate()) && progress.advance(step())) progress.record(mean_rate_);
+  result.summary.stationarity = differentiate();
+  duality_.finish(point_.uplink, point_.lambda, point_.downlink, result);
+}
+
+#ifdef LEOMIMO_COMPILED
+extern template class ProportionalFairSolver<float>;
+extern template class ProportionalFairSolver<double>;
+#endif
 
 }  // namespace leomimo

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/uplink/reception.hpp>
+#include <leomimo/precoding/detail/listener.hpp>
 
 namespace leomimo {
 namespace detail {

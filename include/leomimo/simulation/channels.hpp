@@ -60,51 +60,83 @@ struct Arrivals {
   }
 };
 
+/// Calls `visit(k, arrivals, power)` for each covered user of `snapshot`; see draw_channels().
+template <class Real, class Visit>
+void draw_arrivals(const Scenario& scenario, const Snapshot& snapshot, const Random& random, const Visit& visit) {
+  constexpr Index kMostTerminalAntennas = 1024;  // Each user's covariance has the square of that many entries.
+  validate_scenario(scenario);
+  require_count(scenario.terminal.size(), 1, kMostTerminalAntennas, "the number of terminal antennas");
+  require(count(snapshot.terminals) == snapshot.problem.gains.size() &&
+              snapshot.problem.gains.size() == snapshot.problem.directions.cols(),
+          "the snapshot must have a terminal, a gain and a direction for each covered user");
+  const ntn::Model model = scenario.model();
+  const std::vector<ntn::LargeScale> links = snapshot.links.size() == snapshot.terminals.size()
+                                                 ? snapshot.links
+                                                 : ntn::draw_large_scale(model, snapshot.terminals, random);
+  Basis<DoubleWith<Real>> basis;
+  for (Index k = 0; k < count(links); ++k) {
+    InterruptCheck::poll();
+    const ntn::Terminal& terminal = snapshot.terminals[to_size(k)];
+    const ntn::LargeScale& link = links[to_size(k)];
+    const Arrivals arrivals(scenario.terminal, link.k_factor, ntn::los_angles(terminal),
+                            draw_rays(model, terminal, link, random.stream("link", k), false));
+    visit(k, arrivals, arrivals.fading_power(basis));
+  }
+}
+
+/// The distribution of each covered user's fading power, which is all that a rate needs of its channel.
+template <class Real>
+std::vector<FadingPower> draw_fading_powers(const Scenario& scenario, const Snapshot& snapshot, const Random& random) {
+  std::vector<FadingPower> powers;
+  draw_arrivals<Real>(scenario, snapshot, random, [&](Index /*user*/, const Arrivals& /*arrivals*/, FadingPower power) {
+    powers.push_back(std::move(power));
+  });
+  return powers;
+}
+
+inline Eigen::MatrixXd draw_samples(const std::vector<FadingPower>& powers, Index samples, const Random& random) {
+  require_count(samples, 1, limits::kSamples, "the number of fading samples");
+  require_count(samples * count(powers), 1, limits::kEntries, "fading samples times users");
+  Eigen::MatrixXd drawn(samples, count(powers));
+  for (Index k = 0; k < drawn.cols(); ++k) {
+    InterruptCheck::poll();
+    powers[to_size(k)].draw_many(random.stream("fading", k), samples, &drawn(0, k));
+  }
+  return drawn;
+}
+
 }  // namespace detail
 
 /// The covered users' Rician channels, with the K-factors and rays of TR 38.811. The states and K-factors are
 /// those that were drawn with the snapshot's gains, whatever `random` is. Under a clear sky they are drawn here.
 template <class Real = double>  // A template, so that only programs that use it compile the eigensolver.
 std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapshot& snapshot, const Random& random) {
-  detail::validate_scenario(scenario);
-  const Index antennas = scenario.terminal.size();
-  detail::require_count(antennas, 1, 1024, "the number of terminal antennas");
-  detail::require(detail::count(snapshot.terminals) == snapshot.problem.gains.size() &&
-                      snapshot.problem.gains.size() == snapshot.problem.directions.cols(),
-                  "the snapshot must have a terminal, a gain and a direction for each covered user");
-  const ntn::Model model = scenario.model();
-  const std::vector<ntn::LargeScale> links = snapshot.links.size() == snapshot.terminals.size()
-                                                 ? snapshot.links
-                                                 : ntn::draw_large_scale(model, snapshot.terminals, random);
-  detail::Basis<std::common_type_t<Real, double>> basis;
   const Problem& problem = snapshot.problem;
   std::vector<RicianChannel> channels;
-  for (Index k = 0; k < detail::count(links); ++k) {
-    InterruptCheck::poll();
-    const ntn::Terminal& terminal = snapshot.terminals[detail::to_size(k)];
-    const ntn::LargeScale& link = links[detail::to_size(k)];
-    const detail::Arrivals arrivals(scenario.terminal, link.k_factor, ntn::los_angles(terminal),
-                                    detail::draw_rays(model, terminal, link, random.stream("link", k), false));
-    channels.push_back(detail::ChannelAccess::deferred(
-        problem.gains[k] * scenario.link.noise_power_w(),
-        response(problem.array, problem.directions(0, k), problem.directions(1, k)), arrivals.fading_power(basis),
-        [arrivals] { return arrivals.template channel<Real>(); }));
-  }
+  detail::draw_arrivals<Real>(scenario, snapshot, random,
+                              [&](Index k, const detail::Arrivals& arrivals, detail::FadingPower power) {
+                                channels.push_back(detail::ChannelAccess::deferred(
+                                    problem.gains[k] * scenario.link.noise_power_w(),
+                                    response(problem.array, problem.directions(0, k), problem.directions(1, k)),
+                                    std::move(power), [arrivals] { return arrivals.template channel<Real>(); }));
+                              });
   return channels;
 }
 
 /// `samples` draws of |d_k|^2 / beta_k, a column per channel, as Fading::from_samples() takes them.
 inline Eigen::MatrixXd draw_fading_samples(const std::vector<RicianChannel>& channels, Index samples,
                                            const Random& random) {
-  detail::require_count(samples, 1, limits::kSamples, "the number of fading samples");
-  detail::require_count(samples * detail::count(channels), 1, limits::kEntries, "fading samples times users");
-  Eigen::MatrixXd powers(samples, detail::count(channels));
-  for (Index k = 0; k < powers.cols(); ++k) {
-    InterruptCheck::poll();
-    detail::ChannelAccess::power(channels[detail::to_size(k)])
-        .draw_many(random.stream("fading", k), samples, &powers(0, k));
-  }
-  return powers;
+  std::vector<detail::FadingPower> powers;
+  powers.reserve(channels.size());
+  for (const RicianChannel& channel : channels) powers.push_back(detail::ChannelAccess::power(channel));
+  return detail::draw_samples(powers, samples, random);
+}
+
+/// Both in one call: the Fading of `samples` draws for each covered user. Another `random` gives fresh fading.
+template <class Real = double>
+Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, Index samples, const Random& random) {
+  return Fading::from_samples(
+      detail::draw_samples(detail::draw_fading_powers<Real>(scenario, snapshot, random), samples, random));
 }
 
 }  // namespace leomimo

@@ -39,7 +39,7 @@ void add_flux(const Scenario& scenario, const Satellite& satellite, const Comple
     }
     return;
   }
-  const Padded<double> coefficients = radiation_of(scenario.array, precoder);
+  const Padded<double> coefficients = radiation_of(Radiation<double>(scenario.array), precoder);
   DirectionSamples<std::common_type_t<Scalar, double>> samples;
   Padded<double> powers;
   for (std::size_t first = 0; first < lit.size(); first += 1024) {
@@ -104,9 +104,9 @@ FluxPeak peak_flux(const Scenario& scenario, const Satellite& satellite, const C
   const FluxLimit shape = tightest ? scenario.flux_limit.value_or(FluxLimit{0, 0}) : FluxLimit{0, 0};
   const detail::MaskGrid<std::common_type_t<Scalar, double>> mask(scenario.array,
                                                                   detail::flux_mask(scenario, satellite, shape));
-  const auto peak = mask.true_peak(detail::radiation_of(scenario.array, precoder));
+  const auto peak = mask.true_peak(detail::radiation_of(detail::Radiation<double>(scenario.array), precoder));
   const Satellite::Ground ground = satellite.ground_towards(peak.u, peak.v);
-  FluxPeak found{to_db(peak.load) + shape.at(ground.elevation_rad), to_geodetic(ground.position_m, satellite.earth())};
+  FluxPeak found{to_db(peak.usage) + shape.at(ground.elevation_rad), to_geodetic(ground.position_m, satellite.earth())};
   if (scenario.flux_limit) found.margin_db = scenario.flux_limit->at(ground.elevation_rad) - found.flux_db;
   return found;
 }

@@ -1,90 +1,93 @@
 #pragma once
 
+#include <algorithm>
+#include <leomimo/array/radiation_samples.hpp>
+#include <leomimo/array/responses.hpp>
 #include <leomimo/fleet/rates.hpp>
+#include <vector>
 
 namespace leomimo::detail {
 
-/// Beams that weigh the harm they do: x = (A + shift I)^-1 f, where A is the sum of price times f f^T over a
-/// satellite's links. A is applied through the Radiation, and inverted by conjugate gradients, so no M x M matrix is
-/// formed.
+/// Beams that weigh the harm they do: x = (A + I)^-1 f, where f is the response towards a beam's target and A is the
+/// sum of price times g g^T over a satellite's links. A is applied through the Radiation, and inverted by conjugate
+/// gradients (Hestenes and Stiefel, 1952), so no M x M matrix is formed.
 template <class T>
 class PricedBeams {
  public:
-  /// For a beam of unit power.
-  struct Worth {
-    double reach;  ///< |f^T x|^2.
-    double harm;   ///< x^T A x.
+  /// What a beam of unit power does.
+  struct Effect {
+    double signal;  ///< |f^T x|^2.
+    double harm;    ///< x^T A x.
   };
 
-  PricedBeams(const Upa& array, const Radiation<T>& radiation, const BeamLayout& layout)
-      : array_(array), radiation_(radiation), layout_(layout) {}
-
-  /// `prices` has one for each link, in units of the shift.
-  void solve(const std::vector<Link>& links, const std::vector<double>& prices, const std::vector<const Link*>& targets,
-             int steps) {
-    const Kernels<T>& run = kernels<T>();
-    static thread_local DirectionSamples<T> samples;
-    Padded<T> column = Padded<T>::slim();
-    plain::clear(count(prices), 1, column);
-    for (Index i = 0; i < count(prices); ++i) column(i, 0) = static_cast<T>(std::min(prices[to_size(i)], 1e5));
-    samples.assign(array_, directions_of(links).data(), count(links));
-    plain::clear(2 * array_.ny - 1, 2 * array_.nx - 1, slopes_);
-    samples.pull(column.col(0), slopes_);
-    radiation_.node_prices(slopes_, prices_);
-    write_responses(targets);
-    plain::clear(f_.rows(), f_.cols(), x_);
-    Padded<T> residual = f_;
-    Padded<T> way = f_;
-    Padded<T> pulled;
-    const Index size = f_.stride();
-    std::vector<double> squares(targets.size(), 1);
-    for (int step = 0; step < steps; ++step) {
-      pulled = way;
-      for (Index j = 0; j < f_.cols(); ++j) {
-        double& square = squares[to_size(j)];
-        radiation_.add_priced(prices_, way.col(j), pulled.col(j));
-        const double curvature = run.dot(way.col(j), pulled.col(j), size);
-        if (!(square > 1e-10 && curvature > 0)) continue;
-        run.add_multiple(way.col(j), static_cast<T>(square / curvature), size, x_.col(j));
-        run.add_multiple(pulled.col(j), static_cast<T>(-square / curvature), size, residual.col(j));
-        const double before = std::exchange(square, run.dot(residual.col(j), residual.col(j), size));
-        run.add_multiple(way.col(j), static_cast<T>(square / before - 1), size, way.col(j));
-        run.add_multiple(residual.col(j), 1, size, way.col(j));
-      }
-    }
+  /// `prices` has one for each of `links`, in units of the price of power.
+  PricedBeams(const Upa& array, const Radiation<T>& radiation, const std::vector<Link>& links,
+              const std::vector<double>& prices, const std::vector<const Link*>& targets, int steps) {
+    Responses towards{array, Eigen::Matrix2Xd(2, count(targets))};
+    for (Index j = 0; j < count(targets); ++j)
+      towards.directions.col(j) << targets[to_size(j)]->u, targets[to_size(j)]->v;
+    towards.write_columns(1, responses_);
+    const Padded<T> at_nodes = node_prices(array, radiation, links, prices);
+    plain::clear(responses_.rows(), responses_.cols(), beams_);
+    for (Index j = 0; j < beams_.cols(); ++j) solve(radiation, at_nodes, j, steps);
   }
 
   /// At every step of conjugate gradients, x^T (A + I) x = f^T x.
-  [[nodiscard]] Worth worth(Index j) const {
-    const double along = kernels<T>().dot(f_.col(j), x_.col(j), f_.stride());
-    const double square = kernels<T>().dot(x_.col(j), x_.col(j), f_.stride()) + 1e-300;
-    return {along * along / square, std::max(along / square - 1, 0.0)};
+  [[nodiscard]] Effect effect(Index j) const {
+    const double along = kernels<T>().dot(responses_.col(j), beams_.col(j), beams_.stride());
+    return {along * along / power(j), std::max(along / power(j) - 1, 0.0)};
   }
 
   /// Beam j with `power_w`, as M antenna weights.
   void write(Index j, double power_w, std::complex<double>* weights) const {
-    const double scale = std::sqrt(power_w / (kernels<T>().dot(x_.col(j), x_.col(j), f_.stride()) + 1e-300));
-    for (Index m = 0; m < layout_.antennas(); ++m) weights[m] = scale * layout_.weight(x_.col(j), m);
+    BeamLayout{beams_.rows(), 1}.write(beams_.col(j), std::sqrt(power_w / power(j)), weights);
   }
 
  private:
-  void write_responses(const std::vector<const Link*>& targets) {
-    plain::clear(array_.size(), count(targets), f_);
-    Padded<T> x;
-    Padded<T> y;
-    for (Index j = 0; j < f_.cols(); ++j) {
-      kernels<T>().axis_responses(array_.nx, array_.dx, &targets[to_size(j)]->u, 0, 1, x);
-      kernels<T>().axis_responses(array_.ny, array_.dy, &targets[to_size(j)]->v, 0, 1, y);
-      for (Index ix = 0; ix < array_.nx; ++ix) {
-        for (Index iy = 0; iy < array_.ny; ++iy) f_(ix * array_.ny + iy, j) = x(0, ix) * y(0, iy);
-      }
+  static constexpr double kHighestPrice = 1e5;  ///< It asks for a null 100 dB deep, which is all that float can hold.
+  static constexpr double kSolved = 1e-10;      ///< A squared residual that is float's rounding.
+
+  static Padded<T> node_prices(const Upa& array, const Radiation<T>& radiation, const std::vector<Link>& links,
+                               const std::vector<double>& prices) {
+    static thread_local DirectionSamples<T> samples;
+    Padded<T> column = Padded<T>::slim();
+    plain::clear(count(prices), 1, column);
+    for (Index i = 0; i < count(prices); ++i)
+      column(i, 0) = static_cast<T>(std::min(prices[to_size(i)], kHighestPrice));
+    samples.assign(array, directions_of(links).data(), count(links));
+    Padded<T> slopes;
+    plain::clear(2 * array.ny - 1, 2 * array.nx - 1, slopes);
+    samples.add_gradient(column.col(0), slopes);
+    Padded<T> at_nodes;
+    radiation.node_prices(slopes, at_nodes);
+    return at_nodes;
+  }
+
+  void solve(const Radiation<T>& radiation, const Padded<T>& prices, Index j, int steps) {
+    const Kernels<T>& run = kernels<T>();
+    const Index size = beams_.stride();
+    std::vector<T> residual(responses_.col(j), responses_.col(j) + size);
+    std::vector<T> direction = residual;
+    std::vector<T> image;
+    double square = 1;
+    for (int step = 0; step < steps && square > kSolved; ++step) {
+      image = direction;
+      radiation.add_priced(prices, direction.data(), 1, image.data());
+      const double curvature = run.dot(direction.data(), image.data(), size);
+      if (!(curvature > 0)) return;
+      run.add_multiple(direction.data(), static_cast<T>(square / curvature), size, beams_.col(j));
+      run.add_multiple(image.data(), static_cast<T>(-square / curvature), size, residual.data());
+      const double before = std::exchange(square, run.dot(residual.data(), residual.data(), size));
+      run.add_multiple(direction.data(), static_cast<T>(square / before - 1), size, direction.data());
+      run.add_multiple(residual.data(), 1, size, direction.data());
     }
   }
 
-  Upa array_;
-  const Radiation<T>& radiation_;
-  const BeamLayout& layout_;
-  Padded<T> slopes_, prices_, f_, x_;
+  [[nodiscard]] double power(Index j) const {
+    return kernels<T>().dot(beams_.col(j), beams_.col(j), beams_.stride()) + kTiniest;
+  }
+
+  Padded<T> responses_ = Padded<T>::slim(), beams_ = Padded<T>::slim();
 };
 
 }  // namespace leomimo::detail

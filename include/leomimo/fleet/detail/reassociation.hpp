@@ -1,116 +1,159 @@
 #pragma once
 
+#include <algorithm>
 #include <leomimo/fleet/association.hpp>
 #include <leomimo/fleet/detail/priced_beams.hpp>
-#include <leomimo/optimizer/utility.hpp>
+#include <leomimo/fleet/rates.hpp>
+#include <leomimo/optimizer/receivers.hpp>
+#include <vector>
 
 namespace leomimo::detail {
 
+/// A smaller gain in a user's rate is within the error of its estimate, and is not worth a handover.
+inline constexpr double kLeastGainBpsHz = 0.05;
+
 /// Gives beams to users who have none, and moves users to the satellites where they are cheapest.
 ///
-/// At a top of the climb, the objective's slopes put a price on each user's interference and on each satellite's power.
-/// A user's surplus at a satellite is what its best beam there would earn, less those costs.
+/// At an optimum, the objective's slopes put a price on each user's interference and on each satellite's power. A
+/// user's surplus at a satellite is what its best beam there would earn, less those costs (interference pricing; Huang,
+/// Berry and Honig, IEEE JSAC, 2006).
 template <class T>
 class Reassociation {
  public:
   Reassociation(const FleetProblem& problem, const Choices& choices)
-      : problem_(problem), radiation_(problem.array), layout_(problem.array, 1), choices_(choices) {}
+      : problem_(problem), radiation_(problem.array), choices_(choices) {}
 
-  /// A user with a server but no beam gets an equal share of its power, along a beam that spares every user in view.
-  void start_beams(FleetDesign& design, const std::vector<char>& wanting) const {
+  /// Each user whose server is not that in `before` gets an equal part of the new one's power, along a beam that spares
+  /// every user in view.
+  void start_beams(const std::vector<Index>& before, FleetDesign& design) const {
+    constexpr double kCaution = 0.3;  // Of ASLNR's price on leakage. The whole price gives up too much signal.
+    constexpr int kSteps = 24;        // Of conjugate gradients. A beam that is kept is worth more than an estimate.
     const Association association(problem_, design.servers);
     for_each_satellite(problem_, [&](std::size_t s) {
       std::vector<const Link*> targets;
       for (const Index k : association.members[s]) {
-        if (wanting[to_size(k)] != 0) targets.push_back(association.own[to_size(k)]);
+        if (before[to_size(k)] != design.servers[to_size(k)]) targets.push_back(association.own[to_size(k)]);
       }
       if (targets.empty()) return;
-      const double share_w = problem_.total_power_w / to_real(count(association.members[s]));
+      const FleetSatellite& satellite = problem_.satellites[s];
+      const double each_w = usable_power_w(problem_, s) / to_real(count(association.members[s]));
+      const double typical_w = std::min(each_w, mask_cap_w(satellite, *targets.front()));
       std::vector<double> prices;
-      for (const Link& link : problem_.satellites[s].links)
-        prices.push_back(0.3 * share_w * heard_gain(problem_, link, association.own[to_size(link.user)]));
-      PricedBeams<T> beams(problem_.array, radiation_, layout_);
-      beams.solve(problem_.satellites[s].links, prices, targets, 24);
-      for (Index j = 0; j < count(targets); ++j)
-        beams.write(j, share_w, &design.precoder(0, targets[to_size(j)]->user));
+      prices.reserve(satellite.links.size());
+      for (const Link& link : satellite.links)
+        prices.push_back(kCaution * typical_w * heard_gain(problem_, link, association.own[to_size(link.user)]));
+      const PricedBeams<T> beams(problem_.array, radiation_, satellite.links, prices, targets, kSteps);
+      for (Index j = 0; j < count(targets); ++j) {
+        const Link& link = *targets[to_size(j)];
+        beams.write(j, std::min(each_w, mask_cap_w(satellite, link)), &design.precoder(0, link.user));
+      }
     });
   }
 
-  /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams. Each
-  /// satellite takes one user and loses three at most, since a move changes its prices. A user weighs its server
-  /// against `rivals` others.
-  void move(const FleetReception<>& received, Utility& utility, double margin_bps_hz, Index rivals,
+  /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams.
+  /// `prices` are differentiated at `received`. A user weighs its server against `rivals` others.
+  void move(const FleetReception<>& received, const Receivers& prices, double margin_bps_hz, Index rivals,
             FleetDesign& design) const {
-    utility.reception = received.reception;
-    utility.evaluate(8);
-    utility.differentiate();
+    constexpr int kMostLeaving =
+        3;  // A move changes a satellite's prices. So it takes in one user, and loses this many.
     const Association association(problem_, design.servers);
-    std::vector<std::vector<Offer>> offers = shortlist(association, received, utility, design, rivals);
-    for_each_satellite(problem_,
-                       [&](std::size_t s) { appraise(association, received, utility, design, s, offers[s]); });
-    std::vector<double> kept(to_size(problem_.users));
-    std::vector<const Offer*> ranked;
-    for (const std::vector<Offer>& own : offers) {
-      for (const Offer& offer : own) {
-        const std::size_t k = to_size(offer.link->user);
-        offer.link == association.own[k] ? static_cast<void>(kept[k] = offer.surplus) : ranked.push_back(&offer);
-      }
-    }
-    const auto gain = [&](const Offer* offer) { return offer->surplus - kept[to_size(offer->link->user)]; };
-    std::stable_sort(ranked.begin(), ranked.end(), [&](const Offer* a, const Offer* b) { return gain(a) > gain(b); });
-    std::vector<char> entered(problem_.satellites.size());
-    std::vector<char> left(problem_.satellites.size());
-    std::vector<char> moved(kept.size());
-    for (const Offer* offer : ranked) {
-      const std::size_t k = to_size(offer->link->user);
-      const std::size_t from = to_size(design.servers[k]);
-      const std::size_t to = to_size(offer->satellite);
-      if (!(gain(offer) > (margin_bps_hz + kDoubtBpsHz) * utility.rate_slopes[k]) || moved[k] != 0 ||
-          entered[to] != 0 || left[from] >= 3)
+    const Market market{association, received, prices, design};
+    std::vector<std::vector<Offer>> offers = shortlist(market, rivals);
+    for_each_satellite(problem_, [&](std::size_t s) { appraise(market, s, offers[s]); });
+
+    std::vector<bool> entered(problem_.satellites.size());
+    std::vector<int> leaving(problem_.satellites.size());
+    std::vector<bool> moved(to_size(problem_.users));
+    for (const Offer* offer : rank_by_gain(association, offers)) {
+      const Index k = offer->link->user;
+      const std::size_t from = to_size(design.servers[to_size(k)]);
+      const bool pays = offer->surplus > (margin_bps_hz + kLeastGainBpsHz) * prices.rate_slopes[k];
+      if (!pays || offer->beam.empty() || moved[to_size(k)] || entered[to_size(offer->satellite)] ||
+          leaving[from] == kMostLeaving)
         continue;
-      moved[k] = entered[to] = 1;
-      ++left[from];
-      design.servers[k] = offer->satellite;
-      std::copy(offer->beam.begin(), offer->beam.end(), &design.precoder(0, offer->link->user));
+      moved[to_size(k)] = entered[to_size(offer->satellite)] = true;
+      ++leaving[from];
+      design.servers[to_size(k)] = offer->satellite;
+      std::copy(offer->beam.begin(), offer->beam.end(), &design.precoder(0, k));
     }
   }
 
  private:
-  static constexpr double kDoubtBpsHz = 0.05;  ///< A smaller promise is within the error of the estimate.
+  /// The state of the fleet that offers are priced in.
+  struct Market {
+    const Association& association;
+    const FleetReception<>& received;
+    const Receivers& prices;
+    const FleetDesign& design;
+  };
 
   struct Offer {
     Index satellite;
     const Link* link;
     double noise;  ///< With the other satellites' interference, if the terminal points here.
     double surplus = 0;
-    std::vector<std::complex<double>> beam{};
+    std::vector<std::complex<float>> beam{};
   };
 
-  /// For each satellite, its own users and those for whom it is among the most promising others.
-  [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Association& association,
-                                                          const FleetReception<>& received, const Utility& utility,
-                                                          const FleetDesign& design, Index rivals) const {
-    std::vector<std::vector<const Link*>> members(association.members.size());
-    std::vector<std::vector<std::pair<const Link*, double>>> arriving(to_size(problem_.users));
-    for (std::size_t s = 0; s < members.size(); ++s) {
-      for (const Index k : association.members[s]) members[s].push_back(association.own[to_size(k)]);
-      for (std::size_t i = 0; i < received.powers_w[s].size(); ++i) {
-        const Link& link = problem_.satellites[s].links[i];
-        if (link.gain * received.powers_w[s][i] > 0.01)
-          arriving[to_size(link.user)].emplace_back(&link, received.powers_w[s][i]);
+  /// The offers of other satellites, with each surplus counted from that at the user's server, from the highest down.
+  std::vector<const Offer*> rank_by_gain(const Association& association,
+                                         std::vector<std::vector<Offer>>& offers) const {
+    std::vector<double> at_server(to_size(problem_.users));
+    std::vector<Offer*> others;
+    for (std::vector<Offer>& own : offers) {
+      for (Offer& offer : own) {
+        if (offer.link == association.own[to_size(offer.link->user)]) {
+          at_server[to_size(offer.link->user)] = offer.surplus;
+        } else {
+          others.push_back(&offer);
+        }
       }
     }
+    for (Offer* offer : others) offer->surplus -= at_server[to_size(offer->link->user)];
+    std::stable_sort(others.begin(), others.end(),
+                     [](const Offer* a, const Offer* b) { return a->surplus > b->surplus; });
+    return {others.begin(), others.end()};
+  }
+
+  struct Arrival {
+    const Link* link;
+    double power_w;
+  };
+
+  /// For each user, the satellites that would add noticeably to its noise if its terminal pointed at them.
+  [[nodiscard]] std::vector<std::vector<Arrival>> arrivals(const FleetReception<>& received) const {
+    constexpr double kNoticeable = 0.01;  // Of the noise.
+    std::vector<std::vector<Arrival>> found(to_size(problem_.users));
+    for (std::size_t s = 0; s < problem_.satellites.size(); ++s) {
+      for (std::size_t i = 0; i < received.powers_w[s].size(); ++i) {
+        const Link& link = problem_.satellites[s].links[i];
+        if (link.gain * received.powers_w[s][i] > kNoticeable)
+          found[to_size(link.user)].push_back({&link, received.powers_w[s][i]});
+      }
+    }
+    return found;
+  }
+
+  /// For each satellite, its own users and those for whom it is among the most promising others.
+  [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Market& market, Index rivals) const {
+    constexpr Index kFlopsPerUser = 100'000;
+    const Association& association = market.association;
+    std::vector<std::vector<const Link*>> members(association.members.size());
+    for (std::size_t s = 0; s < members.size(); ++s) {
+      for (const Index k : association.members[s]) members[s].push_back(association.own[to_size(k)]);
+    }
+    const std::vector<std::vector<Arrival>> arriving = arrivals(market.received);
     std::vector<std::vector<Offer>> by_user(arriving.size());
-    parallel_if_large(problem_.users, 100'000 * problem_.users, [&](Index user) {
+    parallel_if_large(problem_.users, kFlopsPerUser * problem_.users, [&](Index user) {
       const std::size_t k = to_size(user);
-      if (association.own[k] == nullptr || !(utility.rate_slopes[k] > 0) || choices_[k].size() < 2) return;
-      std::vector<Offer>& own = by_user[k];
+      if (association.own[k] == nullptr || !(market.prices.rate_slopes[user] > 0) || choices_[k].size() < 2) return;
+      std::vector<Offer> own;
       for (const auto& [s, link] : choices_[k])
         own.push_back(
-            {s, link, 1, s == design.servers[k] ? 1e300 : crowded_sinr(problem_, *link, members[to_size(s)])});
+            {s, link, 1, link == association.own[k] ? kInfinity : crowded_sinr(problem_, *link, members[to_size(s)])});
       std::stable_sort(own.begin(), own.end(), [](const Offer& a, const Offer& b) { return a.surplus > b.surplus; });
-      own.erase(own.begin() + std::min<Index>(count(own), 1 + rivals), own.end());
-      for (Offer& offer : own) {
+      by_user[k].assign(own.begin(), own.begin() + std::min<Index>(count(own), 1 + rivals));
+      for (Offer& offer : by_user[k]) {
         for (const auto& [link, power_w] : arriving[k])
           offer.noise += link == offer.link ? 0 : power_w * heard_gain(problem_, *link, offer.link);
       }
@@ -122,54 +165,74 @@ class Reassociation {
     return offers;
   }
 
-  void appraise(const Association& association, const FleetReception<>& received, const Utility& utility,
-                const FleetDesign& design, std::size_t s, std::vector<Offer>& offers) const {
-    if (offers.empty()) return;
+  /// Writes what the objective loses for each watt that satellite s sends along each link. Returns what the satellite
+  /// earns: the objective's slope in the logarithm of its power.
+  double price_links(const Market& market, std::size_t s, std::vector<double>& per_watt) const {
     const std::vector<Link>& links = problem_.satellites[s].links;
-    const double power_w = problem_.total_power_w;
-    std::vector<double> prices(links.size());  // Of the whole power, sent along a link.
-    double earned = 0;                         // The slope of the objective in the logarithm of this satellite's power.
+    const Receivers& prices = market.prices;
+    const bool sends = !market.received.gains[s].empty();
+    double earned = 0;
     for (std::size_t i = 0; i < links.size(); ++i) {
-      const std::size_t k = to_size(links[i].user);
-      const double gain =
-          received.gains[s].empty() ? heard_gain(problem_, links[i], association.own[k]) : received.gains[s][i];
-      prices[i] = -utility.interference_slopes[k] * gain * power_w;
-      if (!received.gains[s].empty()) earned -= prices[i] * received.powers_w[s][i] / power_w;
-      if (&links[i] == association.own[k])
-        earned +=
-            (utility.signal_slopes[k] - utility.interference_slopes[k]) * received.reception.signal[links[i].user];
+      const Index k = links[i].user;
+      const Link* const own = market.association.own[to_size(k)];
+      per_watt.push_back(-prices.interference_slopes[k] *
+                         (sends ? market.received.gains[s][i] : heard_gain(problem_, links[i], own)));
+      if (sends) earned -= per_watt[i] * market.received.powers_w[s][i];
+      if (&links[i] == own)
+        earned += (prices.signal_slopes[k] - prices.interference_slopes[k]) * prices.reception.signal[k];
     }
-    earned = std::max(earned, 0.0);
+    return std::max(earned, 0.0);
+  }
+
+  /// Finds each offer's surplus. With a part x of the satellite's usable power, that is
+  ///     worth log(1 + x snr) - x harm + earned log(1 - x),
+  /// for its own rate, the interference that it causes, and the power that the satellite's other users give up.
+  void appraise(const Market& market, std::size_t s, std::vector<Offer>& offers) const {
+    constexpr int kSteps = 10;  // Of conjugate gradients.
+    constexpr double kLargestPart = 0.99;
+    if (offers.empty()) return;
+    const FleetSatellite& satellite = problem_.satellites[s];
+    const double power_w = usable_power_w(problem_, s);
+    std::vector<double> prices;
+    const double earned = price_links(market, s, prices);
+    const auto worth_of = [&](const Offer& offer) { return kBitsPerNat * market.prices.rate_slopes[offer.link->user]; };
+    const auto part_under_mask = [&](const Offer& offer) { return mask_cap_w(satellite, *offer.link) / power_w; };
+
     std::vector<const Link*> targets;
-    double shift = earned;
+    double price_of_power = earned;
     for (const Offer& offer : offers) {
       targets.push_back(offer.link);
-      shift += kBitsPerNat * utility.rate_slopes[to_size(offer.link->user)] / to_real(count(offers));
+      price_of_power += worth_of(offer) / to_real(count(offers));
     }
-    for (double& price : prices) price /= shift;
-    PricedBeams<T> beams(problem_.array, radiation_, layout_);
-    beams.solve(links, prices, targets, 10);
+    price_of_power /=
+        std::min(part_under_mask(offers.front()) * to_real(count(market.association.members[s]) + 1), 1.0);
+    for (double& price : prices) price *= power_w / price_of_power;
+    const PricedBeams<T> beams(problem_.array, radiation_, satellite.links, prices, targets, kSteps);
+
+    Eigen::VectorXcd beam(problem_.array.size());
     for (Index j = 0; j < count(offers); ++j) {
       Offer& offer = offers[to_size(j)];
       const Index k = offer.link->user;
-      const bool member = offer.link == association.own[to_size(k)];
-      const auto [reach, harm] = beams.worth(j);
-      const double worth = kBitsPerNat * utility.rate_slopes[to_size(k)];
-      const double others_harm = shift * std::max(harm - reach * prices[to_size(offer.link - links.data())], 0.0);
-      const double others_earned =
-          member ? earned * std::max(1 - design.precoder.col(k).squaredNorm() / power_w, 0.0) : earned;
-      const double snr = offer.link->gain * power_w * reach * reach / offer.noise;  // Others lose as much to spare it.
-      const double part = std::clamp(worth / (worth + others_harm + others_earned) - 1 / (snr + 1e-300), 0.0, 0.99);
-      offer.surplus = worth * std::log1p(part * snr) - part * others_harm + others_earned * std::log1p(-part);
+      const bool member = offer.link == market.association.own[to_size(k)];
+      const auto [signal, harm] = beams.effect(j);
+      const double worth = worth_of(offer);
+      const double others_harm =
+          price_of_power * std::max(harm - signal * prices[to_size(offer.link - satellite.links.data())], 0.0);
+      const double others_earn =
+          member ? earned * std::max(1 - market.design.precoder.col(k).squaredNorm() / power_w, 0.0) : earned;
+      // The signal counts twice, since the satellite's other beams lose as much to spare this user.
+      const double snr = offer.link->gain * power_w * signal * signal / offer.noise;
+      const double best_part = worth / (worth + others_harm + others_earn) - 1 / (snr + kTiniest);
+      const double part = std::clamp(best_part, 0.0, std::min(kLargestPart, part_under_mask(offer)));
+      offer.surplus = worth * std::log1p(part * snr) - part * others_harm + others_earn * std::log1p(-part);
       if (member || !(offer.surplus > 0)) continue;
-      offer.beam.resize(to_size(layout_.antennas()));
-      beams.write(j, power_w * std::min(part / (1 - part), 1.0), offer.beam.data());
+      beams.write(j, power_w * std::min(part / (1 - part), 1.0), beam.data());
+      offer.beam.assign(beam.begin(), beam.end());
     }
   }
 
   const FleetProblem& problem_;
   Radiation<T> radiation_;
-  BeamLayout layout_;
   const Choices& choices_;
 };
 

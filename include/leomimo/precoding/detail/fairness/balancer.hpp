@@ -5,8 +5,8 @@
 
 namespace leomimo::detail {
 
-inline void require_gain(Index user, double gain) {
-  require(gain > 0, "user ", user, " has zero gain, so no power can give it a rate; leave it out");
+inline void require_gain(Index user, double snr) {
+  require_of_user(snr >= kLeastSnr, "", user, " has zero gain, so no power can give it a rate; leave it out");
 }
 
 /// Steers the virtual uplink's SINRs to targets, by Newton's method on gap = log(SINR / target) in log lambda.

@@ -7,13 +7,14 @@ namespace leomimo::detail {
 
 /// WMMSE with a multiplier per antenna: W = (G diag(a) G^H + diag(mu))^-1 G diag(b), scaled row by row into the limits.
 /// That is the virtual uplink of the responses whitened by mu. It stays real while the limits are mirror-symmetric.
+template <class Real>
 class PerAntennaWmmse {
  public:
   /// `problem` has the most that can be sent as its total power, and `start` is a precoder for it.
   template <class Scalar>
   void start(const Problem& problem, const Eigen::VectorXd& limits_w, const ComplexMatrix<Scalar>& start) {
     const Index users = problem.users();
-    const bool folded = problem.steering.size() == 0 && limits_w == limits_w.reverse();
+    const bool folded = problem.steering.size() == 0 && is_mirrored(limits_w);
     if (folded) {
       basis_.assign(problem.array, problem.directions);
     } else {
@@ -113,8 +114,8 @@ class PerAntennaWmmse {
     best_.view() = beams_.view();
   }
 
-  Basis<double> basis_;
-  UplinkIn<double> whitened_;
+  Basis<Real> basis_;
+  UplinkIn<Real> whitened_;
   UplinkState state_;
   AntennaLimits limits_;
   Reception reception_;

@@ -8,9 +8,10 @@ namespace leomimo::detail {
 /// Looks for a better set of served users where they crowd: adds one, drops one, or swaps a served user for idle
 /// neighbours, then climbs a few steps. Dropping also leaves saddles such as two identical users.
 /// The order of moves follows the users' slopes, not their numbers, and the budget counts work, not time.
+template <class Real>
 class LocalSearch {
  public:
-  explicit LocalSearch(Climber<double>& climber) : climber_(climber), point_(climber.point) {}
+  explicit LocalSearch(Climber<Real>& climber) : climber_(climber), point_(climber.point) {}
 
   /// Improves on the climber's point, and appends each gain to `trace`.
   void run(std::vector<double>& trace) {
@@ -144,8 +145,8 @@ class LocalSearch {
     best_rate_ = point_.rates.dot(point_.lambda);
   }
 
-  Climber<double>& climber_;
-  SumRate<double>& point_;
+  Climber<Real>& climber_;
+  SumRate<Real>& point_;
   Eigen::VectorXd best_;
   double best_value_ = 0;
   double best_rate_ = 0;  ///< Of a typical served user.

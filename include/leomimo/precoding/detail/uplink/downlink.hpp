@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/precoding/design.hpp>
-#include <leomimo/precoding/detail/uplink/reception.hpp>
+#include <leomimo/precoding/detail/listener.hpp>
 #include <leomimo/precoding/detail/uplink/uplink.hpp>
 #include <limits>
 

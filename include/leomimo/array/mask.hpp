@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+namespace leomimo {
+
+/// A cap on the sum over users of |g(u, v)^H w_k|^2 in every direction of a disc about boresight.
+struct Mask {
+  std::function<double(double, double)> cap_w;  ///< Of (u, v). Positive; infinite where there is no limit.
+  double radius = 1;                            ///< Of the disc, in direction cosines.
+
+  /// No mask.
+  Mask() = default;
+
+  /// The mask `cap`(u, v) out to `disc_radius`.
+  template <class Cap, class = std::enable_if_t<std::is_invocable_r_v<double, Cap, double, double>>>
+  Mask(Cap cap, double disc_radius = 1) : cap_w(std::move(cap)), radius(disc_radius) {}
+
+  /// Whether there is a mask.
+  explicit operator bool() const { return static_cast<bool>(cap_w); }
+};
+
+}  // namespace leomimo

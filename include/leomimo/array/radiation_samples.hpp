@@ -1,0 +1,97 @@
+#pragma once
+
+#include <leomimo/array/radiation.hpp>
+
+// A Radiation's power p in chosen directions, from its coefficients C, and the gradient in C.
+namespace leomimo::detail {
+
+/// p in scattered directions. Weighted sums of g g^H over those directions, which depend only on the offset between two
+/// elements, are the gradient.
+template <class T>
+class DirectionSamples {
+ public:
+  /// `directions` holds `size` pairs (u, v).
+  void assign(const Upa& array, const double* directions, Index size) {
+    array_ = array;
+    size_ = size;
+    block_ = rows_per_block(2 * (array.nx + array.ny));
+    if (stored()) return write_block(directions, size, x_, y_);
+    directions_.assign(directions, directions + 2 * size);
+  }
+
+  [[nodiscard]] Index size() const { return size_; }
+
+  void evaluate(const Padded<T>& coefficients, Padded<T>& powers) const {
+    auto& scratch = RadiationScratch<T>::of_this_thread();
+    powers.resize(size_, 1);
+    for_each_block([&](Index first, const Padded<T>& x, const Padded<T>& y) {
+      kernels<T>().multiply(y, as_is(coefficients), scratch.half);
+      kernels<T>().row_dots(scratch.half, x, nullptr, stored() ? powers : scratch.product);
+      if (!stored()) std::copy_n(scratch.product.col(0), x.rows(), powers.col(0) + first);
+    });
+  }
+
+  /// Adds to `slopes` the gradient in C of the sum of `prices` times the powers. `prices` is padded like a column.
+  void add_gradient(const T* prices, Padded<T>& slopes) const {
+    auto& scratch = RadiationScratch<T>::of_this_thread();
+    for_each_block([&](Index first, const Padded<T>& x, const Padded<T>& y) {
+      kernels<T>().scale(y, {y.cols()}, prices + first, scratch.half);
+      kernels<T>().select_transposed(scratch.half, {y.cols()}, scratch.square);
+      kernels<T>().multiply(scratch.square, as_is(x), scratch.product);
+      kernels<T>().add_multiple(scratch.product.col(0), 1, slopes.numbers(), slopes.col(0));
+    });
+  }
+
+ private:
+  [[nodiscard]] bool stored() const { return size_ <= block_; }
+
+  void write_block(const double* directions, Index size, Padded<T>& x, Padded<T>& y) const {
+    kernels<T>().axis_responses(2 * array_.nx - 1, array_.dx, directions, 2, size, x);
+    kernels<T>().axis_responses(2 * array_.ny - 1, array_.dy, directions + 1, 2, size, y);
+  }
+
+  template <class Work>
+  void for_each_block(const Work& work) const {
+    if (stored()) return work(0, x_, y_);
+    Padded<T> x;
+    Padded<T> y;
+    for (Index first = 0; first < size_; first += block_) {
+      write_block(directions_.data() + 2 * first, std::min(block_, size_ - first), x, y);
+      work(first, x, y);
+    }
+  }
+
+  Upa array_;
+  Index size_ = 0, block_ = 0;
+  std::vector<double> directions_;
+  Padded<T> x_, y_;
+};
+
+/// p on a grid, with v down the rows and u across the columns.
+template <class T>
+class GridSamples {
+ public:
+  void assign(const Upa& array, const std::vector<double>& u, const std::vector<double>& v) {
+    x_.assign(2 * array.nx - 1, array.dx, u);
+    y_.assign(2 * array.ny - 1, array.dy, v);
+  }
+
+  void evaluate(const Padded<T>& coefficients, Padded<T>& powers) const {
+    Padded<T>& half = RadiationScratch<T>::of_this_thread().half;
+    y_.times(as_is(coefficients), half);
+    x_.after_transposed(half, powers);
+  }
+
+  /// As for DirectionSamples, with the prices column after column and no padding.
+  void add_gradient(const T* prices, Padded<T>& slopes) const {
+    auto& scratch = RadiationScratch<T>::of_this_thread();
+    y_.transposed_times({prices, x_.rows(), 1, y_.rows()}, scratch.half);
+    x_.after(scratch.half, scratch.product);
+    kernels<T>().add_multiple(scratch.product.col(0), 1, slopes.numbers(), slopes.col(0));
+  }
+
+ private:
+  LineResponses<T> x_, y_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <leomimo/array/basis.hpp>
+
+namespace leomimo::detail {
+
+/// Responses of an array: by direction if it is planar, and otherwise as they were measured.
+struct Responses {
+  Upa array;
+  Eigen::Matrix2Xd directions{};
+  Eigen::MatrixXcd measured{};  ///< It has rows only if the array is not planar.
+
+  [[nodiscard]] bool planar() const { return measured.rows() == 0; }
+  [[nodiscard]] Index size() const { return planar() ? directions.cols() : measured.cols(); }
+  [[nodiscard]] Index antennas() const { return planar() ? array.size() : measured.rows(); }
+
+  /// The M entries of response k.
+  void write(Index k, std::complex<double>* out) const {
+    if (planar()) return write_response(array, directions(0, k), directions(1, k), out);
+    std::copy_n(&measured(0, k), antennas(), out);
+  }
+
+  [[nodiscard]] Responses select(const std::vector<Index>& chosen) const {
+    Responses part{array, Eigen::Matrix2Xd(2, planar() ? count(chosen) : 0),
+                   Eigen::MatrixXcd(measured.rows(), count(chosen))};
+    for (Index i = 0; i < count(chosen); ++i) {
+      if (planar()) std::copy_n(&directions(0, chosen[to_size(i)]), 2, &part.directions(0, i));
+      if (!planar()) write(chosen[to_size(i)], &part.measured(0, i));
+    }
+    return part;
+  }
+
+  /// Writes `parts` columns f for each response g, such that |g^H w|^2 is the sum of (f . w)^2 for w in that layout.
+  template <class T>
+  void write_columns(Index parts, Padded<T>& out) const {
+    if (size() == 0) return out.resize(parts * antennas(), 0);
+    Basis<T> basis;
+    if (parts == 1) {
+      basis.assign(array, directions);
+    } else {
+      Eigen::MatrixXcd whole(antennas(), size());
+      for (Index k = 0; k < size(); ++k) write(k, &whole(0, k));
+      basis.assign(whole);
+    }
+    std::vector<double> lengths;
+    for (Index j = 0; j < parts * size(); ++j) lengths.push_back(std::sqrt(basis.norms()[j / parts]));
+    kernels<T>().select(basis.columns(), {count(lengths), nullptr, lengths.data()}, out);
+    out.clear_padding();
+  }
+};
+
+}  // namespace leomimo::detail

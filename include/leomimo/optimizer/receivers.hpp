@@ -1,0 +1,48 @@
+#pragma once
+
+#include <leomimo/channel/reception.hpp>
+#include <leomimo/optimizer/utility.hpp>
+
+namespace leomimo::detail {
+
+/// A Utility as a function of the signal and the interference at each receiver. A receiver is one user in one slot, and
+/// a user's rate is its mean over the slots.
+struct Receivers {
+  Utility utility;
+  const Fading* fading = nullptr;  ///< With a column for each receiver. Null gives the bound.
+  std::vector<Index> users{};      ///< Which user each receiver is. Empty if they are the users themselves.
+  Index slots = 1;
+
+  Reception reception{};
+  Eigen::VectorXd rates{}, rate_slopes{};                                ///< One for each user.
+  Eigen::VectorXd slot_rates{}, signal_slopes{}, interference_slopes{};  ///< One for each receiver.
+
+  [[nodiscard]] Index size() const { return users.empty() ? count(utility.weights) : count(users); }
+  [[nodiscard]] Index user(Index receiver) const { return users.empty() ? receiver : users[to_size(receiver)]; }
+
+  /// Utility::smooth() of the reception.
+  double evaluate(double hardness) {
+    reception.write_rates(fading, slot_rates);
+    rates.setZero(count(utility.weights));
+    for (Index i = 0; i < size(); ++i) rates[user(i)] += slot_rates[i] / to_real(slots);
+    return utility.smooth(rates, hardness, rate_slopes);
+  }
+
+  /// At the point last evaluated.
+  void differentiate() {
+    signal_slopes.setZero(size());
+    interference_slopes.setZero(size());
+    for (Index i = 0; i < size(); ++i) {
+      const double slope = kBitsPerNat * rate_slopes[user(i)] / to_real(slots);
+      if (slope == 0) continue;
+      const double rest = 1 + reception.interference[i];
+      const double total = rest + reception.signal[i];
+      const Reception::Moments mean = fading != nullptr ? reception.moments(i, *fading)
+                                                        : Reception::Moments{1 / total, 1 / rest, 1 / (total * rest)};
+      signal_slopes[i] = slope * mean.at_total;
+      interference_slopes[i] = -slope * reception.signal[i] * mean.product;
+    }
+  }
+};
+
+}  // namespace leomimo::detail

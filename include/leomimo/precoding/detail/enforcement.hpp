@@ -1,0 +1,196 @@
+#pragma once
+
+#include <leomimo/optimizer/transmitter_spec.hpp>
+#include <leomimo/precoding/constraints.hpp>
+#include <leomimo/precoding/design.hpp>
+#include <map>
+#include <numeric>
+
+// Measures how much of its limits a precoder uses, exactly and not on samples, and brings it within them.
+namespace leomimo::detail {
+
+/// MaskGrid::true_peak() is right to 5e-5, so a design stays this far below the peak that it finds.
+inline constexpr double kMaskHeadroom = 1 + 1e-4;
+
+inline Responses responses_of(const Problem& problem) {
+  if (problem.steering.size() > 0) return {problem.array, {}, problem.steering};
+  return {problem.array, problem.directions};
+}
+
+/// The limits on the beams of `problem`. That samples the mask, which is the costly part.
+template <class Real = double>
+TransmitterLimits limits_of(const Problem& problem, const Constraints& constraints) {
+  TransmitterLimits limits{problem.total_power_w,
+                           constraints.antenna_limits_w,
+                           {problem.array, constraints.protected_directions, constraints.protected_responses},
+                           constraints.protected_caps_w};
+  if (problem.steering.size() == 0) limits.sites.measured.resize(0, 0);
+  if (problem.steering.size() > 0 && limits.site_caps_w.size() == 0)
+    limits.sites.measured.resize(problem.antennas(), 0);
+  limits.site_numbers.resize(to_size(limits.site_caps_w.size()));
+  std::iota(limits.site_numbers.begin(), limits.site_numbers.end(), 0);
+  if (constraints.mask) limits.mask = std::make_shared<const MaskGrid<Real>>(problem.array, constraints.mask);
+  return limits;
+}
+
+/// The power that `precoder` sends along the M entries of `response`.
+template <class Scalar>
+double power_along(const std::complex<double>* response, const ComplexMatrix<Scalar>& precoder) {
+  double sum = 0;
+  for (Index k = 0; k < precoder.cols(); ++k) {
+    double real = 0;
+    double imaginary = 0;
+    for (Index m = 0; m < precoder.rows(); ++m) {
+      const std::complex<double> weight(precoder(m, k));
+      real += response[m].real() * weight.real() + response[m].imag() * weight.imag();
+      imaginary += response[m].real() * weight.imag() - response[m].imag() * weight.real();
+    }
+    sum += real * real + imaginary * imaginary;
+  }
+  return sum;
+}
+
+/// The margin of a mask where it is tightest. With `rough`, it is measured only at its samples.
+template <class Real, class Scalar>
+Margin mask_margin(const MaskGrid<Real>& mask, const ComplexMatrix<Scalar>& precoder, bool rough) {
+  const Padded<Real> coefficients = radiation_of(Radiation<Real>(mask.array()), precoder);
+  if (rough) return {Limit::mask, 0, mask.sampled_usage(coefficients), 1};
+  const auto peak = mask.true_peak(coefficients);
+  const double cap_w = peak.usage == 0 ? 1 : 1 / mask.weight(peak.u, peak.v);
+  return {Limit::mask, 0, peak.usage * cap_w, cap_w, peak.u, peak.v};
+}
+
+/// In the order of find_margins().
+template <class Scalar>
+std::vector<Margin> measure_margins(const TransmitterLimits& limits, const ComplexMatrix<Scalar>& precoder,
+                                    bool rough = false) {
+  std::vector<Margin> margins{{Limit::total_power, 0, 0, limits.total_power_w}};
+  for (Index m = 0; m < limits.antenna_limits_w.size(); ++m)
+    margins.push_back({Limit::antenna, m, 0, limits.antenna_limits_w[m]});
+  for (Index k = 0; k < precoder.cols(); ++k) {
+    for (Index m = 0; m < precoder.rows(); ++m) {
+      const std::complex<double> weight(precoder(m, k));
+      const double sent_w = weight.real() * weight.real() + weight.imag() * weight.imag();
+      margins[0].used_w += sent_w;
+      if (margins.size() > 1) margins[to_size(m + 1)].used_w += sent_w;
+    }
+  }
+  std::vector<std::complex<double>> response(to_size(precoder.rows()));
+  for (Index site = 0; site < limits.site_caps_w.size(); ++site) {
+    limits.sites.write(site, response.data());
+    Margin& margin = margins.emplace_back(
+        Margin{Limit::site, site, power_along(response.data(), precoder), limits.site_caps_w[site]});
+    if (!limits.sites.planar()) continue;
+    margin.u = limits.sites.directions(0, site);
+    margin.v = limits.sites.directions(1, site);
+  }
+  if (limits.mask) margins.push_back(mask_margin(*limits.mask, precoder, rough));
+  return margins;
+}
+
+/// The largest power over its cap. A null counts only if it is not kept to rounding, and is then infinite. A cap of 0
+/// is kept to the rounding of `Scalar`, and any other to that of double, below which it cannot be measured.
+template <class Scalar>
+double largest_usage(const std::vector<Margin>& margins) {
+  constexpr double kRoundings = 1e6;  // Of the squared epsilon, as sums over antennas and users gather them.
+  double largest = 0;
+  for (const Margin& margin : margins) {
+    const double epsilon =
+        margin.cap_w == 0 ? std::numeric_limits<Scalar>::epsilon() : std::numeric_limits<double>::epsilon();
+    const bool kept_null = margin.limit != Limit::mask && margin.cap_w <= kNullCap * margins[0].cap_w &&
+                           margin.used_w <= kRoundings * epsilon * epsilon * margins[0].used_w;
+    if (!kept_null && margin.used_w > 0) largest = std::max(largest, margin.used_w / margin.cap_w);
+  }
+  return largest;
+}
+
+/// Rounding a beam to float fills its nulls to about 1e-16 of its power. This takes that error out again, by coordinate
+/// descent on the power towards the nulls: the smallest weights have the finest steps, and absorb what the others
+/// leave.
+template <class Scalar>
+void deepen_nulls(const TransmitterLimits& limits, ComplexMatrix<Scalar>& precoder) {
+  constexpr int kSweeps = 6;
+  std::vector<Index> nulls;
+  for (Index site = 0; site < limits.site_caps_w.size(); ++site) {
+    if (limits.is_null(limits.site_caps_w[site])) nulls.push_back(site);
+  }
+  if (nulls.empty()) return;
+  Eigen::MatrixXcd responses(precoder.rows(), count(nulls));
+  for (Index i = 0; i < count(nulls); ++i) limits.sites.write(nulls[to_size(i)], &responses(0, i));
+  const Eigen::MatrixXcd rows = responses.adjoint();
+  for (Index k = 0; k < precoder.cols(); ++k) {
+    Eigen::VectorXcd leak = Eigen::VectorXcd::Zero(rows.rows());
+    for (Index m = 0; m < precoder.rows(); ++m) leak += rows.col(m) * std::complex<double>(precoder(m, k));
+    auto* const parts = reinterpret_cast<Scalar*>(&precoder(0, k));
+    for (Index turn = 0; turn < kSweeps * 2 * precoder.rows(); ++turn) {
+      const Index i = turn % (2 * precoder.rows());
+      if (precoder(i / 2, k) == Scalar(0) || rows.col(i / 2).squaredNorm() == 0)
+        continue;  // A failed element stays off.
+      const std::complex<double> axis(i % 2 == 0 ? 1 : 0, i % 2 == 0 ? 0 : 1);
+      const double step = -(std::conj(axis) * rows.col(i / 2).dot(leak)).real() / rows.col(i / 2).squaredNorm();
+      const double before = std::exchange(parts[i], static_cast<Scalar>(parts[i] + step));
+      leak += rows.col(i / 2) * (axis * (parts[i] - before));
+    }
+  }
+}
+
+/// Multiplies the power of `precoder` and of its `margins` by `factor`.
+template <class Scalar>
+void scale_power(double factor, ComplexMatrix<Scalar>& precoder, std::vector<Margin>& margins) {
+  const auto amplitude = static_cast<Scalar>(std::sqrt(factor));
+  for (Index i = 0; i < precoder.size(); ++i) precoder.data()[i] *= amplitude;
+  for (Margin& margin : margins) margin.used_w *= factor;
+}
+
+/// Scales `beams` up or down to their tightest limit and stores them in `result`, with their margins. It is the stored
+/// precoder that keeps the limits: rounding to float moves the power at a deep cap by far more than its last digit.
+template <class Scalar>
+void enforce_limits(TransmitterLimits limits, Eigen::MatrixXcd beams, Design<Scalar>& result) {
+  constexpr double kRoundings = 8;        // Of the scaling itself, and of the sums that check it.
+  constexpr double kFirstCaution = 1e-5;  // It grows fourfold each time that rounding undoes the scaling.
+  result.margins = measure_margins(limits, beams);
+  const double usage =
+      largest_usage<double>(result.margins) * (limits.mask && result.margins.back().binds() ? kMaskHeadroom : 1);
+  scale_power(usage > kTiny ? (1 - kRoundings * std::numeric_limits<Scalar>::epsilon()) / usage : 0, beams,
+              result.margins);
+  result.precoder = beams.cast<std::complex<Scalar>>();
+  if constexpr (std::is_same_v<Scalar, float>) {
+    limits.mask = nullptr;  // Its headroom covers the rounding.
+    for (double caution = kFirstCaution; caution < 1 && limits.site_caps_w.size() > 0; caution *= 4) {
+      deepen_nulls(limits, result.precoder);
+      const std::vector<Margin> stored = measure_margins(limits, result.precoder);
+      std::copy(stored.begin(), stored.end(), result.margins.begin());
+      if (largest_usage<Scalar>(stored) <= 1) return;
+      scale_power((1 - caution) / largest_usage<Scalar>(stored), result.precoder, result.margins);
+    }
+  }
+}
+
+/// Turns several satellites' `beams` down until each keeps its own `limits`, and their sum keeps those of every site.
+template <class Real = double>
+void enforce_shared_limits(const std::vector<const TransmitterLimits*>& limits,
+                           std::vector<ComplexMatrix<Real>>& beams) {
+  constexpr double kOwnHeadroom = 1 + 1e-14;  // For the rounding of a sum over beams,
+  constexpr double kSumHeadroom = 1 + 1e-9;   // and of one at a deep cap.
+  std::vector<std::vector<Margin>> margins(beams.size());
+  parallel_over_satellites(count(beams), [&](Index i) {
+    const std::size_t s = to_size(i);
+    margins[s] = measure_margins(*limits[s], beams[s]);
+    const double usage = largest_usage<Real>(margins[s]) * (limits[s]->mask ? kMaskHeadroom : kOwnHeadroom);
+    scale_power(1 / std::max(usage, 1.0), beams[s], margins[s]);
+  });
+  std::map<Index, double> site_usages;
+  for (std::size_t s = 0; s < beams.size(); ++s) {
+    for (const Margin& margin : margins[s]) {
+      if (margin.limit == Limit::site && !limits[s]->is_null(margin.cap_w))
+        site_usages[limits[s]->site_numbers[to_size(margin.index)]] += margin.used_w / margin.cap_w;
+    }
+  }
+  for (std::size_t s = 0; s < beams.size(); ++s) {
+    double usage = 1;
+    for (const Index site : limits[s]->site_numbers) usage = std::max(usage, site_usages[site] * kSumHeadroom);
+    scale_power(1 / usage, beams[s], margins[s]);
+  }
+}
+
+}  // namespace leomimo::detail
