@@ -56,6 +56,8 @@ void bind_snapshot(nb::module_& m) {
   expose(m, "draw_drop", &draw_drop, "scenario"_a, "random"_a, "The paper's random drop.");
   expose(m, "draw_channels", &draw_channels<double>, "scenario"_a, "snapshot"_a, "random"_a,
          "The covered users' Rician channels, by TR 38.811.");
+  expose(m, "draw_fading", &draw_fading<double>, "scenario"_a, "snapshot"_a, "samples"_a, "random"_a,
+         "The Fading of that many draws for each covered user.");
   expose(m, "draw_fading_samples", &draw_fading_samples, "channels"_a, "samples"_a, "random"_a,
          "Draws of the fading power, a column per channel.");
 }

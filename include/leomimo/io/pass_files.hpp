@@ -2,28 +2,22 @@
 
 #include <leomimo/geometry/orbit.hpp>
 #include <leomimo/io/design_files.hpp>
+#include <leomimo/simulation/service.hpp>
 
 namespace leomimo {
 namespace detail {
 
-inline std::string pass_columns() {
-  return text("time_s,user,name,u,v,elevation_deg,range_km,gain_db,doppler_khz,power_w,rate_bps_hz,", kClosingColumns);
-}
-
-/// A row of pass.csv without its end.
-inline std::string pass_row(const Scenario& scenario, const SatelliteState& state, Index index, const User& user,
-                            const Look& look, double gain, double power_w, double rate) {
-  return csv_number(state.time_s) + ',' + std::to_string(index) + ',' + csv_text(user.name) +
-         link_cells(user, look, gain) +
-         cells({doppler_hz(scenario.link.frequency_hz, state, to_ecef(user.place)) / 1e3, power_w, rate}) +
-         closing_cells(scenario, user, rate);
-}
-
-/// The row of an instant with nobody in view, without its end.
-inline std::string empty_pass_row(double time_s) {
-  const std::string_view closing = kClosingColumns;
-  return csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) +
-         std::string(to_size(std::count(closing.begin(), closing.end(), ',')), ',');
+inline std::string pass_lines(const Scenario& scenario, const std::vector<User>& users, double time_s,
+                              const std::vector<UserRow>& rows) {
+  std::string lines;
+  for (std::size_t k = 0; k < users.size(); ++k) {
+    const UserRow& row = rows[k];
+    if (row.server == nullptr) continue;
+    const double doppler_khz = doppler_hz(scenario.link.frequency_hz, row.server->state, to_ecef(users[k].place)) / 1e3;
+    lines += csv_number(time_s) + ',' + std::to_string(k) + ',' + link_cells(users[k], row) +
+             cells({doppler_khz, row.power_w, row.rate}) + closing_cells(users[k], row) + '\n';
+  }
+  return lines.empty() ? csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) + ",,,,,\n" : lines;
 }
 
 }  // namespace detail
@@ -31,22 +25,36 @@ inline std::string empty_pass_row(double time_s) {
 namespace io {
 
 /// The first line of pass.csv.
-inline std::string pass_header() { return detail::pass_columns() + '\n'; }
+inline std::string pass_header() {
+  return detail::text("time_s,user,", detail::kLinkColumns, ",doppler_khz,power_w,rate_bps_hz,",
+                      detail::kClosingColumns, '\n');
+}
 
-/// One instant's lines of pass.csv: one for each covered user, or one with only the time.
+/// One instant's lines of pass.csv: one for each user with a server, or one with only the time.
+inline std::string instant_rows(const Scenario& scenario, const std::vector<User>& users, double time_s,
+                                const FleetSnapshot& now, const Frame& frame) {
+  return detail::pass_lines(scenario, users, time_s, detail::user_rows(scenario, users, now, frame, false));
+}
+
+/// instant_rows() for one satellite's Snapshot and Design.
 inline std::string pass_rows(const Scenario& scenario, const std::vector<User>& users, const SatelliteState& state,
                              const Snapshot& now, const Design<double>& result) {
-  detail::require(now.looks.size() == users.size() && result.rates.size() == detail::count(now.covered),
-                  "the users, the snapshot and the design do not belong together");
-  std::string rows = now.covered.empty() ? detail::empty_pass_row(state.time_s) + '\n' : "";
-  for (Index column = 0; column < result.rates.size(); ++column) {
-    const Index k = now.covered[detail::to_size(column)];
-    rows +=
-        detail::pass_row(scenario, state, k, users[detail::to_size(k)], now.looks[detail::to_size(k)],
-                         now.problem.gains[column], result.precoder.col(column).squaredNorm(), result.rates[column]) +
-        '\n';
+  const OrbitState orbit{0, "", state};
+  return detail::pass_lines(scenario, users, state.time_s,
+                            detail::user_rows(scenario, users, now, orbit, {{result, now.covered}}));
+}
+
+/// Writes a line for what each user got over a pass.
+inline void write_service(OutputStream& out, const std::vector<User>& users, const std::vector<Service>& service) {
+  detail::require(users.size() == service.size(), "service must have an entry for each user");
+  out.write("user,name,handovers,seam_handovers,outage,mean_rate_bps_hz,mean_throughput_mbps,format\n");
+  for (std::size_t k = 0; k < users.size(); ++k) {
+    const Service& own = service[k];
+    out.write(std::to_string(k) + ',' + detail::csv_text(users[k].name) +
+              detail::cells({detail::to_real(own.handovers), detail::to_real(own.seam_handovers), own.outage,
+                             own.mean_rate_bps_hz, own.mean_throughput_mbps, kFormat}) +
+              '\n');
   }
-  return rows;
 }
 
 }  // namespace io

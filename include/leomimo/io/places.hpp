@@ -20,6 +20,7 @@ struct Places {
   std::vector<std::optional<double>> flux_limits_db;  ///< Each protected site's, in dBW/m^2/MHz.
   std::vector<std::string> warnings;                  ///< What was skipped, ignored or assumed. Show them to the user.
   double flux_reference_hz = 1e6;  ///< The bandwidth that the file's flux limits are measured in; see ProtectedSite.
+  std::vector<std::string> origins{};  ///< Where in the file each user is, as "line 7".
 };
 
 }  // namespace io
@@ -120,6 +121,7 @@ class PlaceCollector {
     if (loss_db < 0 || loss_db > 1000) row.reject(columns.loss, "a loss from 0 to 1000");
     if (plain_signs(row[columns.name]) == "total") row.reject(columns.name, "a user's; delete a row of totals");
     places_.users.push_back({std::string(row[columns.name]), place, weight, gain_db, loss_db});
+    places_.origins.push_back(row.where());
     places_.flux_limits_db.push_back(row.real(columns.flux));
     places_.flux_reference_hz = columns.flux.unit.reference_hz;
   }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/precoding/constraints.hpp>
 #include <leomimo/precoding/design.hpp>
+#include <optional>
 
 namespace leomimo {
 
@@ -24,8 +26,10 @@ class Designer {
   /// Designs for a task into a result, from that result if told to start warm.
   using Run = std::function<void(const Task&, bool, Design<Scalar>&)>;
 
-  /// `drifts` says that a long run of warm starts can fall behind a cold one, so that a Pass should compare them.
-  Designer(Run run, bool drifts) : run_(std::move(run)), drifts_(drifts) {}
+  /// `drifts` says that a long run of warm starts can fall behind a cold one, so that a Pass should compare them. Under
+  /// limits it does so for any method that says what `objective` it maximises.
+  Designer(Run run, bool drifts, std::optional<Objective> objective = {})
+      : run_(std::move(run)), drifts_(drifts), objective_(objective) {}
 
   /// From a cold start.
   Design<Scalar> solve(const Task& task) {
@@ -40,9 +44,13 @@ class Designer {
   /// See the constructor.
   [[nodiscard]] bool drifts() const { return drifts_; }
 
+  /// Likewise.
+  [[nodiscard]] std::optional<Objective> objective() const { return objective_; }
+
  private:
   Run run_;
   bool drifts_;
+  std::optional<Objective> objective_;
 };
 
 namespace detail {
@@ -51,7 +59,11 @@ namespace detail {
 template <class Scalar, class AnySolver, class... Pick>
 typename Designer<Scalar>::Run run_solver(AnySolver solver, Pick... inputs) {
   return [=](const Task& task, bool warm, Design<Scalar>& result) mutable {
-    warm ? solver.refine(task.problem, inputs(task)..., result) : solver.solve(task.problem, inputs(task)..., result);
+    if (warm) {
+      solver.refine(task.problem, inputs(task)..., result);
+    } else {
+      solver.solve(task.problem, inputs(task)..., result);
+    }
   };
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/precoding/margins.hpp>
+#include <leomimo/scheduling/frame.hpp>
 #include <leomimo/simulation/sky.hpp>
 
 namespace leomimo {
@@ -39,12 +40,13 @@ void add_flux(const Scenario& scenario, const Satellite& satellite, const Comple
     }
     return;
   }
-  const Padded<double> coefficients = radiation_of(Radiation<double>(scenario.array), precoder);
-  DirectionSamples<std::common_type_t<Scalar, double>> samples;
+  const Padded<double> coefficients = radiation_of(Radiation<DoubleWith<Scalar>>(scenario.array), precoder);
+  DirectionSamples<detail::DoubleWith<Scalar>> samples;
   Padded<double> powers;
-  for (std::size_t first = 0; first < lit.size(); first += 1024) {
+  constexpr Index kBlock = 1024;  // Of places, so that their responses stay in the cache.
+  for (std::size_t first = 0; first < lit.size(); first += kBlock) {
     samples.assign(scenario.array, directions.data() + 2 * first,
-                   std::min<Index>(1024, count(lit) - static_cast<Index>(first)));
+                   std::min(kBlock, count(lit) - static_cast<Index>(first)));
     samples.evaluate(coefficients, powers);
     for (std::size_t i = 0; i < to_size(samples.size()); ++i)
       flux[lit[first + i]] += per_watt[first + i] * std::max(powers.col(0)[i], 0.0);
@@ -64,13 +66,23 @@ Eigen::VectorXd flux_db(const Scenario& scenario, const Satellite& satellite, co
   return flux;
 }
 
-/// The flux over the coverage and a little around it: a row of latitude and longitude in degrees and flux_db() for each
-/// of about 13,000 places.
-template <class Scalar>
-Eigen::MatrixXd flux_map(const Scenario& scenario, const Satellite& satellite, const ComplexMatrix<Scalar>& precoder) {
+/// The flux at one place on the ground.
+struct FluxPeak {
+  double flux_db = -detail::kInfinity;   ///< In dBW/m^2/MHz.
+  Geodetic place;                        ///< Where.
+  double margin_db = detail::kInfinity;  ///< Below the scenario's flux limit there, if it has one.
+};
+
+namespace detail {
+
+/// A row of latitude and longitude in degrees and `flux_at` for each of about 13,000 places: the coverage, and a little
+/// around it if the element sends there.
+template <class Flux>
+Eigen::MatrixXd map_of(const Scenario& scenario, const Satellite& satellite, const Flux& flux_at) {
   constexpr int kRings = 64;
-  const double edge = std::sin(scenario.max_nadir_rad) * (scenario.element_exponent ? 1.2 : 1 - 1e-6);
-  const double radius = std::min(edge, 0.99 * satellite.limb_radius());
+  constexpr double kAround = 1.2, kJustInside = 1 - 1e-6, kShortOfTheLimb = 0.99;
+  const double edge = std::sin(scenario.max_nadir_rad) * (scenario.element_exponent ? kAround : kJustInside);
+  const double radius = std::min(edge, kShortOfTheLimb * satellite.limb_radius());
   std::vector<Geodetic> places;
   for (int ring = 0; ring <= kRings; ++ring) {
     for (int i = 0; i < std::max(6 * ring, 1); ++i) {
@@ -78,69 +90,130 @@ Eigen::MatrixXd flux_map(const Scenario& scenario, const Satellite& satellite, c
       places.push_back(to_geodetic(satellite.ground_towards(way.real(), way.imag()).position_m, satellite.earth()));
     }
   }
-  const Eigen::VectorXd flux = flux_db(scenario, satellite, precoder, places);
+  const Eigen::VectorXd flux = flux_at(places);
   Eigen::MatrixXd map(flux.size(), 3);
-  for (Index i = 0; i < map.rows(); ++i) {
-    map(i, 0) = degrees(places[detail::to_size(i)].latitude_rad);
-    map(i, 1) = degrees(places[detail::to_size(i)].longitude_rad);
-    map(i, 2) = flux[i];
-  }
+  for (Index i = 0; i < map.rows(); ++i)
+    map.row(i) << degrees(places[to_size(i)].latitude_rad), degrees(places[to_size(i)].longitude_rad), flux[i];
   return map;
 }
 
-/// The flux at one place on the ground.
-struct FluxPeak {
-  double flux_db = -std::numeric_limits<double>::infinity();  ///< In dBW/m^2/MHz.
-  Geodetic place;                                             ///< Where.
-  double margin_db =
-      std::numeric_limits<double>::infinity();  ///< Below the scenario's flux limit there, if it has one.
+/// Searches one satellite's patterns for their highest flux, or with `tightest` for that closest to the limit.
+template <class Real>
+class PeakSearch {
+ public:
+  PeakSearch(const Scenario& scenario, const Satellite& satellite, bool tightest)
+      : scenario_(scenario),
+        satellite_(satellite),
+        tightest_(tightest && scenario.flux_limit),
+        shape_(tightest_ ? *scenario.flux_limit : FluxLimit{0, 0}),
+        mask_(scenario.array, flux_mask(scenario, satellite, shape_)),
+        radiation_(scenario.array) {}
+
+  /// Replaces `worst` by the peak of `precoder`, if that is worse.
+  template <class Scalar>
+  void search(const ComplexMatrix<Scalar>& precoder, std::optional<FluxPeak>& worst) const {
+    const auto peak = mask_.true_peak(radiation_of(radiation_, precoder));
+    const Satellite::Ground ground = satellite_.ground_towards(peak.u, peak.v);
+    FluxPeak found{to_db(peak.usage) + shape_.at(ground.elevation_rad),
+                   to_geodetic(ground.position_m, satellite_.earth())};
+    if (scenario_.flux_limit) found.margin_db = scenario_.flux_limit->at(ground.elevation_rad) - found.flux_db;
+    if (!worst || (tightest_ ? found.margin_db < worst->margin_db : found.flux_db > worst->flux_db)) worst = found;
+  }
+
+ private:
+  const Scenario& scenario_;
+  Satellite satellite_;
+  bool tightest_;
+  FluxLimit shape_;
+  MaskGrid<Real> mask_;
+  Radiation<Real> radiation_;
 };
+
+/// The beams of `slot`, by the satellite that sends them.
+inline std::map<Index, Eigen::MatrixXcd> beams_by_server(const FleetSnapshot& now, const Frame& frame,
+                                                         const Slot& slot) {
+  require(count(frame.servers) == now.problem.users && slot.precoder.cols() == count(slot.users),
+          "the snapshot and the design do not belong together");
+  std::map<Index, std::vector<Index>> columns;
+  for (Index i = 0; i < count(slot.users); ++i) columns[frame.servers.at(to_size(slot.users[to_size(i)]))].push_back(i);
+  std::map<Index, Eigen::MatrixXcd> beams;
+  for (const auto& [s, own] : columns) beams[s] = select_columns(slot.precoder, own);
+  return beams;
+}
+
+}  // namespace detail
+
+/// The flux over the coverage and a little around it: a row of latitude and longitude in degrees and flux_db() for each
+/// of about 13,000 places.
+template <class Scalar>
+Eigen::MatrixXd flux_map(const Scenario& scenario, const Satellite& satellite, const ComplexMatrix<Scalar>& precoder) {
+  return detail::map_of(scenario, satellite, [&](const std::vector<Geodetic>& places) {
+    return flux_db(scenario, satellite, precoder, places);
+  });
+}
 
 /// Where the flux of `precoder` is highest, or with `tightest` where it is closest to the scenario's flux limit.
 template <class Scalar>
 FluxPeak peak_flux(const Scenario& scenario, const Satellite& satellite, const ComplexMatrix<Scalar>& precoder,
                    bool tightest = false) {
   detail::validate_beams(scenario, precoder);
-  const FluxLimit shape = tightest ? scenario.flux_limit.value_or(FluxLimit{0, 0}) : FluxLimit{0, 0};
-  const detail::MaskGrid<std::common_type_t<Scalar, double>> mask(scenario.array,
-                                                                  detail::flux_mask(scenario, satellite, shape));
-  const auto peak = mask.true_peak(detail::radiation_of(detail::Radiation<double>(scenario.array), precoder));
-  const Satellite::Ground ground = satellite.ground_towards(peak.u, peak.v);
-  FluxPeak found{to_db(peak.usage) + shape.at(ground.elevation_rad), to_geodetic(ground.position_m, satellite.earth())};
-  if (scenario.flux_limit) found.margin_db = scenario.flux_limit->at(ground.elevation_rad) - found.flux_db;
-  return found;
+  std::optional<FluxPeak> peak;
+  detail::PeakSearch<detail::DoubleWith<Scalar>>(scenario, satellite, tightest).search(precoder, peak);
+  return *peak;
 }
 
-/// The flux of all a fleet's satellites together at each of `places`; see flux_db().
+/// The flux of all satellites together at each of `places`, in the slot where it is highest; see flux_db().
+template <class Real = double>
+Eigen::VectorXd frame_flux_db(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame,
+                              const std::vector<Geodetic>& places) {
+  Eigen::VectorXd worst = Eigen::VectorXd::Zero(detail::count(places));
+  for (std::size_t n = 0; n < frame.slots.size() && !places.empty(); ++n) {
+    Eigen::VectorXd flux = Eigen::VectorXd::Zero(worst.size());
+    for (const auto& [s, beams] : detail::beams_by_server(now, frame, frame.slots[n]))
+      detail::add_flux<detail::DoubleWith<Real>>(scenario, now.satellite(s), beams, places, flux.data());
+    worst = worst.cwiseMax(flux);
+  }
+  return worst.unaryExpr(&to_db);
+}
+
+/// The flux_map() of a lone satellite's frame, with each place in its worst slot.
+template <class Real = double>
+Eigen::MatrixXd frame_flux_map(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame) {
+  detail::require(now.lone.has_value(), "a flux map is of one satellite by itself");
+  return detail::map_of(scenario, *now.lone, [&](const std::vector<Geodetic>& places) {
+    return frame_flux_db<Real>(scenario, now, frame, places);
+  });
+}
+
+/// The worst peak_flux() of any one satellite in any slot.
+template <class Real = double>
+FluxPeak frame_peak_flux(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame,
+                         bool tightest = false) {
+  std::map<Index, std::vector<Eigen::MatrixXcd>> sent;
+  for (const Slot& slot : frame.slots) {
+    for (auto& [s, beams] : detail::beams_by_server(now, frame, slot)) sent[s].push_back(std::move(beams));
+  }
+  std::optional<FluxPeak> worst;
+  for (const auto& [s, precoders] : sent) {
+    for (const Eigen::MatrixXcd& precoder : precoders) detail::validate_beams(scenario, precoder);
+    const detail::PeakSearch<detail::DoubleWith<Real>> peaks(scenario, now.satellite(s), tightest);
+    for (const Eigen::MatrixXcd& precoder : precoders) peaks.search(precoder, worst);
+  }
+  return worst.value_or(FluxPeak());
+}
+
+/// frame_flux_db() for a fleet's one design.
 template <class Real = double>
 Eigen::VectorXd fleet_flux_db(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design,
                               const std::vector<Geodetic>& places) {
-  detail::require(design.precoder.cols() == now.problem.users, "precoder must have a column for each user");
-  const detail::Association association(now.problem, design.servers);
-  Eigen::VectorXd flux = Eigen::VectorXd::Zero(detail::count(places));
-  for (std::size_t s = 0; s < association.members.size(); ++s) {
-    if (!association.members[s].empty())
-      detail::add_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
-                                                         association.beams(design.precoder, s), places, flux.data());
-  }
-  for (double& value : flux) value = to_db(value);
-  return flux;
+  return frame_flux_db<Real>(scenario, now, detail::to_frame(now.problem, design), places);
 }
 
-/// The worst peak_flux() of any one of a fleet's satellites.
+/// frame_peak_flux() for a fleet's one design.
 template <class Real = double>
 FluxPeak fleet_peak_flux(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design,
                          bool tightest = false) {
-  detail::require(design.precoder.cols() == now.problem.users, "precoder must have a column for each user");
-  const detail::Association association(now.problem, design.servers);
-  FluxPeak worst;
-  for (std::size_t s = 0; s < association.members.size(); ++s) {
-    if (association.members[s].empty()) continue;
-    const FluxPeak own = peak_flux<std::common_type_t<Real, double>>(scenario, now.satellite(static_cast<Index>(s)),
-                                                                     association.beams(design.precoder, s), tightest);
-    if (tightest && scenario.flux_limit ? own.margin_db < worst.margin_db : own.flux_db > worst.flux_db) worst = own;
-  }
-  return worst;
+  return frame_peak_flux<Real>(scenario, now, detail::to_frame(now.problem, design), tightest);
 }
 
 }  // namespace leomimo

@@ -8,12 +8,14 @@
 #include <leomimo/precoding/ergodic_mm.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/min_power_solver.hpp>
+#include <leomimo/precoding/per_antenna_solver.hpp>
 #include <leomimo/precoding/perfect_csi.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
 #include <leomimo/precoding/rates.hpp>
 #include <leomimo/precoding/scheduler.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/designer.hpp>
+#include <leomimo/simulation/fleet_pass.hpp>
 
 namespace leomimo {
 
@@ -27,6 +29,8 @@ struct Strategy {
   Index csi_samples = 50;                  ///< How many of a trial's samples "perfect-csi" designs for.
   std::optional<MlpModel> mlp{};           ///< For "mlp".
   std::optional<SharedNetwork> network{};  ///< Replaces the one built into "learned".
+  double handover_margin_bps_hz = 0;       ///< For a constellation; see FleetOptions.
+  int threads = 0;                         ///< Likewise.
 };
 
 /// What a method makes use of.
@@ -133,7 +137,29 @@ struct Makers {
     options.objective = *row.limited;
     const auto limits = [](const Task& task) -> const Constraints& { return *task.constraints; };
     const ConstrainedSolver<Scalar> solver(options);
-    return row.has(kUsesFading) ? run_solver<Scalar>(solver, limits, fading_of) : run_solver<Scalar>(solver, limits);
+    if (row.has(kUsesFading)) return run_solver<Scalar>(solver, limits, fading_of);
+    Run general = run_solver<Scalar>(solver, limits);
+    if (std::string_view(row.name) != "fast") return general;
+    return [general, special = per_antenna(strategy)](const Task& task, bool warm, Design<Scalar>& result) {
+      const bool only_antennas = !task.constraints->mask && task.constraints->protected_caps_w.size() == 0;
+      (only_antennas ? special : general)(task, warm, result);
+    };
+  }
+
+  /// The fast method under antenna limits alone: FastSolver, and if they bind PerAntennaSolver from there.
+  static Run per_antenna(const Strategy& strategy) {
+    const auto limits_w = [](const Task& task) -> const Eigen::VectorXd& { return task.constraints->antenna_limits_w; };
+    const Run limited =
+        run_solver<Scalar>(PerAntennaSolver<Scalar>(options_for<PerAntennaSolver<Scalar>>(strategy)), limits_w);
+    return [limited, free = on_bound<FastSolver<Scalar>>(strategy)](const Task& task, bool warm,
+                                                                    Design<Scalar>& result) {
+      Design<Scalar> unlimited;
+      free(task, false, unlimited);
+      const bool binds = largest_usage<Scalar>(find_margins(task.problem, *task.constraints, unlimited.precoder)) > 1;
+      if (!warm || !binds) result = std::move(unlimited);
+      if (binds) limited(task, true, result);
+      result.margins = find_margins(task.problem, *task.constraints, result.precoder);
+    };
   }
 };
 
@@ -208,12 +234,30 @@ Designer<Scalar> make_designer(const Strategy& strategy) {
                     " knows no limit but the total power");
     (task.limited() ? limited : free)(task, warm, result);
   };
-  // Only the sum rate has poor local optima, and only a method that takes steps starts warm.
-  return {run, std::string_view(row.objective) == "sum-rate" && row.has(kUsesIterations) && !row.has(kUsesNetwork) &&
-                   strategy.iterations != 0};
+  // The least rate and the least power have one optimum, and only a method that takes steps starts warm.
+  const bool has_local_optima =
+      std::string_view(row.objective) == "sum-rate" || row.limited == Objective::proportional_fair;
+  const bool steps = strategy.iterations != 0;
+  return {run, has_local_optima && row.has(kUsesIterations) && !row.has(kUsesNetwork) && steps,
+          steps ? row.limited : std::nullopt};
 }
 
-/// The same for a Campaign: it designs with a trial's `fit`, and is scored on its `test`. Threads may share it.
+/// The same for any snapshot: of a lone satellite, or of a constellation if the method can serve one.
+template <class Real = double>
+Planner<> make_planner(const Strategy& strategy) {
+  const MethodRow<Real>& row = find_method<Real>(strategy);
+  FleetOptions fleet{strategy.iterations.value_or(FleetOptions().max_iterations), FleetOptions().tolerance,
+                     row.limited.value_or(Objective::sum_rate), strategy.handover_margin_bps_hz, strategy.threads};
+  return Planner<>([&row, fleet = detail::checked_fleet(fleet), designer = make_designer<Real>(strategy)](
+                       const FleetSnapshot& now, bool warm, Frame& frame) mutable {
+    if (now.lone) return detail::design_lone(designer, now, warm, frame);
+    detail::require(row.limited && !row.has(kUsesFading), "the method ", row.name, " is for one satellite by itself");
+    return detail::design_fleet<Real>(fleet, now, warm, frame);
+  });
+}
+
+/// The same for a Campaign: it designs with a trial's `fit`, and is scored on its `test`. Threads may share it. Under
+/// limits, a method that knows only the total power is scaled back into them.
 template <class Scalar = double>
 Method make_campaign_method(const Strategy& strategy) {
   const MethodRow<Scalar>& row = find_method<Scalar>(strategy);
@@ -222,12 +266,16 @@ Method make_campaign_method(const Strategy& strategy) {
     detail::require_count(strategy.csi_samples, 1, limits::kSamples, "csi_samples");
     const LambdaMm<Scalar> solver(detail::options_for<LambdaMm<Scalar>>(strategy));
     return [solver, samples = strategy.csi_samples](const Trial& trial) {
+      detail::require(!trial.limited(), "the method perfect-csi knows no limit but the total power");
       const Eigen::MatrixXd& nodes = trial.test.nodes();
       return perfect_csi_rates(trial.problem, nodes.topRows(std::min(samples, nodes.rows())), solver);
     };
   }
-  return [designer = make_designer<Scalar>(strategy)](const Trial& trial) {
-    const Design<Scalar> result = Designer<Scalar>(designer).solve({trial.problem, nullptr, &trial.fit});
+  return [&row, designer = make_designer<Scalar>(strategy)](const Trial& trial) {
+    Design<Scalar> result =
+        Designer<Scalar>(designer).solve({trial.problem, row.limited ? trial.constraints : nullptr, &trial.fit});
+    if (trial.limited() && !row.limited)
+      result.precoder = scale_into_limits(trial.problem, *trial.constraints, result.precoder);
     return ergodic_rates(trial.problem, trial.test, result.precoder);
   };
 }

@@ -113,6 +113,13 @@ inline Scenario paper_scenario() {
 
 namespace detail {
 
+/// Passes on a scenario that a pass can follow.
+inline const Scenario& with_clear_sky(const Scenario& scenario) {
+  require(scenario.propagation == Propagation::clear_sky,
+          "a pass needs Propagation::clear_sky, since the model's shadowing does not evolve in time");
+  return scenario;
+}
+
 inline void validate_scenario(const Scenario& scenario) {
   validate_array(scenario.array);
   validate_array(scenario.terminal);

@@ -1,163 +1,159 @@
 #pragma once
 
-#include <leomimo/fleet/problem.hpp>
+#include <leomimo/channel/fading.hpp>
 #include <leomimo/geometry/constellation.hpp>
+#include <leomimo/simulation/detail/ground_index.hpp>
+#include <leomimo/simulation/pose.hpp>
 #include <leomimo/simulation/regulations.hpp>
-#include <leomimo/simulation/user.hpp>
 
 namespace leomimo {
 
-/// The users as a constellation sees them at one instant.
+/// The users as any number of satellites see them at one instant. One satellite is a fleet of one.
 struct FleetSnapshot {
-  std::vector<OrbitState> satellites;  ///< Those that cover somebody, in the order of the problem's.
-  FleetProblem problem;                ///< Of all users, covered or not. There may be no satellites.
+  std::vector<OrbitState> satellites;    ///< Those that cover somebody, in the order of the problem's.
+  FleetProblem problem;                  ///< Of all users, covered or not. There may be no satellites.
+  std::optional<Satellite> lone{};       ///< The satellite, if it was observed by itself and not in a constellation.
+  std::vector<ntn::LargeScale> drawn{};  ///< What was drawn for its covered users. Empty under a clear sky.
+  std::optional<Fading> fading{};        ///< Theirs, for the ergodic methods.
 
-  /// Satellite s, with its array's x axis along its track over the ground.
+  /// Satellite s. In a constellation, its array's x axis is along its track over the ground.
   [[nodiscard]] Satellite satellite(Index s) const {
     detail::require_count(s, 0, detail::count(satellites) - 1, "a satellite's place in the snapshot");
     const SatelliteState& state = satellites[detail::to_size(s)].state;
-    return Satellite::from_ecef(state.position_m, state.velocity_mps);
+    return lone ? *lone : Satellite::from_ecef(state.position_m, state.velocity_mps);
   }
 };
 
-namespace detail {
-
-/// Users in cells of a few hundred kilometres, so that a satellite looks only at those near its horizon or within it.
-class GroundIndex {
+/// Turns places and orbits into links and limits. It prepares the users once, for any number of instants.
+class Observer {
  public:
-  GroundIndex(const Scenario& scenario, const std::vector<User>& users) : scenario_(scenario) {
-    const double at_one_metre =
-        scenario.link.gain(scenario.link.clear_sky_loss_db(1), scenario.array.size(), scenario.terminal.size());
-    std::map<std::array<long, 3>, std::size_t> places;
-    for (const User& user : users) {
-      for_user(user, count(spots_), [&] {
-        require(!user.gain_db,
-                "gain_db has no meaning under several satellites, since each link has a gain of its own; use "
-                "extra_loss_db");
-        spots_.push_back(
-            {to_ecef(user.place), north_east_down(user.place), at_one_metre * from_db(-user.extra_loss_db)});
+  /// A constellation always flies over WGS-84.
+  Observer(Scenario scenario, std::vector<User> users, const Earth& earth = kWgs84)
+      : scenario_(validated(std::move(scenario))), users_(std::move(users)), ground_(scenario_, users_, earth) {}
+
+  /// Gives a lone satellite's users their fading: `draw` is called whenever it covers somebody.
+  void set_fading(std::function<Fading(const Snapshot&)> draw) { draw_fading_ = std::move(draw); }
+
+  /// A constellation, under a clear sky. A terminal is level with its x axis north. A user's `gain_db` is refused, and
+  /// its `extra_loss_db` applies to all its links.
+  [[nodiscard]] FleetSnapshot observe_fleet(const std::vector<OrbitState>& states) const {
+    detail::require(scenario_.propagation == Propagation::clear_sky, "a fleet needs Propagation::clear_sky");
+    detail::require_count(detail::count(users_), 1, limits::kUsers, "the number of users");
+    for (Index k = 0; k < detail::count(users_); ++k) {
+      detail::for_user(user(k), k, [&] {
+        detail::require(!user(k).gain_db,
+                        "gain_db has no meaning under several satellites, since each link has a gain of its own; use "
+                        "extra_loss_db");
       });
-      const Eigen::Vector3d& at = spots_.back().position_m;
-      highest_m_ = std::max(highest_m_, at.norm());
-      const auto [place, fresh] = places.emplace(
-          std::array{std::lround(at.x() / kCellM), std::lround(at.y() / kCellM), std::lround(at.z() / kCellM)},
-          cells_.size());
-      if (fresh) cells_.push_back({spots_.back().local.col(2), spots_.back().local.col(2).dot(at), {}});
-      cells_[place->second].users.push_back(count(spots_) - 1);
     }
+    FleetSnapshot now = empty_sky();
+    Index pairs = 0;
+    for (const OrbitState& orbit : states) {
+      InterruptCheck::poll();
+      detail::validate_position(orbit.state.position_m, "a satellite's position_m");
+      std::vector<Index> near = ground_.near_horizon(orbit.state.position_m);
+      if (near.empty()) continue;
+      pairs += add(orbit, Satellite::from_ecef(orbit.state.position_m, orbit.state.velocity_mps), std::move(near), now);
+      detail::require_count(pairs, 0, limits::kLinks, "the number of links in view");
+    }
+    return now;
   }
 
-  /// The links of the satellite in `state`, or none if it covers nobody.
-  [[nodiscard]] std::vector<Link> links(const SatelliteState& state) const {
-    std::vector<Index> near = near_horizon(state.position_m);
-    if (near.empty()) return {};
-    const Satellite satellite = Satellite::from_ecef(state.position_m, state.velocity_mps);
-    const double least_down = std::cos(scenario_.max_nadir_rad);
-    const double least_up = std::sin(scenario_.min_elevation_rad);
-    const double exponent = scenario_.element_exponent.value_or(0);
-    const auto may_cover = [&](Index k) {  // Most satellites in view cover nobody, and this needs no root.
-      const std::array<double, 3> ray = from(state.position_m, spots_[to_size(k)]);
-      const double down = along(satellite.axes(), 2, ray);
-      return down * down >= 0.999 * least_down * least_down * (ray[0] * ray[0] + ray[1] * ray[1] + ray[2] * ray[2]);
-    };
-    if (std::none_of(near.begin(), near.end(), may_cover)) return {};
-    std::sort(near.begin(), near.end());
-    std::vector<Link> found;
-    found.reserve(near.size());
-    bool anybody = false;
-    for (const Index k : near) {
-      const Spot& spot = spots_[to_size(k)];
-      std::array<double, 3> ray = from(state.position_m, spot);
-      const double range_m = std::sqrt(ray[0] * ray[0] + ray[1] * ray[1] + ray[2] * ray[2]);
-      for (double& entry : ray) entry *= 1 / range_m;
-      const double up = along(spot.local, 2, ray);
-      const double down = along(satellite.axes(), 2, ray);
-      if (!(up > 0 && down > 0) || (!scenario_.element_exponent && down < least_down)) continue;
-      found.push_back({k, along(satellite.axes(), 0, ray), along(satellite.axes(), 1, ray), -along(spot.local, 0, ray),
-                       -along(spot.local, 1, ray),
-                       spot.gain_m2 / (range_m * range_m) * (exponent == 1 ? down : std::pow(down, exponent)), range_m,
-                       down >= least_down && up >= least_up});
-      anybody = anybody || found.back().covered;
+  /// One `satellite` by itself, which is in `orbit` if it moves. `random` matters unless the sky is clear. Geographic
+  /// latitude stands in for magnetic, and each terminal's x axis points at the satellite.
+  [[nodiscard]] FleetSnapshot observe_lone(const Satellite& satellite, const Random& random = Random(0),
+                                           const std::optional<OrbitState>& orbit = {}) const {
+    FleetSnapshot now = empty_sky();
+    now.lone = satellite;
+    const OrbitState still{0, "", {0, satellite.position_m(), Eigen::Vector3d::Zero()}};
+    if (add(orbit.value_or(still), satellite, ground_.near_horizon(satellite.position_m()), now) == 0) return now;
+    std::vector<Link>& links = now.problem.satellites[0].links;
+    links.erase(std::remove_if(links.begin(), links.end(), [](const Link& link) { return !link.covered; }),
+                links.end());
+    detail::require_count(detail::count(links), 0, limits::kUsers, "the number of covered users");
+    if (scenario_.propagation != Propagation::clear_sky) draw_gains(random, now);
+    for (Link& link : links) {
+      if (const User& own = user(link.user); own.gain_db)
+        link.gain = from_db(*own.gain_db) * from_db(-own.extra_loss_db);
     }
-    return anybody ? std::vector<Link>(found.begin(), found.end()) : std::vector<Link>();
+    if (draw_fading_) now.fading = draw_fading_(lone_snapshot(now));
+    return now;
+  }
+
+  /// The same for a satellite in `orbit`, with its array's x axis along its track.
+  [[nodiscard]] FleetSnapshot observe_moving(const OrbitState& orbit) const {
+    detail::with_clear_sky(scenario_);
+    return observe_lone(Satellite::from_ecef(orbit.state.position_m, orbit.state.velocity_mps), Random(0), orbit);
+  }
+
+  /// A lone satellite's view in full, with its look at every user.
+  [[nodiscard]] Snapshot lone_snapshot(const FleetSnapshot& now) const {
+    detail::require(now.lone.has_value() && now.problem.users == detail::count(users_),
+                    "the snapshot must be of a lone satellite over these users");
+    Snapshot snapshot{{}, {}, {}, {}, now.drawn};
+    snapshot.problem = detail::covered_problem(now.problem, snapshot.covered);
+    for (const User& own : users_) snapshot.looks.push_back(now.lone->look_at(own.place));
+    for (const Index k : snapshot.covered) {
+      const Look& look = snapshot.looks[detail::to_size(k)];
+      const Geodetic& place = user(k).place;
+      snapshot.terminals.push_back(
+          {look.elevation_rad, 0, look.range_m, place.latitude_rad, to_ecef(place), place.height_m});
+    }
+    return snapshot;
   }
 
  private:
-  static constexpr double kCellM = 400e3;
-
-  struct Spot {
-    Eigen::Vector3d position_m;
-    Eigen::Matrix3d local;
-    double gain_m2;  ///< Its gain times the squared range.
-  };
-
-  struct Cell {
-    Eigen::Vector3d down;  ///< At its first user.
-    double depth_m;        ///< That user's position along `down`.
-    std::vector<Index> users;
-  };
-
-  /// The users of every cell that may see `position_m`.
-  [[nodiscard]] std::vector<Index> near_horizon(const Eigen::Vector3d& position_m) const {
-    // Across a cell, the ground moves by less than twice its width, and the vertical turns by that over the radius.
-    const auto slack_m = [](double range_m) { return 2 * kCellM * (0.3 + range_m / 6.3e6); };
-    const double most_slack_m = slack_m(position_m.norm() + highest_m_);
-    std::vector<Index> near;
-    for (const Cell& cell : cells_) {
-      const double below_m = cell.down.dot(position_m) - cell.depth_m;
-      if (below_m < most_slack_m && below_m < slack_m((position_m - spots_[to_size(cell.users[0])].position_m).norm()))
-        near.insert(near.end(), cell.users.begin(), cell.users.end());
-    }
-    return near;
+  static Scenario validated(Scenario scenario) {
+    detail::validate_scenario(scenario);
+    return scenario;
   }
 
-  static std::array<double, 3> from(const Eigen::Vector3d& satellite_m, const Spot& spot) {
-    return {spot.position_m.x() - satellite_m.x(), spot.position_m.y() - satellite_m.y(),
-            spot.position_m.z() - satellite_m.z()};
+  [[nodiscard]] const User& user(Index k) const { return users_[detail::to_size(k)]; }
+
+  [[nodiscard]] FleetSnapshot empty_sky() const {
+    const Index users = detail::count(users_);
+    FleetSnapshot now{{},
+                      {scenario_.array,
+                       scenario_.terminal,
+                       scenario_.total_power_w,
+                       users,
+                       Eigen::VectorXd(users),
+                       {},
+                       detail::count(scenario_.protected_sites)}};
+    for (Index k = 0; k < users; ++k) now.problem.weights[k] = user(k).weight;
+    return now;
   }
 
-  static double along(const Eigen::Matrix3d& axes, Index axis, const std::array<double, 3>& ray) {
-    return axes(0, axis) * ray[0] + axes(1, axis) * ray[1] + axes(2, axis) * ray[2];
+  /// Adds `satellite` with its links and limits if it covers any of the `near` users. Returns the number of links.
+  Index add(const OrbitState& orbit, const Satellite& satellite, std::vector<Index> near, FleetSnapshot& now) const {
+    std::vector<Link> links = ground_.links(scenario_, satellite, std::move(near));
+    if (links.empty()) return 0;
+    now.satellites.push_back(orbit);
+    FleetSatellite& added = now.problem.satellites.emplace_back(FleetSatellite{std::move(links)});
+    added.constraints = detail::constraints_with_sites(scenario_, satellite, added.sites);
+    return detail::count(added.links);
   }
 
-  const Scenario& scenario_;
-  std::vector<Spot> spots_;
-  std::vector<Cell> cells_;
-  double highest_m_ = 0;  ///< From the Earth's centre.
+  /// Replaces a lone satellite's clear-sky gains by those of the scenario's model.
+  void draw_gains(const Random& random, FleetSnapshot& now) const {
+    Snapshot snapshot = lone_snapshot(now);
+    detail::pose_problem(scenario_, random, snapshot);
+    Index column = 0;
+    for (Link& link : now.problem.satellites[0].links)
+      link.gain = snapshot.problem.gains[column++] * from_db(-user(link.user).extra_loss_db);
+    now.drawn = std::move(snapshot.links);
+  }
+
+  Scenario scenario_;
+  std::vector<User> users_;
+  detail::GroundIndex ground_;
+  std::function<Fading(const Snapshot&)> draw_fading_;
 };
 
-}  // namespace detail
-
-/// The problem of serving `users` from the satellites in `states`, under a clear sky. A terminal is level with its x
-/// axis north. A user's `gain_db` is refused, and its `extra_loss_db` applies to all its links.
+/// The problem of serving `users` from the satellites in `states`; see Observer::observe_fleet.
 inline FleetSnapshot observe_fleet(const Scenario& scenario, const std::vector<OrbitState>& states,
                                    const std::vector<User>& users) {
-  detail::validate_scenario(scenario);
-  detail::require(scenario.propagation == Propagation::clear_sky, "a fleet needs Propagation::clear_sky");
-  detail::require_count(detail::count(users), 1, limits::kUsers, "the number of users");
-  const detail::GroundIndex ground(scenario, users);
-  FleetSnapshot now{{},
-                    {scenario.array,
-                     scenario.terminal,
-                     scenario.total_power_w,
-                     detail::count(users),
-                     Eigen::VectorXd(detail::count(users)),
-                     {},
-                     detail::count(scenario.protected_sites)}};
-  for (Index k = 0; k < now.problem.users; ++k) now.problem.weights[k] = users[detail::to_size(k)].weight;
-  Index pairs = 0;
-  for (const OrbitState& state : states) {
-    InterruptCheck::poll();
-    detail::validate_position(state.state.position_m, "a satellite's position_m");
-    std::vector<Link> links = ground.links(state.state);
-    if (links.empty()) continue;
-    detail::require_count(pairs += detail::count(links), 0, limits::kLinks, "the number of links in view");
-    now.satellites.push_back(state);
-    FleetSatellite& satellite = now.problem.satellites.emplace_back(FleetSatellite{std::move(links)});
-    satellite.constraints =
-        detail::constraints_with_sites(scenario, now.satellite(detail::count(now.satellites) - 1), satellite.sites);
-  }
-  return now;
+  return Observer(scenario, users).observe_fleet(states);
 }
 
 }  // namespace leomimo

@@ -26,7 +26,7 @@ void for_user(const User& user, Index index, const Work& work) {
     require_finite(user.extra_loss_db, "extra_loss_db");
     work();
   } catch (const std::invalid_argument& error) {
-    fail("user ", index, " (", user.name, "): ", error.what());
+    throw UserError(index, "", text("user ", index, " (", user.name, ")"), text(": ", error.what()));
   }
 }
 

@@ -39,9 +39,16 @@ def of_fleet(users: Table, folder: Path) -> Pictures:
     yield "beams", lambda ax: maps.beams(*places, users["rate_bps_hz"], ax)
 
 
+def is_fleet(users: Table) -> bool:
+    """A lone satellite's result has no list of satellites. It has one server, and sees even those it does not cover."""
+    lone = len(set(users.text("satellite"))) == 1 and all(users.text("u"))
+    folder = users.path.parent
+    return not lone or ((folder / "satellites.csv").exists() and not (folder / "flux_map.npy").exists())
+
+
 def of_design(users: Table) -> Pictures:
     folder, rate, covered = users.path.parent, users["rate_bps_hz"], users["covered"] == 1
-    if "satellite" in users:
+    if "satellite" in users and is_fleet(users):
         yield from of_fleet(users, folder)
     elif "latitude" not in users:  # A result of version 0.1 holds no places.
         yield "beams", lambda ax: charts.directions(users.stack("u", "v")[covered], rate[covered], ax)

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <leomimo/io/npy.hpp>
+#include <leomimo/io/settings.hpp>
+#include <leomimo/scheduling/frame.hpp>
+#include <leomimo/simulation/sky.hpp>
+
+// What allocation.csv and pass.csv say of a user, whatever the number of satellites.
+
+namespace leomimo::detail {
+
+struct UserRow {
+  std::optional<Look> look;            ///< From its server, or from a lone satellite that does not cover it.
+  double gain = 0;                     ///< Along that look.
+  std::int64_t satellite = 0;          ///< Whose look it is.
+  const OrbitState* server = nullptr;  ///< Null outside the coverage.
+  double power_w = 0, rate = 0, throughput_mbps = 0;  ///< Means over the slots.
+};
+
+/// Fills in what the beams give, and the gains of users who are seen but not covered.
+inline void add_service(const Scenario& scenario, const std::vector<User>& users, const std::vector<Slot>& slots,
+                        std::vector<UserRow>& rows) {
+  const double part = 1 / to_real(count(slots));
+  for (const Slot& slot : slots) {
+    require(slot.precoder.cols() == count(slot.users) && slot.rates.size() == count(slot.users),
+            "the users, the snapshot and the design do not belong together");
+    for (Index i = 0; i < count(slot.users); ++i) {
+      UserRow& row = rows.at(to_size(slot.users[to_size(i)]));
+      row.power_w += part * slot.precoder.col(i).squaredNorm();
+      row.rate += part * slot.rates[i];
+      row.throughput_mbps += part * scenario.throughput_mbps(slot.rates[i]);
+    }
+  }
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (rows[k].look && rows[k].server == nullptr)
+      rows[k].gain = scenario.clear_sky_gain(*rows[k].look) * from_db(-users[k].extra_loss_db);
+  }
+}
+
+/// With `everyone`, a lone satellite also looks at the users that it does not cover.
+inline std::vector<UserRow> user_rows(const Scenario& scenario, const std::vector<User>& users,
+                                      const FleetSnapshot& now, const Frame& frame, bool everyone) {
+  require(count(users) == now.problem.users && now.satellites.size() == now.problem.satellites.size(),
+          "the users, the snapshot and the design do not belong together");
+  const Association association(now.problem, frame.servers);
+  std::vector<UserRow> rows(users.size());
+  for (std::size_t k = 0; k < users.size(); ++k) {
+    if (const Index s = frame.servers[k]; s != kNoServer) {
+      rows[k] = {now.satellite(s).look_at(users[k].place), association.own[k]->gain,
+                 now.satellites[to_size(s)].satellite, &now.satellites[to_size(s)]};
+    } else if (now.lone && everyone) {
+      rows[k] = {now.lone->look_at(users[k].place), 0, now.satellites.empty() ? 0 : now.satellites[0].satellite};
+    }
+  }
+  add_service(scenario, users, frame.slots, rows);
+  return rows;
+}
+
+/// The same from a lone satellite's Snapshot and its one `slot`.
+inline std::vector<UserRow> user_rows(const Scenario& scenario, const std::vector<User>& users, const Snapshot& now,
+                                      const OrbitState& orbit, const std::vector<Slot>& slot) {
+  require(now.looks.size() == users.size() && now.problem.gains.size() == count(now.covered),
+          "the users, the snapshot and the design do not belong together");
+  std::vector<UserRow> rows(users.size());
+  for (std::size_t k = 0; k < users.size(); ++k) rows[k].look = now.looks[k];
+  for (Index i = 0; i < count(now.covered); ++i) {
+    UserRow& row = rows.at(to_size(now.covered[to_size(i)]));
+    row = {row.look, now.problem.gains[i], orbit.satellite, &orbit};
+  }
+  add_service(scenario, users, slot, rows);
+  return rows;
+}
+
+inline constexpr const char* kLinkColumns = "name,u,v,elevation_deg,range_km,gain_db";
+
+/// A gain that the user gave is repeated to the digit.
+inline std::string link_cells(const User& user, const UserRow& row) {
+  if (!row.look) return csv_text(user.name) + ",,,,,";
+  return csv_text(user.name) +
+         cells({row.look->u, row.look->v, degrees(row.look->elevation_rad), row.look->range_m / 1e3,
+                user.gain_db ? *user.gain_db - user.extra_loss_db : to_db(row.gain)});
+}
+
+/// Without the last digits that a trip to radians leaves.
+inline double tidy_degrees(double angle_rad) {
+  constexpr double kSteps = 1e10;  // In a degree.
+  return std::round(degrees(angle_rad) * kSteps) / kSteps;
+}
+
+inline constexpr const char* kClosingColumns = "format,sinr_db,throughput_mbps,latitude,longitude,satellite";
+
+inline std::string closing_cells(const User& user, const UserRow& row) {
+  return cells({io::kFormat, sinr_db_of_rate(row.rate), row.throughput_mbps, tidy_degrees(user.place.latitude_rad),
+                tidy_degrees(user.place.longitude_rad)}) +
+         ',' + (row.look ? std::to_string(row.satellite) : "");
+}
+
+}  // namespace leomimo::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <leomimo/simulation/methods.hpp>
+
+namespace leomimo {
+
+/// What the usual approach gives, to compare a result with.
+struct Baseline {
+  std::string name;       ///< For a summary.
+  Eigen::VectorXd rates;  ///< Each user's, in bit/s/Hz.
+};
+
+/// The baseline for a `result` of a cold solve by `strategy`. For one satellite it is ASLNR under what holds the result
+/// back: the same limits, or for the least power the same power. For a fleet it is the nearest satellites, each
+/// designing alone.
+template <class Real = double>
+Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
+  if (!now.lone) return {"the nearest satellites, uncoordinated", result.uncoordinated_rates};
+  std::vector<Index> covered;
+  Problem problem = detail::covered_problem(now.problem, covered);
+  Baseline baseline{"ASLNR", Eigen::VectorXd::Zero(now.problem.users)};
+  if (covered.empty()) return baseline;
+  if (find_method<Real>(strategy).has(kUsesTarget)) {
+    problem.total_power_w = std::max(result.slots.at(0).precoder.squaredNorm(), limits::kLeastPowerW);
+    baseline.name += " at the same power";
+  }
+  Design<Real> design = aslnr<Real>(problem);
+  if (const Constraints& constraints = now.problem.satellites[0].constraints; !constraints.empty()) {
+    design.precoder = scale_into_limits(problem, constraints, design.precoder);
+    design.rates = bound_rates(problem, design.precoder);
+    baseline.name += " scaled into the limits";
+  }
+  if (now.fading) design.rates = ergodic_rates(problem, *now.fading, design.precoder);
+  for (Index i = 0; i < problem.users(); ++i) baseline.rates[covered[detail::to_size(i)]] = design.rates[i];
+  return baseline;
+}
+
+}  // namespace leomimo

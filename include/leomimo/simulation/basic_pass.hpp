@@ -1,0 +1,134 @@
+#pragma once
+
+#include <leomimo/simulation/planner.hpp>
+#include <map>
+
+namespace leomimo {
+
+/// All that a pass carries from one instant to the next, beside the snapshot.
+template <class Scalar>
+struct PassState {
+  BasicFrame<Scalar> frame;  ///< The last one.
+  double slack = 0;          ///< The part of the objective that warm starts may yet lose before a cold one is tried.
+};
+
+/// Follows one satellite or a fleet over fixed users. Each frame starts from the last: users keep their servers and
+/// their slots, and beams turn to follow them.
+///
+/// Warm starts stay with one local optimum, and each instant is meant to reach 98 % of a cold start. So the pass keeps
+/// count of its slack above that. The users' motion uses it up at the method's Drift, and so does a fall in the
+/// objective. When it is gone, or users enter or leave, the pass also solves cold, keeps the better, and counts afresh.
+template <class Scalar = double>
+class BasicPass {
+ public:
+  /// See make_planner().
+  explicit BasicPass(Planner<Scalar> planner) : planner_(std::move(planner)) {}
+
+  /// Plans for the next instant. Its satellites are matched with the last one's by their numbers.
+  const BasicFrame<Scalar>& advance(FleetSnapshot now) {
+    PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
+    const std::optional<double> moved_beams = carry_over(now, next.frame);
+    if (moved_beams) {
+      const Drift drift = planner_.refine(now, next.frame);
+      if (drift.per_beam > 0 && !spend_slack(drift.per_beam * (*moved_beams + detail::kTiny), next))
+        compare_with_cold(now, drift, next);
+    } else {
+      next.frame = planner_.solve(now);
+      next.slack = slack_at(1, next.frame);
+    }
+    std::swap(state_, next_);
+    snapshot_ = std::move(now);
+    return state_.frame;
+  }
+
+  /// What the last frame was planned for.
+  [[nodiscard]] const FleetSnapshot& snapshot() const { return snapshot_; }
+
+  /// With the snapshot, it lets another pass carry on to the same bytes, unless the method has a memory of its own.
+  [[nodiscard]] const PassState<Scalar>& state() const { return state_; }
+
+  /// Carries on from the snapshot() and the state() of another pass.
+  void resume(FleetSnapshot snapshot, PassState<Scalar> state) {
+    const detail::Association checked(snapshot.problem, state.frame.servers);
+    snapshot_ = std::move(snapshot);
+    state_ = std::move(state);
+  }
+
+ private:
+  static constexpr double kPromise = 0.98;
+  static constexpr double kColdNoise = 0.1;  ///< Over the root of the number of users: how a cold start's luck varies.
+
+  /// For a frame that has `lead` times the score of a cold one. A lead may be luck, so only a little of it counts.
+  static double slack_at(double lead, const BasicFrame<Scalar>& frame) {
+    constexpr double kLargestLead = 1.02;
+    const auto users = detail::to_real(detail::count(detail::users_with_servers(frame.servers)));
+    return std::min(lead, kLargestLead) - kPromise - kColdNoise / std::sqrt(std::max(users, 1.0));
+  }
+
+  /// Whether any is left.
+  bool spend_slack(double drifted, PassState<Scalar>& next) const {
+    const auto same_coverage = [](Index a, Index b) { return (a == kNoServer) == (b == kNoServer); };
+    const std::vector<Index>& before = state_.frame.servers;
+    next.slack -= drifted + std::max(1 - next.frame.score / (state_.frame.score + detail::kTiniest), 0.0);
+    return next.slack > 0 && std::equal(before.begin(), before.end(), next.frame.servers.begin(), same_coverage);
+  }
+
+  void compare_with_cold(const FleetSnapshot& now, const Drift& drift, PassState<Scalar>& next) {
+    BasicFrame<Scalar> cold = planner_.solve(now);
+    const double cold_score = cold.score;
+    if (next.frame.score < (1 - drift.tolerated) * cold_score) next.frame = std::move(cold);
+    next.slack = slack_at(next.frame.score / (cold_score + detail::kTiniest), next.frame);
+  }
+
+  /// Makes `frame` a start for `now`. Returns the furthest that a user has moved, in beam widths, or nothing if nobody
+  /// who had any rate is left.
+  std::optional<double> carry_over(const FleetSnapshot& now, BasicFrame<Scalar>& frame) const {
+    const Eigen::Matrix2Xd shifts = follow_servers(now, frame.servers);
+    const auto is_limited = [](const FleetSatellite& satellite) { return !satellite.constraints.empty(); };
+    const bool limited = std::any_of(now.problem.satellites.begin(), now.problem.satellites.end(), is_limited);
+    const Upa& array = now.problem.array;
+    bool anybody = false;
+    for (BasicSlot<Scalar>& slot : frame.slots) {
+      std::vector<Index> staying;
+      std::copy_if(slot.users.begin(), slot.users.end(), std::back_inserter(staying),
+                   [&](Index k) { return frame.servers[detail::to_size(k)] != kNoServer; });
+      detail::select_users(staying, slot);
+      anybody = anybody || (slot.rates.array() > 0).any();
+      if (slot.lambda.size() > 0 && !limited) continue;  // Then lambda is the start, and the beams are not read.
+      for (Index i = 0; i < detail::count(staying); ++i)
+        detail::turn_beam(array, shifts.col(staying[detail::to_size(i)]), &slot.precoder(0, i));
+    }
+    if (!anybody) return {};
+    return shifts.cwiseAbs().maxCoeff() *
+           std::max(detail::to_real(array.nx) * array.dx, detail::to_real(array.ny) * array.dy);
+  }
+
+  /// Renumbers `servers` for `now`, and drops those that no longer cover their users. Returns how far each user's
+  /// direction at its server has moved.
+  Eigen::Matrix2Xd follow_servers(const FleetSnapshot& now, std::vector<Index>& servers) const {
+    std::map<std::int64_t, Index> places;
+    for (const OrbitState& orbit : now.satellites)
+      detail::require(places.emplace(orbit.satellite, detail::count(places)).second, "two satellites have the number ",
+                      orbit.satellite);
+    detail::require(servers.empty() || detail::count(servers) == now.problem.users,
+                    "every instant of a pass needs the same users");
+    Eigen::Matrix2Xd shifts = Eigen::Matrix2Xd::Zero(2, detail::count(servers));
+    for (Index k = 0; k < detail::count(servers); ++k) {
+      const Index before = std::exchange(servers[detail::to_size(k)], kNoServer);
+      if (before == kNoServer) continue;
+      const auto place = places.find(snapshot_.satellites[detail::to_size(before)].satellite);
+      const Link* const link = place == places.end() ? nullptr : detail::find_link(now.problem, place->second, k);
+      if (link == nullptr || !link->covered) continue;
+      const Link& old = *detail::find_link(snapshot_.problem, before, k);
+      shifts.col(k) << link->u - old.u, link->v - old.v;
+      servers[detail::to_size(k)] = place->second;
+    }
+    return shifts;
+  }
+
+  Planner<Scalar> planner_;
+  FleetSnapshot snapshot_;
+  PassState<Scalar> state_, next_;
+};
+
+}  // namespace leomimo

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <leomimo/optimizer/utility.hpp>
+#include <leomimo/precoding/detail/uplink/downlink.hpp>
+#include <leomimo/scheduling/frame.hpp>
+#include <leomimo/simulation/designer.hpp>
+#include <leomimo/simulation/sky.hpp>
+
+namespace leomimo {
+
+/// How a method's warm starts fall behind its cold one. BasicPass compares the two by it.
+struct Drift {
+  double per_beam = 0;   ///< The part of the objective that they may lose as users move by a beam width. 0 is never.
+  double tolerated = 0;  ///< How far they may trail before a cold design is worth the handovers that it brings.
+};
+
+/// Any method, for one satellite or a fleet, behind one pair of calls. make_planner() makes one by name. Use one copy
+/// per thread.
+template <class Scalar = double>
+class Planner {
+ public:
+  /// Plans for a snapshot into a frame, from that frame if told to start warm.
+  using Run = std::function<Drift(const FleetSnapshot&, bool, BasicFrame<Scalar>&)>;
+
+  /// For a method of one's own.
+  explicit Planner(Run run) : run_(std::move(run)) {}
+
+  /// From a cold start.
+  BasicFrame<Scalar> solve(const FleetSnapshot& now) {
+    BasicFrame<Scalar> frame;
+    run_(now, false, frame);
+    return frame;
+  }
+
+  /// From `frame`, whose servers must count the satellites of `now`.
+  Drift refine(const FleetSnapshot& now, BasicFrame<Scalar>& frame) { return run_(now, true, frame); }
+
+ private:
+  Run run_;
+};
+
+namespace detail {
+
+/// Drifts, as the worst that was met on real towns. The sum rate has a local optimum for each choice of who is served.
+/// The optimiser shapes whole beams and follows them better, but its least rate does not.
+inline constexpr double kUplinkDrift = 0.5, kOptimizerDrift = 0.05;
+
+inline Drift optimizer_drift(Objective objective) {
+  return {objective == Objective::max_min ? kInfinity : kOptimizerDrift};
+}
+
+/// Writes the frame's score from its rates.
+template <class Scalar>
+void score_frame(Objective objective, const Eigen::VectorXd& weights, BasicFrame<Scalar>& frame) {
+  Utility utility{objective};
+  utility.set_weights(weights, frame.rates.size(), users_with_servers(frame.servers));
+  frame.score = utility.score(frame.rates);
+}
+
+/// Makes a lone satellite the server of the `covered` users, and of nobody else.
+inline void serve_covered(Index users, const std::vector<Index>& covered, std::vector<Index>& servers) {
+  servers.assign(to_size(users), kNoServer);
+  for (const Index k : covered) servers[to_size(k)] = 0;
+}
+
+/// One design for a lone satellite, as a frame of one slot with a column for each covered user.
+template <class Scalar>
+Drift design_lone(Designer<Scalar>& designer, const FleetSnapshot& now, bool warm, BasicFrame<Scalar>& frame) {
+  require(now.lone.has_value(), "this method is for one satellite by itself, not for a constellation");
+  std::vector<Index> covered;
+  const Problem problem = covered_problem(now.problem, covered);
+  const Task task{problem, covered.empty() ? nullptr : &now.problem.satellites[0].constraints,
+                  now.fading ? &*now.fading : nullptr, &covered};
+  frame.slots.resize(1);
+  BasicSlot<Scalar>& slot = frame.slots[0];
+  Design<Scalar>& design = slot;
+  if (covered.empty()) {
+    serve_nobody(problem, design);
+  } else if (warm) {
+    select_users(covered, slot);
+    on_behalf_of(covered, [&] { designer.refine(task, design); });
+  } else {
+    design = on_behalf_of(covered, [&] { return designer.solve(task); });
+  }
+  slot.users = covered;
+  serve_covered(now.problem.users, covered, frame.servers);
+  average_rates(now.problem.users, frame);
+  score_frame(designer.objective().value_or(Objective::sum_rate), now.problem.weights, frame);
+  frame.summary = design.summary;
+  if (task.limited() && designer.objective()) return optimizer_drift(*designer.objective());
+  return {designer.drifts() ? kUplinkDrift : 0};
+}
+
+}  // namespace detail
+}  // namespace leomimo
