@@ -14,8 +14,9 @@ target_include_directories(leomimo INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE
 target_compile_features(leomimo INTERFACE cxx_std_17)
 target_link_libraries(leomimo INTERFACE Eigen3::Eigen Threads::Threads)
 
-# A parent project gets the target above and nothing else.
+# A parent project gets the two targets and nothing else.
 if(NOT PROJECT_IS_TOP_LEVEL)
+  include(cmake/Compiled.cmake)
   return()
 endif()
 
@@ -36,6 +37,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 endif()
 
+include(cmake/Compiled.cmake)
 include(cmake/Package.cmake)
 include(cmake/Doxygen.cmake)
 enable_testing()

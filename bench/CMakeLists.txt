@@ -5,7 +5,7 @@ function(add_bench target)
   add_executable(${target} ${ARGN})
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_compile_definitions(${target} PRIVATE LEOMIMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(${target} PRIVATE leomimo::leomimo nlohmann_json::nlohmann_json)
+  target_link_libraries(${target} PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
 endfunction()
 
 add_bench(steps steps.cpp)

@@ -9,6 +9,8 @@ install(TARGETS leomimo EXPORT leomimoTargets INCLUDES DESTINATION "${CMAKE_INST
 install(EXPORT leomimoTargets NAMESPACE leomimo:: DESTINATION "${package_dir}")
 write_basic_package_version_file(leomimoConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES cmake/leomimoConfig.cmake "${PROJECT_BINARY_DIR}/leomimoConfigVersion.cmake" DESTINATION "${package_dir}")
+install(FILES cmake/Compiled.cmake DESTINATION "${package_dir}")
+install(DIRECTORY cmake/compiled DESTINATION "${package_dir}")
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 install(DIRECTORY examples/data/ DESTINATION "${CMAKE_INSTALL_DATADIR}/leomimo")

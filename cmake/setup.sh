@@ -40,7 +40,7 @@ build() {
 # Makes the Python environment build/venv, with the package as it stands and all that its tests and examples use.
 venv_python=build/venv/bin/python
 install_package() {
-  local stamp=build/venv/installed sources=(include python/src python/leomimo python/CMakeLists.txt pyproject.toml)
+  local stamp=build/venv/installed sources=(include cmake/compiled python/src python/leomimo python/CMakeLists.txt pyproject.toml)
   [[ ! -f $stamp || -n $(find "${sources[@]}" -type f -newer $stamp ! -name '*.pyc' -print -quit) ]] || return 0
   need python3-venv python3-dev
   [[ -x $venv_python ]] || "$python" -m venv build/venv

@@ -12,7 +12,7 @@ set(solving src/solvers.cpp src/simulation.cpp)
 set(modelling src/channel.cpp src/fleet.cpp src/geometry.cpp src/io.cpp src/module.cpp src/ntn.cpp src/precoding.cpp
               src/scenario.cpp)
 nanobind_add_module(_core NB_DOMAIN leomimo NOMINSIZE NB_SUPPRESS_WARNINGS ${solving} ${modelling})
-target_link_libraries(_core PRIVATE leomimo::leomimo nlohmann_json::nlohmann_json)
+target_link_libraries(_core PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
 target_compile_options(_core PRIVATE ${warnings})
 set_source_files_properties(${solving} PROPERTIES UNITY_GROUP solving)
 set_source_files_properties(${modelling} PROPERTIES UNITY_GROUP modelling)
