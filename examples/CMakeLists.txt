@@ -1,10 +1,10 @@
 leomimo_find_cli11()
 leomimo_find_json()
 
-add_executable(leomimo_cli cli/main.cpp cli/budget.cpp cli/cluster.cpp cli/dataset.cpp cli/design.cpp cli/fleet_design.cpp
-                           cli/fleet_pass.cpp cli/inputs.cpp cli/jobs.cpp cli/orbit.cpp cli/pass.cpp cli/sweep.cpp)
-target_link_libraries(leomimo_cli PRIVATE leomimo::leomimo CLI11::CLI11 nlohmann_json::nlohmann_json)
-# The commands share the solvers' templates, so one translation unit builds them in a third of the time.
+add_executable(leomimo_cli cli/main.cpp cli/budget.cpp cli/cluster.cpp cli/dataset.cpp cli/design.cpp cli/inputs.cpp
+                           cli/jobs.cpp cli/orbit.cpp cli/pass.cpp cli/sweep.cpp cli/timeline.cpp)
+target_link_libraries(leomimo_cli PRIVATE leomimo_compiled_double CLI11::CLI11 nlohmann_json::nlohmann_json)
+# The commands share the library's headers, so one translation unit builds them in a third of the time.
 set_target_properties(leomimo_cli PROPERTIES OUTPUT_NAME leomimo UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 install(TARGETS leomimo_cli)
@@ -21,5 +21,5 @@ endif()
 
 foreach(example ergodic_design ntn_link)
   add_executable(${example} ${example}.cpp)
-  target_link_libraries(${example} PRIVATE leomimo::leomimo)
+  target_link_libraries(${example} PRIVATE leomimo::compiled)
 endforeach()

@@ -11,6 +11,7 @@ namespace leomimo::cli {
 struct Finished {
   Index item;
   std::string bytes;
+  std::string state{};  ///< Of a chain after it, now and then.
 };
 
 /// The processes that mpirun started, or this one alone. Only the first, rank 0, touches files.

@@ -135,6 +135,7 @@ struct PassSettings {
   Span span;
   std::string states_file;
   double handover_margin_bps_hz = 0;
+  Index chunk_instants = 0;
 };
 
 struct OrbitSettings {

@@ -45,6 +45,12 @@ void warn_if(bool condition, Parts... parts) {
   if (condition) std::fprintf(stderr, "leomimo: warning: %s\n", words(parts...).c_str());
 }
 
+/// A line of a summary, with its label in a column.
+template <class... Parts>
+void print_line(const char* label, Parts... parts) {
+  std::printf("%-11s %s\n", label, words(parts...).c_str());
+}
+
 inline void insist_count(Index value, Index limit, const char* flag) {
   insist(value >= 1, flag, " must be at least 1, but is ", value);
   insist(value <= limit, flag, " is ", value, ", above the limit of ", limit);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <nlohmann/json.hpp>
 #include <string>
 
@@ -16,32 +17,39 @@ class Description {
       line.erase(at + key.size(), version_.size());
     }
     const std::size_t length = line.rfind('{', 0) == 0 ? line.rfind('}') + 1 : 0;
-    settings_ = nlohmann::json::parse(line.substr(0, length), nullptr, false);
-    rest_ = line.substr(settings_.is_object() ? length : 0);
-    if (!settings_.is_object()) settings_ = nlohmann::json::object();
+    const nlohmann::json object = nlohmann::json::parse(line.substr(0, length), nullptr, false);
+    rest_ = line.substr(object.is_object() ? length : 0);
+    for (auto item = object.begin(); object.is_object() && item != object.end(); ++item)
+      settings_[item.key()] = item->dump();
   }
 
   [[nodiscard]] const std::string& version() const { return version_; }
-  [[nodiscard]] bool has(const std::string& setting) const { return settings_.contains(setting); }
+  [[nodiscard]] bool has(const std::string& setting) const { return settings_.count(setting) > 0; }
+
+  /// A setting that is a whole number, or 0.
+  [[nodiscard]] long whole(const std::string& setting) const {
+    return has(setting) ? std::atol(settings_.at(setting).c_str()) : 0;
+  }
 
   /// What sets this job apart from `other`, or nothing. A setting that either lacks has its value in `defaults`, so a
   /// journal outlives the flags that later releases add.
   [[nodiscard]] std::string difference(const Description& other, const Description& defaults) const {
-    nlohmann::json own = defaults.settings_;
-    nlohmann::json others = defaults.settings_;
-    own.update(settings_);
-    others.update(other.settings_);
-    const nlohmann::json changes = nlohmann::json::diff(own, others);
-    if (!changes.empty()) {
-      const auto path = changes[0]["path"].get<std::string>();
-      return path.substr(1, path.find('/', 1) - 1);
+    for (const Description* each : {this, &other}) {
+      for (const auto& [setting, ignored] : each->settings_) {
+        if (value(setting, defaults) != other.value(setting, defaults)) return setting;
+      }
     }
     return rest_ == other.rest_ ? "" : "a flag or an input file";
   }
 
  private:
+  [[nodiscard]] std::string value(const std::string& setting, const Description& defaults) const {
+    if (has(setting)) return settings_.at(setting);
+    return defaults.has(setting) ? defaults.settings_.at(setting) : "";
+  }
+
   std::string version_;
-  nlohmann::json settings_;
+  std::map<std::string, std::string> settings_;  ///< Each as JSON, in one spelling.
   std::string rest_;
 };
 

@@ -1,122 +1,186 @@
+#include <leomimo/io/design_files.hpp>
 #include <leomimo/io/flux_files.hpp>
 #include <leomimo/precoding/capacity.hpp>
+#include <leomimo/simulation/baseline.hpp>
+#include <set>
 
-#include "fleet.hpp"
 #include "inputs.hpp"
 #include "report.hpp"
 
 namespace leomimo::cli {
 namespace {
 
-/// ASLNR under what holds `result` back: the same limits, or for the least power the same power.
-Eigen::VectorXd baseline_rates(const Task& task, const MethodRow<double>& row, const Design<double>& result) {
-  Problem held = task.problem;
-  if (row.has(kUsesTarget)) held.total_power_w = std::max(result.precoder.squaredNorm(), 1e-30);
-  Design<double> baseline = aslnr(held);
-  if (task.limited()) baseline.precoder = scale_into_limits(held, *task.constraints, baseline.precoder);
-  if (task.fading != nullptr) return ergodic_rates(held, *task.fading, baseline.precoder);
-  return task.limited() ? bound_rates(held, baseline.precoder) : baseline.rates;
-}
+/// The files of a design, of any kind. Those that a run does not write would be left from another, and are deleted.
+struct ResultFiles {
+  std::vector<const char*> written{"precoder.npy", "allocation.csv"};
+  std::vector<const char*> outdated;
 
-void print_rates(const Scenario& scenario, const Task& task, const MethodRow<double>& row,
-                 const Design<double>& result) {
-  const Eigen::VectorXd baseline = baseline_rates(task, row, result);
-  const char* const held =
-      task.limited() ? " scaled into the limits" : (row.has(kUsesTarget) ? " at the same power" : "");
-  print_served(scenario, result.rates, result.rates.minCoeff());
-  std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for ASLNR%s\n", result.rates.sum(),
-              task.fading != nullptr ? "ergodic" : "upper bound", baseline.sum(), held);
-  if ((task.problem.weights.array() != 1).any()) {
-    std::printf("weighted    sum of weight times rate %.2f, against %.2f\n", result.summary.sum_rate,
-                task.problem.weights.dot(baseline));
-  } else if (std::string_view(row.objective) == MethodSettings().objective) {
-    const double ceiling = sum_capacity(task.problem);
-    std::printf("ceiling     %.2f bit/s/Hz, the sum capacity at the total power; this is %.1f %% of it\n", ceiling,
-                100 * result.rates.sum() / std::max(ceiling, 1e-300));
+  explicit ResultFiles(const Site& site) {
+    (site.orbits.given() ? written : outdated).push_back("satellites.csv");
+    (site.orbits.given() ? outdated : written).push_back("flux_map.npy");
+    (site.protect_file.empty() ? outdated : written).push_back("site_flux.csv");
   }
-}
+};
 
-void print_binding(const std::vector<Margin>& margins) {
-  std::string list;
-  for (const auto& [limit, name] : {std::pair{Limit::total_power, "the total power"},
-                                    {Limit::antenna, "antenna"},
-                                    {Limit::site, "site"},
-                                    {Limit::mask, "the flux limit"}}) {
-    const auto n = std::count_if(margins.begin(), margins.end(), [kind = limit](const Margin& margin) {
-      return margin.limit == kind && margin.binds();
-    });
-    const bool counted = limit == Limit::antenna || limit == Limit::site;
-    if (n > 0) list += (list.empty() ? "" : ", ") + (counted ? words(n, ' ', name, n > 1 ? "s" : "") : name);
+/// Refuses, or warns of, the flags that do not go with a lone satellite or with a constellation.
+void check_sky_flags(const Scenario& scenario, const Site& site, const MethodRow<double>& row, const Invocation& call) {
+  if (site.orbits.given()) {
+    insist(scenario.propagation == Propagation::clear_sky,
+           "a constellation has a clear sky only, not --propagation, --environment or --state");
+    return call.ignore_unless(false, {"--earth-radius-km", "--environment", "--state"},
+                              "a constellation flies over WGS-84 in a clear sky");
   }
-  if (!list.empty()) std::printf("binding     %s\n", list.c_str());
-}
-
-}  // namespace
-
-void run_design(const Scenario& flagged, const DesignSettings& settings, const Invocation& call) {
-  const Site& site = settings.site;
-  const std::filesystem::path folder = site.out;
-  call.check_folder(folder,
-                    {"precoder.npy", "allocation.csv", site.orbits.given() ? "satellites.csv" : "flux_map.npy"});
-  if (!site.protect_file.empty()) call.check_folder(folder, {"site_flux.csv"});
-  const Scenario scenario = with_limits(flagged, site);
-  if (site.orbits.given()) return run_fleet_design(scenario, site, call);
-  insist(!site.satellite.empty(), "--satellite is required, or --elements or --walker");
-  ignore_fleet_flags(call);
-  call.ignore_unless(false, {"--time"}, "it is for a constellation");
-  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, scenario.limited(), call);
-  const MethodRow<double>& row = find_method(strategy);
+  call.ignore_unless(false, {"--time", "--threads"}, "it is for a constellation");
   const bool drawn = row.has(kUsesFading) || scenario.propagation != Propagation::clear_sky;
   call.ignore_unless(drawn, {"--environment", "--state", "--seed"}, "under a clear sky this method draws nothing");
   call.ignore_unless(row.has(kUsesFading), {"--samples"}, words("the method ", row.name, " has no use for it"));
   warn_if(row.has(kUsesMemory), "--method ", row.name,
           " gains only over time, in a pass; one slot of it is the sum rate");
-  Designer<double> designer = make_designer(strategy);
+}
 
-  const Satellite satellite(site.place(), radians(site.heading_deg),
-                            settings.earth_radius_km ? Earth{1e3 * *settings.earth_radius_km, 0} : kWgs84);
-  const std::vector<User> users = read_places(site.users_file, site.reading).users;
-  const Snapshot snapshot = observe(scenario, satellite, users, Random(site.methods.seed));
-  insist(!snapshot.covered.empty(), "the satellite covers none of the ", users.size(),
-         " users; check --satellite (latitude, longitude, km), --max-nadir-deg and --min-elevation-deg");
-  validate(snapshot.problem);
-  const Constraints constraints = constraints_at(scenario, satellite);
-  const Fading fading = row.has(kUsesFading) ? draw_fading(scenario, snapshot, site.methods) : Fading();
-  const Task task{snapshot.problem, &constraints, row.has(kUsesFading) ? &fading : nullptr};
+void print_coverage(const FleetSnapshot& now, const Frame& result, std::size_t constellation) {
+  std::set<Index> sending(result.servers.begin(), result.servers.end());
+  sending.erase(kNoServer);
+  if (!now.lone)
+    print_line("satellites", constellation, " in all, ", now.satellites.size(), " cover somebody, ", sending.size(),
+               " have users");
+  const Index outside = std::count(result.servers.begin(), result.servers.end(), kNoServer);
+  print_line("users", now.problem.users, " in the file, ", now.problem.users - outside, " covered, ", outside,
+             " outside the coverage");
+}
 
-  const Stopwatch watch;
-  const Design<double> result = designer.solve(task);
+void print_rates(const Scenario& scenario, const Strategy& strategy, const Observer& observer, const FleetSnapshot& now,
+                 const Frame& result) {
+  const Baseline baseline = find_baseline(strategy, now, result);
+  print_served(scenario, result);
+  const char* const kind = now.fading ? "ergodic" : "upper bound";
+  if (now.lone) {
+    std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for %s\n", result.rates.sum(), kind, baseline.rates.sum(),
+                baseline.name.c_str());
+  } else {
+    std::printf("sum rate    %.2f bit/s/Hz (%s), coordinated\n", result.rates.sum(), kind);
+    std::printf("alone       %s, expect %.2f and really deliver %.2f\n", baseline.name.c_str(),
+                result.expected_rates.sum(), baseline.rates.sum());
+  }
+  const Eigen::VectorXd weights = now.lone ? observer.lone_snapshot(now).problem.weights : now.problem.weights;
+  if ((weights.array() != 1).any()) {
+    std::printf("weighted    sum of weight times rate %.2f, against %.2f\n", result.summary.sum_rate,
+                now.problem.weights.dot(baseline.rates));
+  } else if (now.lone && find_method(strategy).objective == Strategy().objective) {
+    const double ceiling = sum_capacity(observer.lone_snapshot(now).problem);
+    std::printf("ceiling     %.2f bit/s/Hz, the sum capacity at the total power; this is %.1f %% of it\n", ceiling,
+                ceiling > 0 ? 100 * result.rates.sum() / ceiling : 0);
+  }
+}
+
+/// In the slot where each is highest.
+void print_power(const Frame& result) {
+  double total_w = 0;
+  double antenna_w = 0;
+  for (const Slot& slot : result.slots) {
+    total_w = std::max(total_w, slot.precoder.squaredNorm());
+    antenna_w = std::max(antenna_w, slot.antenna_powers_w().maxCoeff());
+  }
+  std::printf("power       %.4g W, and at most %.4g W on one antenna\n", total_w, antenna_w);
+}
+
+/// The limits that bind in any slot.
+void print_binding(const Frame& result) {
+  std::string list;
+  for (const auto& [limit, name] : {std::pair{Limit::total_power, "the total power"},
+                                    {Limit::antenna, "antenna"},
+                                    {Limit::site, "site"},
+                                    {Limit::mask, "the flux limit"}}) {
+    std::set<Index> binding;
+    for (const Slot& slot : result.slots) {
+      for (const Margin& margin : slot.margins) {
+        if (margin.limit == limit && margin.binds()) binding.insert(margin.index);
+      }
+    }
+    if (binding.empty()) continue;
+    const bool counted = limit == Limit::antenna || limit == Limit::site;
+    list +=
+        (list.empty() ? "" : ", ") + (counted ? words(binding.size(), ' ', name, binding.size() > 1 ? "s" : "") : name);
+  }
+  if (!list.empty()) print_line("binding", list);
+}
+
+void print_method(const MethodRow<double>& row, const FleetSnapshot& now, const Summary& summary) {
+  const char* const limited = now.problem.satellites[0].constraints.empty() ? "" : " within the limits";
+  print_line("method", now.lone ? row.name : row.objective, now.lone ? limited : " for a fleet", ": ",
+             to_string(summary.status), " after ", summary.iterations, " iterations");
+}
+
+/// Whether to search for the peak of the flux. For a large array or a fleet that takes a while, so it must be asked
+/// for.
+bool wants_peak(const Scenario& scenario, const FleetSnapshot& now) {
+  constexpr double kSmallAperture = 5000;  // In square wavelengths.
+  const Upa& array = scenario.array;
+  return FluxReport::wants_peak(scenario, now) ||
+         (now.lone && array.dx * array.dy * static_cast<double>(array.size()) < kSmallAperture);
+}
+
+}  // namespace
+
+void run_design(const Scenario& flagged, const DesignSettings& settings, const Invocation& call) {
+  constexpr std::size_t kUsersToAnnounce = 1000;  // A fleet over more takes seconds.
+  const Site& site = settings.site;
+  const bool fleet = site.orbits.given();
+  const std::filesystem::path folder = site.out;
+  const ResultFiles names(site);
+  call.check_folder(folder, names.written);
+  const Scenario scenario = with_limits(flagged, site);
+  insist(fleet || !site.satellite.empty(), "--satellite is required, or --elements or --walker");
+  const Strategy strategy = choose_site_strategy(scenario, site, fleet, call);
+  const MethodRow<double>& row = find_method(strategy);
+  check_sky_flags(scenario, site, row, call);
+  const io::Places places = read_places(site.users_file, site.reading);
+  const std::vector<User>& users = places.users;
+  const std::vector<OrbitState> states =
+      fleet ? load_constellation(site.orbits, site.reading.skip_bad_rows, {0}, call).at(0) : std::vector<OrbitState>();
+
+  const Earth earth = settings.earth_radius_km && !fleet ? Earth{1e3 * *settings.earth_radius_km, 0} : kWgs84;
+  const Observer observer = make_observer(scenario, site, row, users, earth);
+  Stopwatch watch;
+  const FleetSnapshot now = naming_users(places, [&] {
+    return fleet ? observer.observe_fleet(states)
+                 : observer.observe_lone(Satellite(site.place(), radians(site.heading_deg), earth),
+                                         Random(site.methods.seed));
+  });
+  insist(!now.satellites.empty(), fleet ? "the satellites cover" : "the satellite covers", " none of the ",
+         users.size(), " users; check ", fleet ? "" : "--satellite (latitude, longitude, km), ",
+         "--max-nadir-deg and --min-elevation-deg");
+  if (fleet && users.size() > kUsersToAnnounce)
+    std::fprintf(stderr, "%s\n",
+                 words("coordinating ", now.satellites.size(), " satellites over ", users.size(), " users").c_str());
+
+  Planner<> planner = make_planner(strategy);
+  if (!fleet) watch = Stopwatch();  // Drawing a channel is no part of a design.
+  const Frame result = naming_users(places, [&] { return planner.solve(now); });
   const double elapsed_ms = watch.elapsed_ms();
   insist(result.summary.status != Status::infeasible,
-         "the rate target cannot be met: at the total power each user gets ", result.rates.minCoeff(), " bit/s/Hz");
+         "the rate target cannot be met: at the total power each user gets ", lowest_rate(result), " bit/s/Hz");
   warn_if(row.has(kUsesTarget) && result.summary.status == Status::iteration_limit,
           "--iterations ran out before the least power was found, so the design may miss the target");
   warn_if_silent(result.rates.sum());
+
+  const FluxReport flux = FluxReport::measure(scenario, now, result, wants_peak(scenario, now));
   io::OutputFiles files;
-  io::add_design(files, folder, scenario, users, snapshot, result);
-  io::add_npy(files, folder / "flux_map.npy", flux_map(scenario, satellite, result.precoder));
-  const FluxReport flux =
-      measure_flux(scenario, satellite, result.precoder,
-                   FluxReport::wanted(scenario) ||
-                       scenario.array.dx * scenario.array.dy * static_cast<double>(scenario.array.size()) < 5000);
+  io::add_result(files, folder, scenario, users, now, result);
+  if (!fleet) io::add_npy(files, folder / "flux_map.npy", frame_flux_map(scenario, now, result));
   if (!site.protect_file.empty())
     files.add(folder / "site_flux.csv", {io::sites_header(), io::sites_rows(scenario, 0, flux.sites_db)});
-  call.commit_folder(
-      files, folder,
-      site.protect_file.empty() ? std::vector{"satellites.csv", "site_flux.csv"} : std::vector{"satellites.csv"});
+  call.commit_folder(files, folder, names.outdated);
 
-  std::printf("users       %s\n", words(users.size(), " in the file, ", snapshot.covered.size(), " covered, ",
-                                        users.size() - snapshot.covered.size(), " outside the coverage")
-                                      .c_str());
-  print_rates(scenario, task, row, result);
-  std::printf("power       %.4g W, and at most %.4g W on one antenna\n", result.precoder.squaredNorm(),
-              result.antenna_powers_w().maxCoeff());
+  print_coverage(now, result, states.size());
+  print_rates(scenario, strategy, observer, now, result);
+  if (!fleet) print_power(result);
   flux.print(scenario);
-  print_binding(result.margins);
-  std::printf("method      %s%s: %s after %d iterations\n", row.name, task.limited() ? " within the limits" : "",
-              to_string(result.summary.status), result.summary.iterations);
-  std::printf("time        %.3g ms\n", elapsed_ms);
-  std::printf("wrote       precoder.npy, allocation.csv and the rest in %s\n", site.out.c_str());
+  print_binding(result);
+  print_method(row, now, result.summary);
+  std::printf("time        %.4g ms\n", elapsed_ms);
+  print_line("wrote", names.written[0], ", allocation.csv", fleet ? ", satellites.csv" : "", " and the rest in ",
+             site.out);
 }
 
 }  // namespace leomimo::cli

@@ -112,10 +112,10 @@ class Flags {
   }
 
   template <class Integer>
-  void whole(const std::string& flag, Integer& target, const std::string& help) {
-    add(
-        flag, "N", [&target, flag](const std::string& value) { target = parse_whole<Integer>(flag, value); },
-        [&target] { return std::to_string(target); }, help)
+  CLI::Option* whole(const std::string& flag, Integer& target, const std::string& help) {
+    return add(
+               flag, "N", [&target, flag](const std::string& value) { target = parse_whole<Integer>(flag, value); },
+               [&target] { return std::to_string(target); }, help)
         ->default_str(std::to_string(target));
   }
 

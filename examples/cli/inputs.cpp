@@ -129,30 +129,29 @@ Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const
   return constellation;
 }
 
-FleetOptions choose_fleet_options(const Site& site, const Invocation& call) {
-  insist(site.satellite.empty(), "give either --satellite or a constellation");
-  const MethodRow<double>& row = find_method(choose_strategy(site.methods, {site.methods.method}, true, call));
-  insist(!row.has(kUsesFading), "--method ", row.name, " is for one satellite; a constellation has no fading");
-  call.ignore_unless(false, {"--heading-deg", "--seed", "--samples"},
+Strategy choose_site_strategy(const Scenario& scenario, const Site& site, bool fleet, const Invocation& call) {
+  insist(!fleet || site.satellite.empty(), "give either --satellite or a constellation");
+  Strategy strategy = choose_strategy(site.methods, {site.methods.method}, fleet || scenario.limited(), call);
+  const MethodRow<double>& row = find_method(strategy);
+  insist(!fleet || !row.has(kUsesFading), "--method ", row.name,
+         " is for one satellite; a constellation has no fading");
+  call.ignore_unless(!fleet, {"--heading-deg", "--seed", "--samples"},
                      "a constellation has its own headings, and nothing is drawn");
-  FleetOptions options;
-  options.max_iterations = site.methods.iterations.value_or(options.max_iterations);
-  options.objective = *row.limited;
-  options.threads = site.threads;
-  return options;
+  call.ignore_unless(fleet, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums", "--handover-margin-bps-hz"},
+                     "it is for a constellation");
+  strategy.threads = site.threads;
+  return strategy;
 }
 
-void ignore_fleet_flags(const Invocation& call) {
-  call.ignore_unless(
-      false, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums", "--threads", "--handover-margin-bps-hz"},
-      "it is for a constellation");
-}
-
-Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, const MethodSettings& settings) {
-  insist_count(settings.samples, limits::kSamples, "--samples");
-  const Random random(settings.seed);
-  return Fading::from_samples(draw_fading_samples(draw_channels(scenario, snapshot, random), settings.samples, random))
-      .compressed();
+Observer make_observer(const Scenario& scenario, const Site& site, const MethodRow<double>& row,
+                       const std::vector<User>& users, const Earth& earth) {
+  Observer observer(scenario, users, earth);
+  if (!row.has(kUsesFading)) return observer;
+  insist_count(site.methods.samples, limits::kSamples, "--samples");
+  observer.set_fading([&scenario, &methods = site.methods](const Snapshot& now) {
+    return draw_fading(scenario, now, methods.samples, Random(methods.seed)).compressed();
+  });
+  return observer;
 }
 
 void warn_if_silent(double sum_rate) {

@@ -24,14 +24,25 @@ UtcTime parse_time_flag(const std::string& time);
 Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const std::vector<double>& times_s,
                                  const Invocation& call);
 
-/// For a fleet: refuses the methods that it lacks, and warns of the flags that it has no use for.
-FleetOptions choose_fleet_options(const Site& site, const Invocation& call);
+/// The same as choose_strategy() for `design` and `pass`. It refuses the methods that a fleet lacks, and warns of the
+/// flags that are only for a fleet, or only for a lone satellite.
+Strategy choose_site_strategy(const Scenario& scenario, const Site& site, bool fleet, const Invocation& call);
 
-/// For one satellite: warns of the flags of fleets.
-void ignore_fleet_flags(const Invocation& call);
+/// One that draws the fading, if the method needs it. `scenario` and `site` must outlive it.
+Observer make_observer(const Scenario& scenario, const Site& site, const MethodRow<double>& row,
+                       const std::vector<User>& users, const Earth& earth = kWgs84);
 
-/// The covered users' fading, for the ergodic methods.
-Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, const MethodSettings& settings);
+/// The result of `work`. An error about a user gives its name and its line in the file.
+template <class Work>
+auto naming_users(const io::Places& places, const Work& work) {
+  try {
+    return work();
+  } catch (const UserError& error) {
+    const auto k = static_cast<std::size_t>(error.user());
+    const std::string& name = places.users.at(k).name;
+    throw error.about(error.user(), name + (name.empty() ? "" : ", ") + places.origins.at(k));
+  }
+}
 
 /// Warns that a result with next to no rate may come from a wrong unit.
 void warn_if_silent(double sum_rate);

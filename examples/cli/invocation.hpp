@@ -30,7 +30,7 @@ struct Invocation {
   }
 
   /// Checks, before any work, that the files `names` can be written in `folder`, and settings.json with them.
-  void check_folder(const std::filesystem::path& folder, std::initializer_list<const char*> names) const {
+  void check_folder(const std::filesystem::path& folder, const std::vector<const char*>& names) const {
     for (const char* name : names) check_file(folder / name);
     check_file(folder / "settings.json");
   }

@@ -6,7 +6,7 @@
 #include <leomimo/core/parallel.hpp>
 #include <memory>
 
-#include "cluster.hpp"
+#include "checkpoint.hpp"
 #include "journal.hpp"
 
 namespace leomimo::cli {
@@ -21,6 +21,7 @@ class Workers {
             if (stopping_) return;
             const Index item = own[static_cast<std::size_t>(i)];
             Finished finished{item, job.work(item)};
+            if (job.chain) finished.state = state_if_due(*job.chain);
             const std::lock_guard<std::mutex> lock(mutex_);
             finished_.push_back(std::move(finished));
           });
@@ -40,19 +41,52 @@ class Workers {
   }
 
  private:
+  /// Saving takes at most a fiftieth of the time.
+  std::string state_if_due(const Chain& chain) {
+    constexpr double kLeastPauseMs = 100;
+    constexpr double kPauseMsPerByte = 1e-4;  // At half a gigabyte a second.
+    if (since_saved_.elapsed_ms() < pause_ms_) return {};
+    std::string state = chain.save();
+    pause_ms_ = kLeastPauseMs + kPauseMsPerByte * static_cast<double>(state.size());
+    since_saved_ = Stopwatch();
+    return state;
+  }
+
+  Stopwatch since_saved_;
+  double pause_ms_ = 0;
   std::atomic<bool> stopping_{false};
   std::mutex mutex_;
   std::vector<Finished> finished_;
   std::future<void> running_;  // Last, so that it waits for the workers before the rest is destroyed.
 };
 
+/// The items that this process works on: its part of those that are not `held`. A chain is all the first process's, and
+/// goes back to its checkpoint.
+std::vector<Index> own_items(const Job& job, const Cluster& cluster, const std::vector<char>& held,
+                             const Checkpoint& checkpoint) {
+  std::vector<Index> own;
+  if (job.chain) {
+    const Index first_missing = std::find(held.begin(), held.end(), 0) - held.begin();
+    if (cluster.rank() > 0 || first_missing == job.items) return own;
+    const std::optional<Finished> saved = checkpoint.read();
+    const bool usable = saved && saved->item < first_missing;
+    if (usable) job.chain->restore(saved->item, saved->state);
+    for (Index i = usable ? saved->item + 1 : 0; i < job.items; ++i) own.push_back(i);
+    return own;
+  }
+  for (Index i = 0, missing = 0; i < job.items; ++i) {
+    if (held[static_cast<std::size_t>(i)] == 0 && missing++ % cluster.size() == cluster.rank()) own.push_back(i);
+  }
+  return own;
+}
+
 }  // namespace
 
-void run_job(const Job& job) {
-  const Cluster cluster;
+void run_job(const Job& job, const Cluster& cluster) {
   const bool first = cluster.rank() == 0;
   const std::unique_ptr<Journal> journal =
       first ? std::make_unique<Journal>(job.journal, job.description, job.defaults, job.items) : nullptr;
+  const Checkpoint checkpoint(job.journal, job.description);
   std::vector<char> held(static_cast<std::size_t>(job.items));
   for (std::size_t i = 0; first && i < held.size(); ++i) held[i] = journal->holds(static_cast<Index>(i)) ? 1 : 0;
   const bool mixed = first && journal->began() != LEOMIMO_VERSION;
@@ -60,31 +94,30 @@ void run_job(const Job& job) {
     warn_if(true, "version ", journal->began(), " began ", job.journal.string(),
             " and " LEOMIMO_VERSION " finishes it; the result records both");
   cluster.share(held);
-  std::vector<Index> own;
-  Index missing = 0;
-  for (Index i = 0; i < job.items; ++i) {
-    if (held[static_cast<std::size_t>(i)] == 0 && missing++ % cluster.size() == cluster.rank()) own.push_back(i);
-  }
+  const Index missing = std::count(held.begin(), held.end(), 0);
   if (first && missing < job.items)
     std::fprintf(stderr, "resuming: %s are done\n", words(job.items - missing, " of ", job.items).c_str());
 
+  const std::vector<Index> own = own_items(job, cluster, held, checkpoint);
   Index awaited = first ? missing : size_of(own);
-  Workers workers(job, own, job.threads == 0 && cluster.size() > 1 ? 1 : job.threads);
+  Workers workers(job, own, job.chain || (job.threads == 0 && cluster.size() > 1) ? 1 : job.threads);
   while (awaited > 0) {
     std::vector<Finished> arrived = workers.take();
     while (std::optional<Finished> remote = cluster.receive()) arrived.push_back(std::move(*remote));
-    for (Finished& finished : arrived) {
-      --awaited;
+    for (const Finished& finished : arrived) {
       if (!first) {
+        --awaited;
         cluster.send(finished);
-        continue;
+      } else if (!journal->holds(finished.item)) {
+        journal->append(finished.item, finished.bytes);
+        show_progress(job.items - --awaited, job.items);
       }
-      journal->append(finished.item, finished.bytes);
-      show_progress(job.items - awaited, job.items);
+      if (!finished.state.empty()) checkpoint.write(finished.item, finished.state);
     }
   }
   if (!first) return;
   job.write({[&](Index item) { return journal->read(item); }, (mixed ? journal->began() + '+' : "") + LEOMIMO_VERSION});
+  checkpoint.remove();
   journal->remove();
 }
 

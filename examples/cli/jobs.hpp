@@ -3,6 +3,8 @@
 #include <cstring>
 #include <functional>
 
+#include "bytes.hpp"
+#include "cluster.hpp"
 #include "invocation.hpp"
 
 namespace leomimo::cli {
@@ -20,7 +22,13 @@ struct Finish {
   }
 };
 
-/// Numbered items whose results are pure functions of their numbers.
+/// For a job whose items each start where the last one ended. Its `work` is called in order, on one thread.
+struct Chain {
+  std::function<std::string()> save;                       // The state after the item last worked on.
+  std::function<void(Index, const std::string&)> restore;  // Takes that state, and the item that it follows.
+};
+
+/// Numbered items whose results depend on nothing but their numbers.
 struct Job {
   Index items;
   int threads;
@@ -29,29 +37,15 @@ struct Job {
   std::function<std::string(Index)> work;    // Gives an item's bytes. Thread-safe.
   std::function<void(const Finish&)> write;  // Called once, in one process.
   std::string defaults{};  // A JSON object with the value of each setting that an older description may lack.
+  std::optional<Chain> chain{};
 };
 
 /// Runs the items that the journal does not hold yet, on every thread and process, and deletes it after `write`.
-void run_job(const Job& job);
+void run_job(const Job& job, const Cluster& cluster = Cluster());
 
 /// The journal of the single file `out`. That of a device goes in the working folder, under the command's name.
 inline std::filesystem::path journal_beside(const std::filesystem::path& out, const char* command) {
   return (io::Settings::beside(out).empty() ? command : out.string()) + ".journal";
-}
-
-template <class Scalar>
-std::string to_bytes(const Scalar* values, Index size) {
-  return size > 0 ? std::string(reinterpret_cast<const char*>(values), static_cast<std::size_t>(size) * sizeof(Scalar))
-                  : "";
-}
-
-/// Fills `size` values from the start of `bytes`, and returns the rest.
-template <class Scalar>
-std::string_view from_bytes(std::string_view bytes, Scalar* values, Index size) {
-  const std::size_t length = static_cast<std::size_t>(size) * sizeof(Scalar);
-  insist(bytes.size() >= length, "the journal holds an item of the wrong size; delete it");
-  if (length > 0) std::memcpy(values, bytes.data(), length);
-  return bytes.substr(length);
 }
 
 }  // namespace leomimo::cli

@@ -75,6 +75,10 @@ void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
   flags.whole("--seed", settings.site.methods.seed, "Of fading, for the ergodic methods");
   flags.real("--handover-margin-bps-hz", settings.handover_margin_bps_hz, 1,
              "What another satellite must promise a user");
+  flags
+      .whole("--chunk-instants", settings.chunk_instants,
+             "Cut the pass into chunks that can run anywhere; by default only under MPI, at 32")
+      ->default_str("");
   flags.out(settings.site.out, "The time series");
   flags.on_run([&] {
     MethodSettings& methods = settings.site.methods;

@@ -1,113 +1,173 @@
 #include <leomimo/io/flux_files.hpp>
-#include <leomimo/io/pass_files.hpp>
-#include <leomimo/io/states.hpp>
-#include <leomimo/simulation/pass.hpp>
+#include <random>
 
-#include "fleet.hpp"
-#include "inputs.hpp"
-#include "report.hpp"
+#include "jobs.hpp"
+#include "journal.hpp"
+#include "pass_summary.hpp"
+#include "timeline.hpp"
 
 namespace leomimo::cli {
 namespace {
 
-CircularOrbit orbit_of(const Site& site) {
-  try {
-    return CircularOrbit::along_track(site.place(), radians(site.heading_deg));
-  } catch (const std::invalid_argument& error) {
-    warn_if(true, "--heading-deg is taken as seen from the stars: ", error.what());
-    return CircularOrbit(site.place(), radians(site.heading_deg));
+constexpr const char* kChunkSetting = "chunk-instants";
+
+/// The instants in a chunk, or 0 for an unbroken chain. Without the flag, a journal is finished as it was begun; one
+/// that lacks the setting is from a version that always cut a pass.
+Index choose_chunk_length(const PassSettings& settings, const MethodRow<double>& row,
+                          const std::filesystem::path& journal, const Cluster& cluster, const Invocation& call) {
+  if (call.has("--chunk-instants")) {
+    insist(settings.chunk_instants >= 1, "--chunk-instants must be at least 1");
+    insist(!row.has(kUsesMemory), "--method ", row.name,
+           " remembers the whole pass, so it cannot go with --chunk-instants");
+    return settings.chunk_instants;
   }
+  Index length = cluster.size() > 1 && !row.has(kUsesMemory) ? PassChunks().length : 0;
+  if (const std::optional<std::string> line = cluster.rank() == 0 ? Journal::description_in(journal) : std::nullopt) {
+    const Description begun(*line);
+    length = begun.has(kChunkSetting) ? begun.whole(kChunkSetting) : PassChunks().length;
+  }
+  std::vector<char> bytes(sizeof length);
+  std::memcpy(bytes.data(), &length, sizeof length);
+  cluster.share(bytes);
+  std::memcpy(&length, bytes.data(), sizeof length);
+  return length;
 }
 
-std::vector<SatelliteState> circular_states(const PassSettings& settings) {
-  const CircularOrbit orbit = orbit_of(settings.site);
-  std::vector<SatelliteState> states;
-  for (const double time_s : settings.span.times_s()) states.push_back(orbit.at(time_s));
-  return states;
+/// A lone satellite's pass into a device or a pipe is too quick to be worth a file in the working folder.
+std::filesystem::path choose_journal(const std::filesystem::path& out, bool fleet) {
+  std::filesystem::path usual = journal_beside(out, "pass");
+  if (!io::Settings::beside(out).empty() || fleet) return usual;
+  return std::filesystem::temp_directory_path() / words("leomimo-", std::random_device()(), ".journal");
 }
 
-void follow(const Scenario& scenario, const Site& site, const std::vector<SatelliteState>& states,
-            const std::filesystem::path& out, const Invocation& call) {
-  ignore_fleet_flags(call);
-  const Strategy strategy = choose_strategy(site.methods, {site.methods.method}, scenario.limited(), call);
-  const MethodRow<double>& row = find_method(strategy);
-  call.ignore_unless(row.has(kUsesFading), {"--samples", "--seed"}, words("the method ", row.name, " draws nothing"));
-  const std::vector<User> users = read_places(site.users_file, site.reading).users;
-  Pass<double> pass(scenario, users, make_designer(strategy));
-  if (row.has(kUsesFading))
-    pass.set_fading([&](const Snapshot& now) { return draw_fading(scenario, now, site.methods); });
+/// Works out instants, as the bytes that the journal holds.
+struct PassWork {
+  const Scenario& scenario;
+  const io::Places& places;
+  const Timeline& timeline;
+  Observer observer;
 
-  io::OutputFiles files;
-  io::OutputStream& table = files.open(out);
+  [[nodiscard]] FleetSnapshot observe(Index i) const {
+    const std::vector<OrbitState> states = timeline.states_at(static_cast<std::size_t>(i));
+    return timeline.fleet ? observer.observe_fleet(states) : observer.observe_moving(states[0]);
+  }
+
+  void advance(Index i, BasicPass<>& pass) const {
+    naming_users(places, [&] { pass.advance(observe(i)); });
+  }
+
+  std::string instant(Index i, BasicPass<>& pass) const {
+    advance(i, pass);
+    ByteWriter out;
+    Instant(scenario, places.users, timeline.times_s[static_cast<std::size_t>(i)], pass.snapshot(), pass.state().frame)
+        .transfer(out);
+    return std::move(out.bytes);
+  }
+
+  [[nodiscard]] std::string chunk(const PassChunks& chunks, Index number, BasicPass<> pass) const {
+    const auto [start, first, end] = chunks.span(number);
+    std::string bytes;
+    for (Index i = start; i < first; ++i) advance(i, pass);
+    for (Index i = first; i < end; ++i) bytes += instant(i, pass);
+    return bytes;
+  }
+
+  /// A method with a memory of its own saves nothing, and so resumes by going over the pass again.
+  Chain chain(BasicPass<>& pass, bool can_save) const {
+    const auto save = [this, &pass, can_save] {
+      ByteWriter out;
+      PassState<double> state = pass.state();
+      if (can_save) transfer(out, scenario.array.size(), state);
+      return std::move(out.bytes);
+    };
+    const auto restore = [this, &pass](Index i, const std::string& bytes) {
+      ByteReader in{bytes};
+      PassState<double> state;
+      transfer(in, scenario.array.size(), state);
+      pass.resume(observe(i), std::move(state));
+    };
+    return {save, restore};
+  }
+};
+
+/// The files of a pass. Those that it does not write are empty.
+struct PassPaths {
+  std::filesystem::path table, users, sites;
+};
+
+/// Writes the journal's `items` into the files, and adds them to `summary`.
+void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool chunked, const Finish& finish,
+                PassSummary& summary, io::OutputFiles& files) {
+  io::OutputStream& table = files.open(paths.table);
+  io::OutputStream* const sites = paths.sites.empty() ? nullptr : &files.open(paths.sites);
   table.write(io::pass_header());
-  const std::filesystem::path sites_path = site.protect_file.empty() ? "" : call.side_file(out, "site_flux");
-  io::OutputStream* const sites = sites_path.empty() ? nullptr : &files.open(sites_path);
   if (sites != nullptr) sites->write(io::sites_header());
-  FluxReport worst;
-  Index done = 0;
-  Index empty = 0;
-  Index short_of_target = 0;
-  double peak = 0;
-  std::set<Index> covered;
-  std::set<Index> served;
-  for (const SatelliteState& state : states) {
-    const Design<double>& result = pass.advance(state);
-    const Snapshot& now = pass.snapshot();
-    table.write(io::pass_rows(scenario, users, state, now, result));
-    if (FluxReport::wanted(scenario)) {
-      const FluxReport flux = measure_flux(scenario, Satellite::from_ecef(state.position_m, state.velocity_mps),
-                                           result.precoder, !now.covered.empty());
-      if (sites != nullptr) sites->write(io::sites_rows(scenario, state.time_s, flux.sites_db));
-      worst.keep_worst(flux);
+  Instant instant(work.scenario, work.places.users);
+  std::size_t i = 0;
+  for (Index item = 0; item < items; ++item) {
+    const std::string bytes = finish.read(item);
+    for (ByteReader in{bytes}; !in.rest.empty(); ++i) {
+      const bool seam = chunked && in.rest.size() == bytes.size();
+      instant.transfer(in);
+      table.write(instant.rows);
+      if (sites != nullptr)
+        sites->write(io::sites_rows(work.scenario, work.timeline.times_s.at(i), instant.flux.sites_db));
+      summary.add(instant, seam);
     }
-    for (std::size_t k = 0; k < now.covered.size(); ++k) {
-      covered.insert(now.covered[k]);
-      if (result.rates[static_cast<Index>(k)] >= 1e-3) served.insert(now.covered[k]);
-    }
-    empty += now.covered.empty() ? 1 : 0;
-    short_of_target += (result.rates.array() < 0.999 * strategy.target_bps_hz.value_or(0)).any() ? 1 : 0;
-    peak = std::max(peak, result.rates.sum());
-    show_progress(++done, size_of(states));
   }
-  call.record_beside(files, out);
-  files.commit();
-  warn_if(covered.empty(), "the satellite never covers any of the ", users.size(), " users; check ",
-          site.satellite.empty() ? "--states" : "--satellite (latitude, longitude, km)", " and --max-nadir-deg");
-  if (!covered.empty()) warn_if_silent(peak);
-  warn_if(short_of_target > 0, "--target-bps-hz is not met at ", short_of_target,
-          " instants; there every user gets the same part of it");
-  std::printf("%s; the sum rate peaks at %.2f bit/s/Hz\n",
-              words(states.size(), " instants, ", empty, " with nobody in view").c_str(), peak);
-  std::printf("%s\n", words(covered.size(), " users came into view, and ", served.size(), " were served").c_str());
-  worst.print(scenario);
-  std::printf("wrote %s\n", out.string().c_str());
+  if (!paths.users.empty()) io::write_service(files.open(paths.users), work.places.users, summary.tally.users());
 }
 
 }  // namespace
 
-void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& call) {
+void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& given) {
   const Site& site = settings.site;
-  const std::filesystem::path out = call.single_file(site.out, "pass.csv");
+  PassPaths paths{given.single_file(site.out, "pass.csv"), {}, {}};
   const Scenario scenario = with_limits(flagged, site);
-  if (site.orbits.given()) {
-    const std::vector<double> times_s = settings.span.times_s();
-    const Constellation constellation = load_constellation(site.orbits, site.reading.skip_bad_rows, times_s, call);
-    return run_fleet_pass(scenario, settings, {times_s, [&](std::size_t i) { return constellation.at(times_s[i]); }},
-                          out, call);
-  }
-  insist(site.satellite.empty() != settings.states_file.empty(),
-         "give either --satellite or --states, or else --elements or --walker");
-  const std::optional<UtcTime> origin =
-      site.orbits.time.empty() ? std::nullopt : std::optional(parse_time_flag(site.orbits.time));
-  const io::StateFile file =
-      settings.states_file.empty() ? io::StateFile() : io::read_state_file(settings.states_file, origin);
-  for (const std::string& warning : file.warnings) warn_if(true, settings.states_file, ": ", warning);
-  call.ignore_unless(file.origin.has_value(), {"--time"}, "only element sets and an OEM have dates");
-  if (settings.states_file.empty()) return follow(scenario, site, circular_states(settings), out, call);
-  if (const auto track = io::single_track(file.instants)) return follow(scenario, site, *track, out, call);
-  call.ignore_unless(false, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums"},
-                     "--states gives the states themselves");
-  run_fleet_pass(scenario, settings, {file.times_s, [&](std::size_t i) { return file.instants[i]; }}, out, call);
+  const Timeline timeline = load_timeline(settings, given);
+  if (timeline.fleet) paths.users = given.side_file(paths.table, "users");
+  if (!site.protect_file.empty()) paths.sites = given.side_file(paths.table, "site_flux");
+
+  Strategy strategy = choose_site_strategy(scenario, site, timeline.fleet, given);
+  const MethodRow<double>& row = find_method(strategy);
+  insist(settings.handover_margin_bps_hz >= 0, "--handover-margin-bps-hz must not be negative");
+  strategy.handover_margin_bps_hz = settings.handover_margin_bps_hz;
+  given.ignore_unless(timeline.fleet || row.has(kUsesFading), {"--samples", "--seed"},
+                      words("the method ", row.name, " draws nothing"));
+  const io::Places places = read_places(site.users_file, site.reading);
+  const PassWork work{scenario, places, timeline, make_observer(scenario, site, row, places.users)};
+
+  const Cluster cluster;
+  const std::filesystem::path journal = choose_journal(paths.table, timeline.fleet);
+  const Index length = choose_chunk_length(settings, row, journal, cluster, given);
+  const bool chunked = length > 0;
+  const PassChunks chunks{size_of(timeline.times_s), std::min(std::max<Index>(length, 1), size_of(timeline.times_s))};
+  given.ignore_unless(timeline.fleet || chunked, {"--threads"}, "it is for a constellation, or for --chunk-instants");
+  if (chunked && chunks.size() > 1) strategy.threads = 1;  // The chunks take the threads.
+  Invocation call = given;
+  call.settings.set(kChunkSetting, chunked ? std::to_string(length) : "null");
+  call.defaults.set(kChunkSetting, std::to_string(PassChunks().length));
+
+  BasicPass<> pass(make_planner(strategy));
+  const auto write = [&](const Finish& finish) {
+    io::OutputFiles files;
+    PassSummary summary(scenario, strategy, places.users.size());
+    write_pass(work, paths, chunks.size(), chunked, finish, summary, files);
+    finish.recorded(call).record_beside(files, paths.table);
+    files.commit();
+    summary.print(timeline.fleet, chunked,
+                  timeline.fleet ? "--min-elevation-deg"
+                                 : (site.satellite.empty() ? "--states" : "--satellite (latitude, longitude, km)"));
+    std::printf(timeline.fleet ? "wrote       %s%s%s\n" : "wrote %s%s%s\n", paths.table.string().c_str(),
+                paths.users.empty() ? "" : " and ", paths.users.string().c_str());
+  };
+  std::string description = call.settings.json(true);
+  for (const std::string& input : call.inputs)
+    description += words(' ', std::filesystem::is_regular_file(input) ? io::fingerprint(input) : 0);
+  run_job({chunks.size(), site.threads, journal, description,
+           [&](Index item) { return chunked ? work.chunk(chunks, item, pass) : work.instant(item, pass); }, write,
+           call.defaults.json(true), chunked ? std::nullopt : std::optional(work.chain(pass, !row.has(kUsesMemory)))},
+          cluster);
 }
 
 }  // namespace leomimo::cli

@@ -1,17 +1,27 @@
 #pragma once
 
 #include <leomimo/simulation/flux.hpp>
+#include <leomimo/simulation/service.hpp>
 
 #include "commands.hpp"
 
 // The lines that more than one command prints.
 namespace leomimo::cli {
 
-inline void print_served(const Scenario& scenario, const Eigen::VectorXd& rates, double lowest) {
+/// Among the covered users.
+inline double lowest_rate(const Frame& frame) {
+  double lowest = std::numeric_limits<double>::infinity();
+  for (Index k = 0; k < frame.rates.size(); ++k) {
+    if (frame.servers[static_cast<std::size_t>(k)] != kNoServer) lowest = std::min(lowest, frame.rates[k]);
+  }
+  return lowest;
+}
+
+inline void print_served(const Scenario& scenario, const Frame& frame) {
   double throughput_mbps = 0;
-  for (const double rate : rates) throughput_mbps += scenario.throughput_mbps(rate);
+  for (const double rate : frame.rates) throughput_mbps += scenario.throughput_mbps(rate);
   std::printf("served      %s at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
-              words((rates.array() >= 1e-3).count()).c_str(), lowest);
+              words((frame.rates.array() >= kServedBpsHz).count()).c_str(), lowest_rate(frame));
   std::printf("throughput  %.1f Mbit/s in all, by %s\n", throughput_mbps, name_of(kModcodNames, scenario.modcods));
 }
 
@@ -27,18 +37,17 @@ struct FluxReport {
   FluxPeak peak, tightest;
   Eigen::VectorXd sites_db;
 
-  /// Whether the command line shows an interest in the flux.
-  static bool wanted(const Scenario& scenario) {
-    return scenario.flux_limit || scenario.element_exponent || !scenario.protected_sites.empty();
+  /// Whether the command line shows an interest in the peak. A fleet's is searched for only under a flux limit.
+  static bool wants_peak(const Scenario& scenario, const FleetSnapshot& now) {
+    return scenario.flux_limit || (now.lone && (scenario.element_exponent || !scenario.protected_sites.empty()));
   }
 
-  /// `peak_of(tightest)` and `flux_at(places)` say what the satellites send. The peak costs a search, so it is
-  /// optional.
-  template <class Peak, class Flux>
-  static FluxReport measure(const Scenario& scenario, bool with_peak, const Peak& peak_of, const Flux& flux_at) {
-    FluxReport report{with_peak ? peak_of(false) : FluxPeak(), {}, flux_at(places_of(scenario.protected_sites))};
-    report.tightest = scenario.flux_limit && scenario.flux_limit->low_db != scenario.flux_limit->high_db ? peak_of(true)
-                                                                                                         : report.peak;
+  static FluxReport measure(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame, bool with_peak) {
+    FluxReport report{with_peak ? frame_peak_flux(scenario, now, frame) : FluxPeak(),
+                      {},
+                      frame_flux_db(scenario, now, frame, places_of(scenario.protected_sites))};
+    const bool shaped = scenario.flux_limit && scenario.flux_limit->low_db != scenario.flux_limit->high_db;
+    report.tightest = shaped ? frame_peak_flux(scenario, now, frame, true) : report.peak;
     return report;
   }
 
@@ -72,23 +81,9 @@ struct FluxReport {
     if (!std::isfinite(at.flux_db)) return;
     std::printf("%-11s %.2f dBW/m2/MHz at latitude %.3f, longitude %.3f", label, at.flux_db,
                 degrees(at.place.latitude_rad), degrees(at.place.longitude_rad));
-    std::isfinite(at.margin_db) ? std::printf("; margin %.2f dB\n", at.margin_db) : std::printf("\n");
+    if (std::isfinite(at.margin_db)) std::printf("; margin %.2f dB", at.margin_db);
+    std::printf("\n");
   }
 };
-
-inline FluxReport measure_flux(const Scenario& scenario, const Satellite& satellite, const Eigen::MatrixXcd& precoder,
-                               bool with_peak) {
-  return FluxReport::measure(
-      scenario, with_peak, [&](bool tightest) { return peak_flux(scenario, satellite, precoder, tightest); },
-      [&](const std::vector<Geodetic>& places) { return flux_db(scenario, satellite, precoder, places); });
-}
-
-/// The search of every satellite's pattern is made only under a flux limit.
-inline FluxReport measure_fleet_flux(const Scenario& scenario, const FleetSnapshot& now, const FleetDesign& design) {
-  return FluxReport::measure(
-      scenario, scenario.flux_limit.has_value(),
-      [&](bool tightest) { return fleet_peak_flux(scenario, now, design, tightest); },
-      [&](const std::vector<Geodetic>& places) { return fleet_flux_db(scenario, now, design, places); });
-}
 
 }  // namespace leomimo::cli

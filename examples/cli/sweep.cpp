@@ -37,7 +37,7 @@ void run_sweep(const Scenario& scenario, const SweepSettings& settings, const In
     const Eigen::MatrixXd rates = campaign.run_drop(index);
     Eigen::MatrixXd values(2, rates.cols());
     values.row(0) = rates.colwise().sum();
-    values.row(1) = (rates.array() >= 1e-3).cast<double>().colwise().sum();
+    values.row(1) = (rates.array() >= kServedBpsHz).cast<double>().colwise().sum();
     return to_bytes(values.data(), values.size());
   };
   const auto write = [&](const Finish& finish) {

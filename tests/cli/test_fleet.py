@@ -1,3 +1,4 @@
+import csv
 import os
 import subprocess
 import time
@@ -84,8 +85,43 @@ class Fleet(ToolTest):
                 time.sleep(0.001)
             running.kill()
         self.assertTrue(journal.exists())
-        self.assertEqual(self.long_pass("--threads", 1), whole)
+        self.assertTrue(self.long_pass("--threads", 1) == whole)
+
+    def test_a_pass_has_seams_only_where_it_is_cut(self):
+        def handovers(*flags):
+            files = self.long_pass("--duration-s", 70, "--handover-margin-bps-hz", 2, *flags)
+            rows = list(csv.DictReader(files["pass_users.csv"].decode().splitlines()))
+            return files, [sum(int(row[key]) for row in rows) for key in ("handovers", "seam_handovers")]
+
+        (_, whole), (files, cut) = handovers(), handovers("--chunk-instants", 20, "--threads", 2)
+        self.assertEqual(whole[1], 0)
+        self.assertGreater(cut[1], 0)
+        self.assertLess(whole[0], sum(cut))
+        self.assertTrue(files == handovers("--chunk-instants", 20, "--threads", 1)[0])
+        self.refuse("at least 1", "pass", self.users, *SHELL, "--chunk-instants", 0)
+
+    def test_a_lone_satellites_pass_resumes_too_with_or_without_its_checkpoint(self):
+        command = [TOOL, "pass", self.users, "--satellite", "50,8,1000", "--array", "6x6", "--flux-limit-db", -126]
+        command += ["--start-s", -100, "--duration-s", 200, "--out"]
+        self.succeed(*command, "whole.csv")
+        state = self.folder / "cut.csv.journal.state"
+        for spoil in (False, True):
+            with subprocess.Popen(map(str, [*command, "cut.csv"]), cwd=self.folder, stderr=subprocess.PIPE) as running:
+                running.stderr.readline(), running.stderr.readline()
+                running.kill()
+            state.write_bytes(state.read_bytes()[: -9 if spoil else None])
+            self.assertIn("resuming", self.succeed(*command, "cut.csv").stderr)
+            self.assertTrue(self.rows("cut.csv") == self.rows("whole.csv"))
+            self.assertEqual(list(self.folder.glob("*.journal*")), [])
+
+    def test_the_summary_names_the_objective_and_an_error_names_the_user(self):
+        self.assertIn("max-min for a fleet", self.leomimo("design", self.users, *SHELL, *SYSTEM, "--method", "max-min"))
+        users = self.write("deaf.csv", "name,lat,lon,gain_db\nFar,0,0,\nNear,50,8,\nDeaf,50.5,8,-2000\n")
+        flags = [users, "--satellite", "50,8,1000", "--objective", "max-min"]
+        for more in (["design"], ["design", "--flux-limit-db", -126], ["pass"]):
+            self.refuse("user 2 (Deaf, line 4) has zero gain", *more, *flags)
 
     @unittest.skipUnless(os.environ.get("LEOMIMO_MPIEXEC"), "built without MPI")
     def test_mpi_does_not_change_a_byte_of_a_long_pass(self):
-        self.assertEqual(self.long_pass("--duration-s", 70), self.long_pass("--duration-s", 70, launcher=MPI))
+        chunked = self.long_pass("--duration-s", 70, "--chunk-instants", 32)
+        self.assertTrue(chunked == self.long_pass("--duration-s", 70, launcher=MPI))

@@ -1,10 +1,11 @@
 import csv
 import re
+import resource
 
 import numpy as np
 
 import ground
-from tool import CITIES, FRANKFURT, ROOT, TOOL, ToolTest
+from tool import CITIES, FRANKFURT, ROOT, SANITIZED, TOOL, ToolTest, capped
 
 SITES = ROOT / "examples/data/protected_sites.csv"
 ABOVE = (50.11, 8.68, 1e6)
@@ -47,6 +48,14 @@ class Limits(ToolTest):
         flux = [float(row["flux_db"]) for row in self.rows("pass_site_flux.csv")]
         self.assertEqual((len(flux), flux[0]), (11, -np.inf))
         self.assertLessEqual(max(flux), -181 + 1e-9)
+        overhead = sum(float(row["rate_bps_hz"]) for row in self.rows("pass.csv") if row["time_s"] == "0")
+        self.leomimo("design", CITIES, *FRANKFURT, *flags[:4])
+        fresh = sum(float(row["rate_bps_hz"]) for row in self.rows("result/allocation.csv"))
+        self.assertGreater(overhead, 0.98 * fresh)
+
+    def test_the_memory_of_a_long_line_follows_its_antennas(self):
+        limit = None if SANITIZED else capped(resource.RLIMIT_AS, 400 << 20)
+        self.leomimo("design", CITIES, *FRANKFURT, "--array", "1024x1", "--method", "fast", preexec_fn=limit)
 
     def test_a_site_that_the_ideal_element_cannot_reach_gets_a_warning(self):
         far = self.write("far.csv", "name,lat,lon,flux_limit_db\nJodrell Bank,53.236,-2.307,-181\n")

@@ -5,17 +5,16 @@
 
 #include "commands.hpp"
 
-// `design` and `pass` for several satellites.
 namespace leomimo::cli {
 
 /// The instants of a pass, and the satellites at each.
 struct Timeline {
   std::vector<double> times_s;
   std::function<std::vector<OrbitState>(std::size_t)> states_at;
+  bool fleet = false;  ///< If not, each instant has the same one satellite.
 };
 
-void run_fleet_design(const Scenario& scenario, const Site& site, const Invocation& call);
-void run_fleet_pass(const Scenario& scenario, const PassSettings& settings, const Timeline& timeline,
-                    const std::filesystem::path& out, const Invocation& call);
+/// From whichever flags give the orbits.
+Timeline load_timeline(const PassSettings& settings, const Invocation& call);
 
 }  // namespace leomimo::cli

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <leomimo/io/pass_files.hpp>
+#include <leomimo/simulation/fleet_pass.hpp>
+
+#include "bytes.hpp"
+#include "report.hpp"
+
+// What a pass keeps in its journal and its checkpoint.
+
+namespace leomimo::cli {
+
+/// One instant's results. Released journals hold these very fields, so any new one must depend on a newer flag.
+struct Instant {
+  std::vector<std::int64_t> servers;
+  Eigen::VectorXd rates;
+  FluxReport flux;
+  std::string rows;
+
+  /// With room to read one.
+  Instant(const Scenario& scenario, const std::vector<User>& users)
+      : servers(users.size()),
+        rates(size_of(users)),
+        flux{{}, {}, Eigen::VectorXd(size_of(scenario.protected_sites))} {}
+
+  Instant(const Scenario& scenario, const std::vector<User>& users, double time_s, const FleetSnapshot& now,
+          const Frame& frame)
+      : servers(catalogue_numbers(now, frame.servers)),
+        rates(frame.rates),
+        flux(FluxReport::measure(scenario, now, frame, FluxReport::wants_peak(scenario, now))),
+        rows(io::instant_rows(scenario, users, time_s, now, frame)) {}
+
+  template <class Bytes>
+  void transfer(Bytes& bytes) {
+    bytes.known(servers);
+    bytes.known(rates);
+    bytes.value(flux.peak);
+    bytes.value(flux.tightest);
+    bytes.known(flux.sites_db);
+    bytes.counted(rows);
+  }
+};
+
+/// What the next instant starts from.
+template <class Bytes>
+void transfer(Bytes& bytes, Index antennas, PassState<double>& state) {
+  Frame& frame = state.frame;
+  std::size_t slots = frame.slots.size();
+  bytes.value(state.slack);
+  bytes.value(frame.score);
+  bytes.counted(frame.servers);
+  bytes.counted(frame.rates);
+  bytes.value(slots);
+  frame.slots.resize(slots);
+  for (Slot& slot : frame.slots) {
+    bytes.counted(slot.users);
+    bytes.counted(slot.rates);
+    bytes.counted(slot.lambda);
+    slot.precoder.resize(antennas, size_of(slot.users));
+    bytes.known(slot.precoder);
+  }
+}
+
+}  // namespace leomimo::cli
