@@ -136,6 +136,13 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.hadamard(a, b, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(a, b, weights.data(), out); }));
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(odd, odd, nullptr, out); }));
+    CHECK(agree([&](auto& k, auto& out) {
+      std::decay_t<decltype(out)> middle;
+      middle.assign(gaussian(a.cols(), odd.cols(), Random(4)).real());
+      std::decay_t<decltype(out)> x;
+      x.assign(gaussian(a.rows(), odd.cols(), Random(5)).real());
+      k.bilinear_forms(a, middle, x, out);
+    }));
     CHECK(agree([&](auto& k, auto& out) { k.row_dots({a, 2}, b, weights.data(), out); }));
     const std::vector<detail::Entry<T>> entries{{2, 0, 3}, {1, 2, -1}, {1, 0, 2}};
     CHECK(agree([&](auto& k, auto& out) { k.add_listed(odd, entries.data(), count(entries), out); }));

@@ -89,6 +89,18 @@ class Basis {
     return gram_;
   }
 
+  /// out = F^T beam. A planar array's two axes give it from a few numbers for each user, which stay in the cache.
+  void amplitudes(const T* beam, Padded<T>& out) {
+    const Kernels<T>& run = kernels<T>();
+    if (!separable_) {
+      factors_.assign(beam, beam + columns_.rows());
+      return run.combine(rows(), {count(factors_), nullptr, factors_.data()}, out);
+    }
+    square_.resize(folded_y_.cols(), folded_x_.cols());
+    separate(beam, square_);
+    run.bilinear_forms(folded_y_, square_, folded_x_, out);
+  }
+
   /// Writes `amplitude` times the real column `beam` as the M antenna weights of `user`, in the paper's phases.
   template <class Out>
   void write_beam(const T* beam, Index user, double amplitude, std::complex<Out>* out) const {
@@ -130,7 +142,7 @@ class Basis {
 
   Index antennas_ = 0, users_ = 0, parts_ = 1;
   bool has_rows_ = false, has_gram_ = false, separable_ = false;
-  Padded<T> columns_, rows_, gram_, x_, y_, folded_x_, folded_y_, axis_gram_;
+  Padded<T> columns_, rows_, gram_, x_, y_, folded_x_, folded_y_, axis_gram_, square_;
   std::vector<Index> sources_;
   std::vector<double> factors_;
   Eigen::VectorXcd phases_;  ///< From centred responses to the paper's.

@@ -110,8 +110,6 @@ class Radiation {
     return parts == 1 ? beam : fold(beam, part == 0 ? 1 : std::complex<double>(0, -1));
   }
 
-  static constexpr T kHalfRoot = static_cast<T>(0.70710678118654752440);
-
   struct Axis {
     Index n = 0;
     LineResponses<T> elements;  ///< The array's responses at the 2 n - 1 nodes.
@@ -127,47 +125,6 @@ class Radiation {
 
     [[nodiscard]] double taper(Index entry) const { return to_real((2 * n - 1) * (entry / 2 + 1)) / to_real(n * n); }
   };
-
-  /// A folded beam as the ny x nx matrix S for which g^H w = y^T S x, where x and y are the two axes' real responses.
-  /// Each weight and its mirror image along y give four entries: the cosines and sines of x times those of y.
-  void separate(const T* beam, Padded<T>& square) const {
-    const Index ny = y_.n;
-    for (Index column = 0; column + 1 < x_.n; column += 2, beam += 2 * ny) {
-      T* const by_cosine = square.col(column);
-      T* const by_sine = square.col(column + 1);
-      for (Index i = 0; i + 1 < ny; i += 2) {
-        const T* const mirror = beam + 2 * ny - 2 - i;
-        by_cosine[i] = kHalfRoot * (beam[i] + mirror[0]);
-        by_cosine[i + 1] = kHalfRoot * (beam[i + 1] - mirror[1]);
-        by_sine[i] = kHalfRoot * (beam[i + 1] + mirror[1]);
-        by_sine[i + 1] = kHalfRoot * (mirror[0] - beam[i]);
-      }
-      if (ny % 2 == 0) continue;
-      by_cosine[ny - 1] = beam[ny - 1];
-      by_sine[ny - 1] = beam[ny];
-    }
-    if (x_.n % 2 == 1) std::copy_n(beam, ny, square.col(x_.n - 1));
-  }
-
-  /// Adds the transpose of separate(), which is its inverse.
-  void add_joined(const Padded<T>& square, T* beam) const {
-    const Index ny = y_.n;
-    for (Index column = 0; column + 1 < x_.n; column += 2, beam += 2 * ny) {
-      const T* const by_cosine = square.col(column);
-      const T* const by_sine = square.col(column + 1);
-      for (Index i = 0; i + 1 < ny; i += 2) {
-        T* const mirror = beam + 2 * ny - 2 - i;
-        beam[i] += kHalfRoot * (by_cosine[i] - by_sine[i + 1]);
-        beam[i + 1] += kHalfRoot * (by_sine[i] + by_cosine[i + 1]);
-        mirror[0] += kHalfRoot * (by_cosine[i] + by_sine[i + 1]);
-        mirror[1] += kHalfRoot * (by_sine[i] - by_cosine[i + 1]);
-      }
-      if (ny % 2 == 0) continue;
-      beam[ny - 1] += by_cosine[ny - 1];
-      beam[ny] += by_sine[ny - 1];
-    }
-    if (x_.n % 2 == 1) plain::add_multiple(square.col(x_.n - 1), T(1), ny, beam);
-  }
 
   /// Adds the transpose of to_nodes() and folded_part().
   void add_from_nodes(const Padded<T>& amplitudes, Index parts, Index part, T* beam) const {

@@ -10,11 +10,11 @@ namespace leomimo::detail {
 template <class T>
 class DirectionSamples {
  public:
-  /// `directions` holds `size` pairs (u, v).
-  void assign(const Upa& array, const double* directions, Index size) {
+  /// `directions` holds `size` pairs (u, v). With `store_all`, it keeps their responses however large they are.
+  void assign(const Upa& array, const double* directions, Index size, bool store_all = false) {
     array_ = array;
     size_ = size;
-    block_ = rows_per_block(2 * (array.nx + array.ny));
+    block_ = store_all ? size : rows_per_block(2 * (array.nx + array.ny));
     if (stored()) return write_block(directions, size, x_, y_);
     directions_.assign(directions, directions + 2 * size);
   }
@@ -25,8 +25,7 @@ class DirectionSamples {
     auto& scratch = RadiationScratch<T>::of_this_thread();
     powers.resize(size_, 1);
     for_each_block([&](Index first, const Padded<T>& x, const Padded<T>& y) {
-      kernels<T>().multiply(y, as_is(coefficients), scratch.half);
-      kernels<T>().row_dots(scratch.half, x, nullptr, stored() ? powers : scratch.product);
+      kernels<T>().bilinear_forms(y, coefficients, x, stored() ? powers : scratch.product);
       if (!stored()) std::copy_n(scratch.product.col(0), x.rows(), powers.col(0) + first);
     });
   }

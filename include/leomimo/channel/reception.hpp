@@ -59,8 +59,11 @@ struct Reception {
     for (Index i = 0; i < fading.nodes().rows(); ++i) {
       const double x = fading.nodes()(i, k);
       const double probability = fading.probabilities()(i, k);
-      const double total = x / (1 + x * (signal[k] + interference[k]));
-      const double rest = x / (1 + x * interference[k]);
+      const double above_total = 1 + x * (signal[k] + interference[k]);
+      const double above_rest = 1 + x * interference[k];
+      const double both = x / (above_total * above_rest);  // One division serves the two.
+      const double total = both * above_rest;
+      const double rest = both * above_total;
       sum.at_total += probability * total;
       sum.at_rest += probability * rest;
       sum.product += probability * total * rest;

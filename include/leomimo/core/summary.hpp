@@ -8,7 +8,7 @@ namespace leomimo {
 enum class Status {
   converged,        ///< The tolerance was met.
   iteration_limit,  ///< `max_iterations` were run.
-  stalled,          ///< Rounding hides any further gain.
+  stalled,          ///< Any further gain is too small to see, or to be worth a step.
   one_pass,         ///< The method does not iterate.
   nobody_to_serve,  ///< Every user has zero gain or weight, so the precoder is zero.
   infeasible,       ///< The rate targets need more than the total power, or cannot be met at all.

@@ -37,6 +37,7 @@ struct Kernels {
   decltype(&plain::dot<T>) dot;
   decltype(&plain::add_multiple<T>) add_multiple;
   decltype(&plain::add_products<T>) add_products;
+  decltype(&plain::bilinear_forms<T>) bilinear_forms;
 
   /// out = the selected columns of a.
   void select(const Padded<T>& a, Selection chosen, Padded<T>& out) const { scale(a, chosen, nullptr, out); }

@@ -137,6 +137,17 @@ void row_dots(Columns<T> a, Columns<T> b, const T* weights, Padded<T>& out) {
   }
 }
 
+/// out_k = y_k^T middle x_k, for each row k of y and of x.
+template <class T>
+void bilinear_forms(const Padded<T>& y, const Padded<T>& middle, const Padded<T>& x, Padded<T>& out) {
+  clear(y.rows(), 1, out);
+  for (Index j = 0; j < x.cols(); ++j) {
+    for (Index i = 0; i < y.cols(); ++i) {
+      for (Index k = 0; k < y.rows(); ++k) out(k, 0) += y(k, i) * middle(i, j) * x(k, j);
+    }
+  }
+}
+
 /// out_j = the squared norm of column j.
 template <class T>
 void column_norms(const Padded<T>& a, Padded<T>& out) {

@@ -5,4 +5,5 @@ inline constexpr Kernels<T> kTable{
     invert_parts<T, 1>, invert_parts<T, 2>,   multiply<T>, multiply_sparse<T>, add_listed<T>,
     scale<T>,           select_transposed<T>, combine<T>,  hadamard<T>,        row_dots<T>,
     column_norms<T>,    kronecker<T>,         unfold<T>,   activate<T>,        log1p<T>,
-    axis_responses<T>,  complex_normals,      dot<T>,      add_multiple<T>,    add_products<T>};
+    axis_responses<T>,  complex_normals,      dot<T>,      add_multiple<T>,    add_products<T>,
+    bilinear_forms<T>};

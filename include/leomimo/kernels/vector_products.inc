@@ -143,6 +143,35 @@ void row_dots(Columns<T> a, Columns<T> b, const T* weights, Padded<T>& out) {
   parallel_if_large(2, 16 * a.rows * a.cols, RowDots<T>{a, b, weights, out.col(0)});
 }
 
+/// A strip of y times `middle` meets x while its tile is still in the first-level cache.
+template <int kRows, class T>
+void bilinear_strip(const Padded<T>& y, const Padded<T>& middle, const Padded<T>& x, Index row, T* out) {
+  alignas(64) T product[kTileColumns * kRows * kLanes<T>];
+  Vec<T> sum[kRows]{};
+  for (Index j = 0; j < x.cols(); j += kTileColumns) {
+    tile<kRows>(y.cols(), y.col(0) + row, y.stride(), middle.col(j), 1, middle.stride(), false, product,
+                kRows * kLanes<T>);
+#pragma GCC unroll 8
+    for (Index c = 0; c < kTileColumns; ++c) {
+#pragma GCC unroll 3
+      for (Index i = 0; i < kRows; ++i) {
+        if (j + c < x.cols())
+          sum[i] += load(product + (c * kRows + i) * kLanes<T>) * load(x.col(j + c) + row + i * kLanes<T>);
+      }
+    }
+  }
+#pragma GCC unroll 3
+  for (Index i = 0; i < kRows; ++i) store(out + row + i * kLanes<T>, sum[i]);
+}
+
+template <class T>
+void bilinear_forms(const Padded<T>& y, const Padded<T>& middle, const Padded<T>& x, Padded<T>& out) {
+  out.resize(y.rows(), 1);
+  Index row = 0;
+  for (; row + 2 * kLanes<T> < y.rows(); row += 3 * kLanes<T>) bilinear_strip<3>(y, middle, x, row, out.col(0));
+  for (; row < y.rows(); row += kLanes<T>) bilinear_strip<1>(y, middle, x, row, out.col(0));
+}
+
 template <class T>
 void column_norms(const Padded<T>& a, Padded<T>& out) {
   const Index rows = a.rows();

@@ -45,7 +45,10 @@ inline bool float_suffices(const std::vector<TransmitterSpec>& specs, double tol
   constexpr double kDeepestCap = 1e-9;      // Of the power. Float's rounding leaks about 1e-14 of it.
   constexpr double kLeastTolerance = 1e-5;  // Float's noise in the objective is a tenth of that.
   constexpr Index kFewestWeights = 2000;    // A smaller problem is no faster in float.
+  constexpr double kOutlier = 30;           // A few beams may be this much louder: their noise is lost among the rest.
   Index weights = 0;
+  double beams = 0;
+  double square_loudness = 0;
   for (const TransmitterSpec& spec : specs) {
     const double power_w = spec.limits.total_power_w * spec.expected_power;
     weights += spec.listeners.antennas() * count(spec.owners);
@@ -53,7 +56,10 @@ inline bool float_suffices(const std::vector<TransmitterSpec>& specs, double tol
     for (const Index k : spec.owners) {
       const double norm = spec.listeners.planar() ? 1 : spec.listeners.measured.col(k).squaredNorm();
       const double snr = power_w * spec.gains[k] * norm;
-      if (snr > kMostSnrPerBeam * (to_real(count(spec.owners)) + kSpareBeams) || snr < 1 / kRange) return false;
+      const double loudness = snr / (kMostSnrPerBeam * (to_real(count(spec.owners)) + kSpareBeams));
+      if (loudness > kOutlier || snr < 1 / kRange) return false;
+      square_loudness += loudness * loudness;
+      ++beams;
       if (norm > kRange || norm < 1 / kRange) return false;
     }
     for (const Eigen::VectorXd* caps_w : {&spec.limits.site_caps_w, &spec.limits.antenna_limits_w}) {
@@ -62,7 +68,8 @@ inline bool float_suffices(const std::vector<TransmitterSpec>& specs, double tol
       }
     }
   }
-  return weights > kFewestWeights && tolerance >= kLeastTolerance;
+  return square_loudness <= beams * (specs.size() > 1 ? kOutlier : 1) && weights > kFewestWeights &&
+         tolerance >= kLeastTolerance;
 }
 
 }  // namespace leomimo::detail

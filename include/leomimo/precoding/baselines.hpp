@@ -17,7 +17,7 @@ template <class Scalar>
 void share_equally(Uplink<Scalar>& uplink, Eigen::VectorXd& norms, Eigen::VectorXd& shares) {
   uplink.beam_norms(norms);
   shares.setZero(uplink.users());
-  for (const Index k : uplink.state().served) shares[k] = norms[k] > 1e-200 ? 1 / norms[k] : 0;
+  for (const Index k : uplink.state().served) shares[k] = norms[k] > kTiny ? 1 / norms[k] : 0;
 }
 
 template <class Scalar>

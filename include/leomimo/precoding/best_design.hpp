@@ -6,24 +6,20 @@
 namespace leomimo {
 namespace detail {
 
-template <class Real>  // A template, so that leomimo::compiled can hold it.
-Design<Real> search_for_best(const Problem& problem) {
+/// Leaves `climber` at the best of several climbs, and gives the first one's trace with each improvement on it.
+template <class Scalar>
+std::vector<double> climb_from_several_starts(Climber<Scalar>& climber) {
   constexpr Goal kRough{100, 1e-3};
-  constexpr Goal kFine{500, 1e-7};
-  constexpr Index kFew = 8;
-  Design<Real> result;
-  Climber<Real> climber;
-  SumRate<Real>& point = climber.point;
-  if (!climber.prepare(problem, kFine.tolerance)) {
-    serve_nobody(problem, result);
-    return result;
-  }
+  constexpr int kPaperSteps = 20;
+  constexpr Index kFew = 8;  // Users, whose subsets can all be tried.
+  SumRate<Scalar>& point = climber.point;
+  Summary summary;
   climber.start_cold();
-  climber.climb(kRough, result.summary);
-  std::vector<Real> trace = result.summary.trace;
+  climber.climb(kRough, summary);
+  std::vector<double> trace = summary.trace;
   Eigen::VectorXd best = point.lambda;
   const auto climb_and_compare = [&] {
-    climber.climb(kRough, result.summary);
+    climber.climb(kRough, summary);
     if (point.value_bits() <= trace.back()) return;
     trace.push_back(point.value_bits());
     best = point.lambda;
@@ -32,23 +28,42 @@ Design<Real> search_for_best(const Problem& problem) {
   Minorizer minorizer;
   point.start_equal();
   point.evaluate();
-  for (int i = 0; i < 20; ++i) minorizer.step(point);
+  for (int i = 0; i < kPaperSteps; ++i) minorizer.step(point);
   climb_and_compare();
   if (climber.try_alone(trace.back())) climb_and_compare();
-
-  const Index users = problem.users();
+  const Index users = point.lambda.size();
   for (Index subset = 1; users <= kFew && subset < Index{1} << users; ++subset) {
     for (Index k = 0; k < users; ++k) point.lambda[k] = to_real(subset >> k & 1);
     if (point.start_from(point.lambda)) climb_and_compare();
   }
-
   point.lambda = best;
   point.evaluate();
-  LocalSearch(climber).run(trace);
+  return trace;
+}
+
+/// The search is in float wherever that is exact enough, and the last climb in double.
+template <class Real>  // A template, so that leomimo::compiled can hold it.
+Design<Real> search_for_best(const Problem& problem) {
+  constexpr Goal kFine{500, 1e-7};
+  constexpr Index kFewestForFloat = 16;  // Users. A smaller problem is no faster in float.
+  Design<Real> result;
+  Climber<FloatWith<Real>> searcher;
+  if (!searcher.prepare(problem, problem.users() < kFewestForFloat ? kFine.tolerance : 1e-3)) {
+    serve_nobody(problem, result);
+    return result;
+  }
+  std::vector<double> trace = climb_from_several_starts(searcher);
+  LocalSearch(searcher).run(trace);
+
+  Climber<Real> climber;
+  climber.prepare(problem, kFine.tolerance);
+  climber.point.lambda = searcher.point.lambda;
   climber.climb(kFine, result.summary);
   climber.finish(kFine, result);
-  result.summary.trace.insert(result.summary.trace.begin(), trace.begin(), trace.end() - 1);
-  result.summary.iterations = static_cast<int>(result.summary.trace.size()) - 1;
+  std::vector<double>& whole = result.summary.trace;
+  trace.pop_back();
+  whole.insert(whole.begin(), trace.begin(), std::lower_bound(trace.begin(), trace.end(), whole.front()));
+  result.summary.iterations = static_cast<int>(whole.size()) - 1;
   return result;
 }
 

@@ -61,7 +61,7 @@ double sum_capacity(const Problem& problem) {
   settle();
   const double side = detail::to_real(std::min(problem.users(), problem.antennas()));
   const double most_steps = std::clamp(2e10 / (side * side * detail::to_real(problem.users())), 2.0, 300.0);
-  detail::WaterFilling filling;
+  detail::WaterFilling<Real> filling;
   for (int step = 0; step < most_steps && point.stationarity > 1e-4; ++step) {
     const Eigen::VectorXd way = filling.propose(point) - point.lambda;
     const double before = point.slope.dot(way);

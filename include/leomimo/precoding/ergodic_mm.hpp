@@ -31,9 +31,10 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
 
   /// False if `precoder` is zero.
   bool start_from(const Problem& problem, ComplexMatrix<Scalar>& precoder) {
+    constexpr double kNoPowerW = 1e-40;  // Float could not scale less up to the total.
     detail::validate_precoder(problem, precoder);
     const double power = precoder.template cast<std::complex<double>>().squaredNorm();
-    if (power < 1e-40) return false;
+    if (power < kNoPowerW) return false;
     precoder *= static_cast<Scalar>(std::sqrt(problem.total_power_w / power));
     downlink_.listen(problem, precoder);
     return true;
@@ -56,7 +57,7 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
       b_squared_[k] = weighted_signal * uplink_.weights()[k] * uplink_.gains()[k] * mean.at_rest * mean.at_rest;
       mu_ += weighted_signal * (mean.at_total - now.interference[k] * mean.product);  // Exact at a fixed point.
     }
-    if (b_squared_.maxCoeff() < 1e-250) return false;
+    if (b_squared_.maxCoeff() < detail::kTiny) return false;
     shares_ = b_squared_;
     return true;
   }
@@ -65,32 +66,52 @@ class ErgodicMm : public Solver<ErgodicMm<Scalar>, Scalar, Fading> {
   /// is concave and nearly linear in mu, so a few secant steps make the power 1. If the limit is slack, mu stays at a
   /// floor and the precoder is scaled up.
   void solve_multiplier() {
+    constexpr double kFloor = 1e-10;  // Of the largest mu that the power could need.
+    constexpr int kMostSteps = 40;
+    const double allowed = uplink_.in_float() ? 1e-5 : 1e-7;  // The miss moves the sum rate by a hundredth of itself.
     const double high = std::sqrt(shares_.sum());
-    const double low = 1e-10 * high;
+    const double low = kFloor * high;
     const auto excess = [&](double mu) {
       uplink_.update(a_ / mu);
       uplink_.beam_norms(norms_);
-      return mu / std::sqrt(std::max(shares_.dot(norms_), 1e-300)) - 1;
+      return mu / std::sqrt(std::max(shares_.dot(norms_), detail::kTiniest)) - 1;
     };
-    double mu = std::clamp(mu_, low, high);
+    double mu = std::clamp(mu_ * history_.next_ratio(), low, high);
     double miss = excess(mu);
-    double slope = (1 + miss) / mu / 2;
-    for (int i = 0; i < 40 && std::abs(miss) > (uplink_.in_float() ? 1e-5 : 1e-11); ++i) {
+    double slope = (history_.elasticity > 0 ? history_.elasticity : (1 + miss) / 2) / mu;
+    for (int i = 0; i < kMostSteps && std::abs(miss) > allowed; ++i) {
       const double next = std::clamp(mu - miss / slope, low, high);
-      if (std::abs(next - mu) <= 1e-13 * mu) break;
+      if (next == mu) break;
       const double next_miss = excess(next);
       slope = (next_miss - miss) / (next - mu);
       mu = next;
       miss = next_miss;
       if (!(slope > 0)) break;  // Only rounding is left.
     }
+    history_.add(std::abs(miss) <= allowed && slope > 0 && mu_ > 0, (mu - miss / slope) / mu_, slope * mu);
   }
+
+  /// What earlier steps show of the next root: it changes smoothly, so most steps need only one or two inverses.
+  struct RootHistory {
+    std::array<double, 2> logs{};  ///< Of the root over its first guess, in the last two steps.
+    double elasticity = 0;         ///< The excess's slope in log mu, or 0 if it is unknown.
+
+    /// The logarithms shrink about geometrically.
+    [[nodiscard]] double next_ratio() const {
+      return std::exp(logs[0] * (logs[1] != 0 ? std::clamp(logs[0] / logs[1], 0.0, 1.0) : 0.5));
+    }
+
+    void add(bool found, double ratio, double slope) {
+      *this = found && ratio > 0 ? RootHistory{{std::log(ratio), logs[0]}, slope} : RootHistory();
+    }
+  };
 
   Options options_;
   detail::Uplink<Scalar> uplink_;
   detail::Downlink<Scalar> downlink_;
   Eigen::VectorXd a_, b_squared_, shares_, norms_;
   double mu_ = 0;
+  RootHistory history_;
 };
 
 template <class Scalar>
@@ -98,6 +119,7 @@ void ErgodicMm<Scalar>::run(const Problem& problem, const Fading& fading, bool w
   uplink_.prepare(problem);
   detail::validate_fading(problem, fading);
   if (uplink_.weights().maxCoeff() == 0) return detail::serve_nobody(problem, result);
+  history_ = {};
   bool moved = !warm || !start_from(problem, result.precoder);
   if (moved) {
     detail::load_equally(uplink_, 1);

@@ -38,7 +38,7 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
     point_.uplink.update(point_.lambda.cwiseProduct(point_.gains));
     double sum = 0;
     for (Index k = 0; k < weights.size(); ++k) {
-      const double rate = std::log1p(point_.state().sinr(k)) + 1e-200;
+      const double rate = std::log1p(point_.state().sinr(k)) + detail::kTiny;
       point_.weights[k] = weights[k] / rate;
       sum += weights[k] * std::log(rate);
     }
@@ -49,7 +49,7 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
     point_.differentiate(false);
     double worst = 0;
     for (const Index k : point_.state().served) worst = std::max(worst, std::abs(point_.slope[k] - point_.mean_slope));
-    return std::min(worst / std::max(point_.mean_slope, 1e-300), 1e300);
+    return std::min(worst / std::max(point_.mean_slope, detail::kTiniest), 1 / detail::kTiniest);
   }
 
   /// Scales each lambda by a power of what it earns over what it costs. The power grows while that gains.
@@ -58,7 +58,7 @@ class ProportionalFairSolver : public Solver<ProportionalFairSolver<Scalar>, Sca
     origin_ = point_.lambda;
     direction_.setZero(origin_.size());
     for (const Index k : point_.state().served) {
-      const double cost = point_.price[k] + std::max(point_.mean_slope, 1e-300);
+      const double cost = point_.price[k] + std::max(point_.mean_slope, detail::kTiniest);
       direction_[k] = std::log(std::clamp((point_.slope[k] + point_.price[k]) / cost, 0.1, 10.0));
     }
     for (int i = 0; i < 10; ++i, length_ /= 2) {

@@ -74,7 +74,7 @@ class Balancer {
 
   /// `spread` or `miss` as measured on the finished precoder.
   [[nodiscard]] double measured(bool free_power) const {
-    double low = 1e300;
+    double low = 1 / kTiniest;
     double high = 0;
     for (Index k = 0; k < targets.size(); ++k) {
       if (targets[k] == 0) continue;
@@ -82,7 +82,7 @@ class Balancer {
       low = std::min(low, ratio);
       high = std::max(high, ratio);
     }
-    return free_power ? std::max(high - 1, 1 - low) : std::min(high / (low + 1e-300) - 1, 1e300);
+    return free_power ? std::max(high - 1, 1 - low) : std::min(high / (low + kTiniest) - 1, 1 / kTiniest);
   }
 
  private:
@@ -91,11 +91,11 @@ class Balancer {
   void evaluate() {
     if (!uplink.in_float()) uplink.visit([](auto& in) { in.prefer_user_side(); });
     uplink.update(lambda.cwiseProduct(uplink.gains()));
-    lowest_ = 1e300;
-    highest_ = -1e300;
+    lowest_ = kInfinity;
+    highest_ = -kInfinity;
     for (Index k = 0; k < targets.size(); ++k) {
       if (targets[k] == 0) continue;
-      gaps_[k] = std::log(uplink.state().sinr(k) + 1e-200) - std::log(targets[k]);
+      gaps_[k] = std::log(uplink.state().sinr(k) + kTiny) - std::log(targets[k]);
       lowest_ = std::min(lowest_, gaps_[k]);
       highest_ = std::max(highest_, gaps_[k]);
     }

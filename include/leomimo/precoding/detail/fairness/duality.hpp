@@ -36,7 +36,8 @@ class Duality {
     for (const Index k : uplink.state().served) shares[k] = 1 / uplink.gains()[k];
     solve(uplink.state(), shares);
     const std::vector<Index>& served = uplink.state().served;
-    return std::all_of(served.begin(), served.end(), [&](Index k) { return shares[k] > 0 && shares[k] < 1e300; });
+    return std::all_of(served.begin(), served.end(),
+                       [&](Index k) { return shares[k] > 0 && shares[k] < 1 / kTiniest; });
   }
 
   /// Writes the design whose SINRs are the uplink's, for `lambda` as fractions of the total power.
@@ -60,7 +61,7 @@ class Duality {
       const Reception& heard = downlink.receive(uplink, shares_, norms_, power);
       worst = 0;
       for (const Index k : state.served) {
-        const double shortfall = state.sinr(k) * (1 + heard.interference[k]) / (heard.signal[k] + 1e-300);
+        const double shortfall = state.sinr(k) * (1 + heard.interference[k]) / (heard.signal[k] + kTiniest);
         shares_[k] *= std::pow(std::min(shortfall, 1e30), 0.8);
         worst = std::max(worst, std::abs(shortfall - 1));
       }

@@ -57,7 +57,7 @@ class PerAntennaWmmse {
     solve_beams();
     limits_.measure(beams_);
     limits_.update_multipliers();
-    movement_ = std::min((beams_.view() - previous_.view()).norm(), 1e300);
+    movement_ = std::min((beams_.view() - previous_.view()).norm(), 1 / kTiniest);
     settle();
     return true;
   }

@@ -12,7 +12,7 @@ template <class Scalar>
 class Climber {
  public:
   SumRate<Scalar> point;
-  WaterFilling filling;
+  WaterFilling<Scalar> filling;
   Index evaluations = 0;  ///< Inverses taken since `prepare`.
 
   /// False if there is nobody to serve.
@@ -32,8 +32,8 @@ class Climber {
   /// Without a guided start, the first steps choose the local optimum, and plain ones choose better.
   void start_cold() {
     even_ = cold_start_.apply(point);
-    stage_ = even_ ? 0 : 2;
-    plain_steps_ = even_ ? 0 : 4;
+    stage_ = even_ ? 0 : kStepStages - 1;
+    plain_steps_ = even_ ? 0 : kPlainFirstSteps;
   }
 
   double evaluate() {
@@ -55,31 +55,36 @@ class Climber {
     restart();
     Progress progress(options, point.value_bits(), summary);
     for (point.differentiate(); progress.continues(point.stationarity); differentiate(options, summary.iterations)) {
-      const bool curved = options.tolerance < kTight && summary.iterations >= 3 && newton_applies();
+      const bool curved = options.tolerance < kTight && summary.iterations >= kStepsBeforeNewton && newton_applies();
       if (!progress.advance((curved && newton_step()) || fill_step())) {
         point.differentiate();
         break;
       }
       progress.record(point.value_bits());
+      if (gains_too_little(options.tolerance, summary.trace)) {
+        point.differentiate();
+        if (progress.continues(point.stationarity)) summary.status = Status::stalled;
+        break;
+      }
     }
   }
 
   /// One water-filling step that gains: a guided one, or if that fails a plain one. False if neither does; the point is
   /// then as it was.
   bool fill_step() {
-    const bool guided = plain_steps_-- <= 0 && trusted_ && misses_ < 2;
+    const bool guided = plain_steps_-- <= 0 && trusted_ && misses_ < kMostMisses;
     if (!guided && !point.state().probed) point.differentiate();
     if (guided) {
       if (quick_step()) return true;
       ++misses_;
       point.differentiate();
     }
-    return step_towards(filling.propose(point), 12);
+    return step_towards(filling.propose(point), kHalvings);
   }
 
   /// A step that is halved once at most. It is guided if the problem is like those that the guide was trained on.
   bool quick_step() {
-    const WaterFilling::Guide guide{stage_, before_};
+    const typename WaterFilling<Scalar>::Guide guide{stage_, before_};
     stage_ = stage_ == 0 ? 1 : kStepStages - 1;
     return step_towards(filling.propose(point, trusted_ ? &guide : nullptr), 2);
   }
@@ -113,11 +118,26 @@ class Climber {
     if (result.summary.status != Status::converged) result.summary.status = Status::stalled;
   }
 
- private:
-  static constexpr double kTight = 5e-3;
-
   /// The relative change in the objective that rounding can explain.
   [[nodiscard]] double rounding() const { return point.uplink.in_float() ? 1e-7 : 1e-14; }
+
+ private:
+  static constexpr double kTight = 5e-3;        ///< Below this tolerance, Newton steps repay their cost.
+  static constexpr int kStepsBeforeNewton = 3;  ///< By then most users know whether they are served.
+  static constexpr int kPlainFirstSteps = 4;    ///< See start_cold().
+  static constexpr int kMostMisses = 2;         ///< After so many guided steps that fail, the guide is dropped.
+  static constexpr int kHalvings = 12;          ///< Of a plain step. A shorter one would gain less than rounding.
+
+  /// The stationarity is that of the worst user, so among many users it stays high long after the sum has settled.
+  /// There the climb also ends on a step that gains less than one at the tolerance would if every user were that far
+  /// off.
+  [[nodiscard]] bool gains_too_little(double tolerance, const std::vector<double>& trace) const {
+    constexpr Index kManyUsers = 400;
+    constexpr double kGainPerSquare = 0.2;  // A step's relative gain over the squared stationarity, at 100 users.
+    return count(point.state().served) > kManyUsers &&
+           point.state().served.size() <= to_size(point.uplink.problem().antennas()) &&
+           trace.back() < (1 + kGainPerSquare * tolerance * tolerance) * trace[trace.size() - 2];
+  }
 
   /// Among evenly spread users, the first steps settle who is served and idle users seldom come back. So their slopes,
   /// which cost a third of a step, are found only every third step, and whenever the climb may end.
@@ -143,12 +163,14 @@ class Climber {
     origin_ = point.lambda;
     // Close to the top the gain is below rounding, though the step still cuts the stationarity.
     const double enough = point.value * (1 - (point.uplink.in_float() ? 0 : 10 * rounding()));
-    for (int i = 0; i < 8; ++i, damping_ = std::max(4 * damping_, 1e-3)) {
+    constexpr int kTrials = 8;
+    constexpr double kFirstDamping = 1e-3, kRaise = 4, kRelief = 8;  // As in Levenberg and Marquardt's method.
+    for (int i = 0; i < kTrials; ++i, damping_ = std::max(kRaise * damping_, kFirstDamping)) {
       const Eigen::VectorXd* target = newton_.propose(served_, origin_, damping_);
       if (target == nullptr) continue;
       point.lambda = *target;
       if (evaluate() > enough && point.lambda != origin_) {
-        damping_ /= 8;
+        damping_ /= kRelief;
         return true;
       }
     }

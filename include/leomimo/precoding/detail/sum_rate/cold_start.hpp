@@ -6,66 +6,91 @@ namespace leomimo::detail {
 
 /// The cold start, which is usually a GuidedStart. Among many more users than antennas, equal powers sit on a plateau
 /// where every user is drowned, so there it picks M users one by one, each time the one with the most to gain beside
-/// those already picked. That is a pivoted Cholesky factorisation of the Gram matrix, and costs less than one step from
-/// equal powers.
+/// those already picked (as in Dimic and Sidiropoulos, IEEE Trans. Signal Processing, 2005).
+///
+/// Each pick takes a vector x x^T from V^-1, and so |f_k^T x|^2 from every user's t_k.
 template <class Scalar>
 class ColdStart {
  public:
   /// Whether the start is a guided one.
   bool apply(SumRate<Scalar>& point) {
+    constexpr double kLeastNoise = 1e-3, kMostNoise = 1e6;  // Of a pick's signal. They keep the pivots within float.
     Basis<Scalar>& basis = point.uplink.basis();
     const Index antennas = basis.antennas();
     if (basis.users() <= 2 * antennas) return guided_.apply(point);
     point.start_equal();
     if ((point.weights.array() > 0).count() <= 2 * antennas) return false;
-    const Index parts = basis.parts();
-    factor_.resize(parts * basis.users(), parts * antennas);
-    multipliers_.resize(basis.columns().rows());
-    free_.resize(basis.users());
-    const Index last = basis.columns().rows() - 1;
-    for (Index k = 0; k < free_.size(); ++k) {  // Equal gains are told apart by response, not by the users' order.
-      free_[k] = 1 + 1e-8 * (basis.columns()(last, parts * k) + basis.columns()(last / 2, parts * k));
-    }
-    point.lambda.setZero();
+    start(point);
     for (Index pick = 0; pick < antennas; ++pick) {
-      const Index user = most_promising(point, antennas);
+      const Index user = most_promising(point);
       point.lambda[user] = 1 / to_real(antennas);
-      const double noise = std::clamp(to_real(antennas) / point.gains[user], 1e-3, 1e6);
-      for (Index part = 0; part < parts; ++part) eliminate(basis, parts * user + part, parts * pick + part, noise);
+      const double noise = std::clamp(to_real(antennas) / point.gains[user], kLeastNoise, kMostNoise);
+      for (Index part = 0; part < basis.parts(); ++part) eliminate(basis, basis.parts() * user + part, noise);
     }
     return false;
   }
 
  private:
-  [[nodiscard]] Index most_promising(const SumRate<Scalar>& point, Index antennas) const {
-    Index best = 0;
-    double most = -1;
-    for (Index k = 0; k < free_.size(); ++k) {
-      const double sinr = point.gains[k] * std::max(free_[k], 1e-6) / to_real(antennas);
-      if (point.lambda[k] > 0 || point.weights[k] == 0 || point.weights[k] * sinr <= most) continue;
-      const double rate = point.weights[k] * std::log1p(sinr);
-      if (rate > most) best = k;
-      most = std::max(most, rate);
+  static constexpr double kLeastClear = 1e-6;  ///< Below it, t is float's rounding.
+
+  void start(SumRate<Scalar>& point) {
+    constexpr double kTieBreak = 1e-8;  // Equal gains are told apart by response, not by the users' order.
+    const Basis<Scalar>& basis = point.uplink.basis();
+    const Padded<Scalar>& columns = basis.columns();
+    const Index last = columns.rows() - 1;
+    taken_.reserve(columns.rows(), columns.rows());
+    taken_.resize(columns.rows(), 0);
+    multipliers_.resize(columns.rows());
+    clear_.resize(basis.users());
+    for (Index k = 0; k < clear_.size(); ++k)
+      clear_[k] = 1 + kTieBreak * (columns(last, basis.parts() * k) + columns(last / 2, basis.parts() * k));
+    snrs_ = (point.weights.array() > 0).select(point.gains / to_real(basis.antennas()), 0);
+    equal_weights_ = (point.weights.array() == 0 || point.weights.array() == 1).all();
+    point.lambda.setZero();
+  }
+
+  Index most_promising(const SumRate<Scalar>& point) {
+    worths_ = snrs_.cwiseProduct(clear_.cwiseMax(kLeastClear));
+    if (!equal_weights_) {
+      kernels<double>().log1p(worths_.data(), worths_.size(), worths_.data());
+      worths_ = worths_.cwiseProduct(point.weights);
     }
+    const Index best =
+        std::find(worths_.data(), worths_.data() + worths_.size() - 1, worths_.maxCoeff()) - worths_.data();
+    snrs_[best] = 0;
     return best;
   }
 
-  /// Adds the factor's column `index` for the basis's `column`.
-  void eliminate(Basis<Scalar>& basis, Index column, Index index, double noise) {
-    multipliers_ = basis.columns().view().col(column).template cast<double>();
-    kernels<Scalar>().combine(basis.rows(), {multipliers_.size(), nullptr, multipliers_.data()}, heard_);
-    multipliers_.head(index) = factor_.view().row(column).head(index).transpose().template cast<double>();
-    kernels<Scalar>().combine(factor_, {index, nullptr, multipliers_.data()}, explained_);
-    const double pivot = std::max<double>(heard_(column, 0) - explained_(column, 0), 0) + noise;
-    factor_.view().col(index) =
-        (heard_.view().col(0) - explained_.view().col(0)) / static_cast<Scalar>(std::sqrt(pivot));
-    for (Index k = 0; k < free_.size(); ++k) free_[k] -= std::pow(factor_(basis.parts() * k, index), 2);
+  /// x = V^-1 f / sqrt(f^T V^-1 f + noise) for the basis's `column` f, where V^-1 = I - taken taken^T.
+  void eliminate(Basis<Scalar>& basis, Index column, double noise) {
+    const Kernels<Scalar>& run = kernels<Scalar>();
+    const Index rows = taken_.rows();
+    const Index picked = taken_.cols();
+    taken_.resize(rows, picked + 1);
+    Scalar* const x = taken_.col(picked);
+    std::fill(std::copy_n(basis.columns().col(column), rows, x), x + taken_.stride(), Scalar(0));
+    double pivot = run.dot(x, x, taken_.stride());
+    for (Index j = 0; j < picked; ++j) {
+      multipliers_[j] = run.dot(taken_.col(j), x, taken_.stride());
+      pivot -= multipliers_[j] * multipliers_[j];
+    }
+    run.combine(taken_, {picked, nullptr, multipliers_.data()}, heard_);
+    const auto scale = static_cast<Scalar>(1 / std::sqrt(std::max(pivot, 0.0) + noise));
+    for (Index i = 0; i < rows; ++i) x[i] = (x[i] - heard_(i, 0)) * scale;
+    basis.amplitudes(x, heard_);
+    if (basis.parts() == 1) {
+      clear_ -= Eigen::Map<const Vector<Scalar>>(heard_.col(0), clear_.size()).template cast<double>().cwiseAbs2();
+      return;
+    }
+    for (Index k = 0; k < clear_.size(); ++k) clear_[k] -= heard_(2 * k, 0) * heard_(2 * k, 0);
   }
 
   GuidedStart<Scalar> guided_;
-  Padded<Scalar> factor_, heard_, explained_;
-  Eigen::VectorXd free_;  ///< t_k: how much of each user's response the picked users leave clear.
-  Eigen::VectorXd multipliers_;
+  Padded<Scalar> taken_, heard_ = Padded<Scalar>::slim();
+  Eigen::VectorXd clear_;  ///< t_k: how much of each user's response the picked users leave clear.
+  Eigen::VectorXd snrs_;   ///< At a pick's power, and 0 for those who cannot be picked.
+  Eigen::VectorXd worths_, multipliers_;
+  bool equal_weights_ = true;  ///< Then the highest SINR is the highest weighted rate.
 };
 
 }  // namespace leomimo::detail

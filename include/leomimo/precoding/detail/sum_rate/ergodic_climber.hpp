@@ -18,7 +18,7 @@ class ErgodicClimber {
     alone_.signal = point.uplink.gains();
     alone_.interference.setZero(point.gains.size());
     Index best = -1;
-    double most = result.summary.sum_rate * (1 + 1e-6);
+    double most = result.summary.sum_rate * (1 + kClearGain);
     for (Index k = 0; k < point.gains.size(); ++k) {
       const double alone = point.uplink.problem().weight(k) * alone_.rate(k, &fading);
       if (alone > most) best = k;
@@ -33,6 +33,10 @@ class ErgodicClimber {
   }
 
  private:
+  static constexpr double kClearGain = 1e-6;  ///< Relative, and beyond float's rounding.
+  static constexpr double kRounding = 1e-14;  ///< Of the difference that gives the stand-in's noise.
+  static constexpr int kHalvings = 8;
+
   template <class Options>
   void climb(SumRate<Scalar>& point, const Fading& fading, const Options& options, Design<Scalar>& result) {
     snr_ = point.lambda.cwiseProduct(point.gains);
@@ -56,7 +60,7 @@ class ErgodicClimber {
 
   /// Moves the precoder's parameters towards their targets, halving the move until the ergodic rate gains.
   bool step(SumRate<Scalar>& point, const Fading& fading, double& value) {
-    for (int i = 0; i < 8; ++i) {
+    for (int i = 0; i < kHalvings; ++i) {
       const double reached = evaluate(point, fading, target_snr_, target_weights_);
       if (reached > value) {
         value = reached;
@@ -87,19 +91,19 @@ class ErgodicClimber {
     const Reception& reception = point.downlink.reception();
     for (Index k = 0; k < snr_.size(); ++k) {
       const Reception::Moments mean = reception.moments(k, fading);
-      const bool heard = mean.product > 1e-200 && point.uplink.weights()[k] > 0;
+      const bool heard = mean.product > kTiny && point.uplink.weights()[k] > 0;
       const double noise = heard ? mean.at_total / mean.product - reception.interference[k] : 0;
       point.weights[k] = heard ? point.uplink.weights()[k] * mean.at_total * mean.at_rest / mean.product : 0;
-      point.gains[k] = heard ? point.uplink.gains()[k] / std::max(noise, 1e-14 * reception.interference[k]) : 0;
+      point.gains[k] = heard ? point.uplink.gains()[k] / std::max(noise, kRounding * reception.interference[k]) : 0;
       point.lambda[k] = heard ? snr_[k] / point.gains[k] : 0;
     }
     const double sum = point.lambda.sum();
     point.differentiate();
-    point.lambda /= std::max(sum, 1e-300);
+    point.lambda /= std::max(sum, kTiniest);
     mismatch_ = point.lambda.dot((point.weights - weights_).cwiseAbs());
   }
 
-  WaterFilling filling_;
+  WaterFilling<Scalar> filling_;
   Reception alone_;
   Eigen::VectorXd snr_, weights_, target_snr_, target_weights_, norms_;
   double mismatch_ = 0;  ///< How far the weights that the precoder was built with are from the stand-in's.

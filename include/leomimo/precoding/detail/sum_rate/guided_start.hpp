@@ -8,9 +8,12 @@ namespace leomimo::detail {
 /// Whether the load, the mean SNR and the spread of the gains and the weights are near the networks' training range.
 template <class Scalar>
 bool like_training(const SumRate<Scalar>& point) {
+  constexpr double kMostLoad = 1.5;                       // Users for each antenna.
+  constexpr double kLowestSnr = 0.05, kHighestSnr = 100;  // Of the mean user, at equal powers.
+  constexpr double kGainSpread = 1e3, kWeightSpread = 100;
   double users = 0;
   Eigen::Array2d sum(0, 0);
-  Eigen::Array2d least(1e300, 1e300);
+  Eigen::Array2d least(kInfinity, kInfinity);
   Eigen::Array2d most(0, 0);
   for (Index k = 0; k < point.gains.size(); ++k) {
     if (point.weights[k] == 0) continue;
@@ -22,7 +25,8 @@ bool like_training(const SumRate<Scalar>& point) {
   }
   const double snr = sum[0] / users / users;
   const double load = to_real(point.gains.size()) / to_real(point.uplink.problem().antennas());
-  return load <= 1.5 && snr > 0.05 && snr < 100 && most[0] < 1e3 * least[0] && most[1] < 100 * least[1];
+  return load <= kMostLoad && snr > kLowestSnr && snr < kHighestSnr && most[0] < kGainSpread * least[0] &&
+         most[1] < kWeightSpread * least[1];
 }
 
 /// A first guess at lambda with no inverse. For a few rounds, users tell those whose beams overlap theirs how loud they
@@ -46,7 +50,7 @@ class GuidedStart {
     run.row_dots(near_, near_, nullptr, wide_);
     double overlap = 0;
     for (Index k = 0; k < users; ++k) overlap += point.lambda[k] * wide_(k, 0);
-    if (overlap > 0.3 || !like_training(point)) return false;
+    if (overlap > kCrowded || !like_training(point)) return false;
     run.hadamard(near_, near_, nearest_);
     const double active = 1 / point.lambda.maxCoeff();
     const double mean_gain = point.gains.dot(point.lambda);
@@ -62,7 +66,7 @@ class GuidedStart {
       }
       run.multiply(near_, as_is(sent_), wide_);
       run.multiply(nearest_, as_is(sent_), close_);
-      for (Index k = 0; k < users; ++k) {
+      for (Index k = 0; k < users; ++k) {  // The inputs and their scales are those of examples/training/train_steps.py.
         network_.set(k, {level[0], level[1], squash(2 * point.gains[k] * per_gain - 2),
                          squash(point.weights[k] * per_weight - 1), squash(point.lambda[k] * active), memory_[k],
                          squash(wide_(k, 0)), wide_(k, 1) / (0.25 + wide_(k, 0)), squash(2 * close_(k, 0)),
@@ -75,12 +79,17 @@ class GuidedStart {
       }
       point.start_from(point.lambda);
     }
-    for (double& power : point.lambda) power += 0.3 / active;  // Only a step, which knows more, may leave a user out.
+    for (double& power : point.lambda)
+      power += kFloor / active;  // Only a step, which knows more, may leave a user out.
     point.start_from(point.lambda);
     return true;
   }
 
  private:
+  static constexpr double kCrowded =
+      0.3;  ///< The mean user's sum of |g_k^H g_j|^4. The paper's drops are below it, and real towns above.
+  static constexpr double kFloor = 0.3;  ///< Of an equal power, added to every guess.
+
   StepNetwork network_;
   Padded<Scalar> near_, nearest_;  ///< |g_k^H g_j|^2 off the diagonal, and its square.
   Padded<Scalar> sent_, wide_, close_;

@@ -16,7 +16,8 @@ class LocalSearch {
   /// Improves on the climber's point, and appends each gain to `trace`.
   void run(std::vector<double>& trace) {
     const double size = to_real(std::max<Index>(point_.lambda.size(), 100)) / 100;
-    const Index budget = climber_.evaluations + std::max<Index>(40, std::lround(kEvaluations / (size * size)));
+    const Index budget =
+        climber_.evaluations + std::max<Index>(kLeastEvaluations, std::lround(kEvaluations / (size * size)));
     best_ = point_.lambda;
     best_value_ = point_.value;
     best_rate_ = point_.rates.dot(point_.lambda);
@@ -37,7 +38,18 @@ class LocalSearch {
   }
 
  private:
-  static constexpr double kEvaluations = 1500;  // At 100 users or fewer.
+  static constexpr double kEvaluations = 1500;  ///< At 100 users or fewer. With more, the same work buys fewer.
+  static constexpr Index kLeastEvaluations = 40;
+  /// Overlaps |g_k^H g_j|^2. Below the first, two users do not notice each other; from the second they compete for one
+  /// place; from the third, a change in one is felt by the other; and above the last they are the same user.
+  static constexpr double kNoticeable = 0.02, kCompeting = 0.05, kStirring = 0.1, kTwins = 0.9;
+  static constexpr double kWorthASwap = 0.2;   ///< An overlap. Swaps of users who are further apart hardly ever gain.
+  static constexpr double kRecoverable = 0.2;  ///< Steps seldom win back more than this part of one user's rate.
+  static constexpr double kGainsToCome =
+      2.5;  ///< Gains shrink from step to step, and sum to less than this many times the last.
+  static constexpr double kLeastGain = 1e-7;  ///< Relative. A smaller one is the same optimum, reached more closely.
+  static constexpr int kTrialSteps = 12;
+  static constexpr Goal kSettle{20, 1e-3};  ///< After a move that gains.
   static constexpr Index kNobody = -1;
   static constexpr Index kNeighbours = -2;  // Every idle user near the one dropped.
 
@@ -52,7 +64,7 @@ class LocalSearch {
     std::vector<Move> moves;
     const Eigen::VectorXd& crowding = climber_.filling.crowding(point_);
     for (const Index k : state.served) {
-      if (crowding[k] > 0.02) moves.push_back({kNobody, k, crowding[k] / (1 + crowding[k])});
+      if (crowding[k] > kNoticeable) moves.push_back({kNobody, k, crowding[k] / (1 + crowding[k])});
       if (!state.idle.empty()) moves.push_back({kNeighbours, k, -1 / (1 + crowding[k])});
     }
     std::vector<Index> idle = state.idle;
@@ -67,9 +79,9 @@ class LocalSearch {
         if (swaps[1].promise > swaps[0].promise) std::swap(swaps[0], swaps[1]);
       }
       for (const Move& swap : swaps) {
-        if (swap.promise > 0.05) moves.push_back(swap);
+        if (swap.promise > kWorthASwap) moves.push_back(swap);
       }
-      if (swaps[0].promise > 0.02) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
+      if (swaps[0].promise > kNoticeable) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
     }
     std::stable_sort(moves.begin(), moves.end(), [](const Move& a, const Move& b) { return a.promise > b.promise; });
     return moves;
@@ -79,10 +91,10 @@ class LocalSearch {
   double overlap(Index k, Index j) {
     const Index parts = point_.uplink.basis().parts();
     if (point_.uplink.users() <= 2 * point_.uplink.basis().antennas()) {
-      const Padded<double>& gram = point_.uplink.basis().gram();
+      const Padded<Real>& gram = point_.uplink.basis().gram();
       return std::pow(gram(parts * k, parts * j), 2) + (parts == 2 ? std::pow(gram(2 * k + 1, 2 * j), 2) : 0);
     }
-    const Padded<double>::ConstView columns = point_.uplink.basis().columns().view();
+    const typename Padded<Real>::ConstView columns = point_.uplink.basis().columns().view();
     double sum = 0;
     for (Index part = 0; part < parts; ++part) {
       const double dot = columns.col(parts * k).dot(columns.col(parts * j + part));
@@ -103,7 +115,7 @@ class LocalSearch {
     for (Index k = 0; move.add == kNeighbours && k < lambda.size(); ++k) {
       if (best_[k] > 0 || point_.weights[k] == 0) continue;
       const double shared = overlap(k, move.drop);
-      if (shared < 0.05 || shared > 0.9) continue;
+      if (shared < kCompeting || shared > kTwins) continue;
       lambda[k] = typical / 2;
       ++woken;
     }
@@ -114,18 +126,17 @@ class LocalSearch {
 
   bool attempt(const Move& move) {
     if (!apply(move)) return false;
-    const double goal = best_value_ * (1 + 1e-7);
+    const double goal = best_value_ * (1 + std::max(kLeastGain, 10 * climber_.rounding()));
     double before = climber_.restart();
-    // Steps seldom win back more than a fifth of one user's rate.
-    if (goal - before > 0.2 * point_.weights[move.drop >= 0 ? move.drop : move.add] * best_rate_) return false;
-    for (int i = 0; i < 12 && point_.value <= goal; ++i) {
+    if (goal - before > kRecoverable * point_.weights[move.drop >= 0 ? move.drop : move.add] * best_rate_) return false;
+    for (int i = 0; i < kTrialSteps && point_.value <= goal; ++i) {
       point_.differentiate(i > 0);
       if (!climber_.quick_step()) break;
       const double gain = point_.value - std::exchange(before, point_.value);
-      if (point_.value + 6 * gain < goal) return false;  // Gains shrink from step to step, so it will not get there.
+      if (point_.value + kGainsToCome * gain < goal) return false;
     }
     if (point_.value <= goal) return false;
-    climber_.climb(Goal{20, 1e-3}, scratch_);
+    climber_.climb(kSettle, scratch_);
     keep();
     return true;
   }
@@ -137,7 +148,7 @@ class LocalSearch {
     for (Index j = 0; j < best_.size(); ++j) {
       if ((point_.lambda[j] > 0) == (best_[j] > 0)) continue;
       for (Index k = 0; k < best_.size(); ++k) {
-        if (overlap(k, j) > 0.1) stirred_[to_size(k)] = round_ + 1;
+        if (overlap(k, j) > kStirring) stirred_[to_size(k)] = round_ + 1;
       }
     }
     best_ = point_.lambda;

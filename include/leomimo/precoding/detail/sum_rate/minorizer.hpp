@@ -20,20 +20,22 @@ class Minorizer {
   /// lambda_k = reward_k / (cost_k + nu)^2, with nu such that the sum is 1. The sum to the power -1/2 is concave in nu,
   /// so Newton's method climbs to the root from below and needs no bracket.
   void maximize(Eigen::VectorXd& lambda) {
-    const double none = std::numeric_limits<double>::infinity();
-    double cheapest = none;
+    constexpr double kNoReward = 1e-280;  // Its quotients below would underflow.
+    constexpr double kRounding = 1e-14;
+    constexpr int kMostSteps = 200;
+    double cheapest = kInfinity;
     for (Index k = 0; k < lambda.size(); ++k) {
-      if (reward_[k] < 1e-280) cost_[k] = none;
+      if (reward_[k] < kNoReward) cost_[k] = kInfinity;
       cheapest = std::min(cheapest, cost_[k]);
     }
-    if (cheapest == none) return;
+    if (cheapest == kInfinity) return;
     cost_.array() -= cheapest;  // So that a nu close to the pole keeps its digits.
     double nu = (reward_.cwiseSqrt() - cost_).maxCoeff();
-    for (int i = 0; i < 200; ++i) {
+    for (int i = 0; i < kMostSteps; ++i) {
       inverse_ = (cost_.array() + nu).inverse();
       lambda = reward_.cwiseProduct(inverse_).cwiseProduct(inverse_);
       const double sum = lambda.sum();
-      if (sum < 1 + 1e-14) break;
+      if (sum < 1 + kRounding) break;
       nu += sum * (std::sqrt(sum) - 1) / lambda.dot(inverse_);
     }
     lambda /= lambda.sum();

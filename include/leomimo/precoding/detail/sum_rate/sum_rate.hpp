@@ -34,7 +34,7 @@ struct SumRate {
   template <class Derived>
   bool start_from(const Eigen::MatrixBase<Derived>& powers) {
     for (Index k = 0; k < lambda.size(); ++k) lambda[k] = weights[k] > 0 ? powers[k] : 0;
-    const bool usable = lambda.maxCoeff() > 1e-300;
+    const bool usable = lambda.maxCoeff() > kTiniest;
     if (!usable) lambda = (weights.array() > 0).template cast<double>();
     lambda /= lambda.maxCoeff();
     lambda /= lambda.sum();
@@ -72,7 +72,7 @@ struct SumRate {
     price = price.cwiseProduct(gains);
     slope = weights.cwiseProduct(gains).cwiseProduct(state().own) - price;
     mean_slope = lambda.dot(slope);
-    stationarity = mean_slope > 0 ? std::clamp(slope.maxCoeff() / mean_slope - 1, 0.0, 1e300) : 1;
+    stationarity = mean_slope > 0 ? std::clamp(slope.maxCoeff() / mean_slope - 1, 0.0, 1 / kTiniest) : 1;
   }
 
   /// Theorem 3 at the point last evaluated.

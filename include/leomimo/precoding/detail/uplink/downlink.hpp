@@ -36,7 +36,7 @@ class Downlink {
     const UplinkState& state = uplink.state();
     double total = 0;
     for (const Index k : state.served) total += shares[k] * norms[k];
-    scale_ = total > 1e-300 ? power / total : 0;
+    scale_ = total > kTiniest ? power / total : 0;
     reception_.resize(uplink.users());
     reception_.signal.setZero();
     for (const Index k : state.served) {
@@ -66,10 +66,10 @@ class Downlink {
     });
     // Where rounding could part the formulas from the precoder as stored, the precoder itself is scored.
     const double amplitude = std::sqrt(1 + uplink.gains().maxCoeff());
-    const bool rounded_to_float = sizeof(Scalar) == 4 && amplitude > 1e3;
+    const bool rounded_to_float = sizeof(Scalar) == 4 && amplitude > kLoudForFloat;
     const bool singular_gram = count(state.served) > problem.antennas();
-    if (rounded_to_float ||
-        (uplink.in_float() ? singular_gram || state.condition > 60 : state.condition * amplitude > 1e6)) {
+    if (rounded_to_float || (uplink.in_float() ? singular_gram || state.condition > kFloatCondition
+                                               : state.condition * amplitude > kDoubleCondition)) {
       listener_.listen(problem, design.precoder, reception_);
     }
     write_rates(problem, reception_, fading, design);
@@ -86,6 +86,9 @@ class Downlink {
  private:
   /// Keeps rounding from taking the power over its limit.
   static constexpr double kMargin = 1 - 2.0 * std::numeric_limits<Scalar>::epsilon();
+
+  /// Beyond these, the formulas may be off by 1e-4 bit/s/Hz in float and by 1e-9 in double.
+  static constexpr double kLoudForFloat = 1e3, kFloatCondition = 60, kDoubleCondition = 1e6;
 
   double scale_ = 0;
   Eigen::VectorXd norms_;

@@ -16,12 +16,12 @@ class UplinkIn {
     } else {
       basis_.assign(problem.array, problem.directions);
     }
-    reserve();
+    reserve(problem.steering.size() > 0 ? nullptr : &problem);
   }
 
   void assign(const Basis<T>& basis, const Vector<T>& row_scale) {
     basis_.assign(basis, row_scale);
-    reserve();
+    reserve(nullptr);
   }
 
   /// False if this precision cannot be trusted at `snr`. Double always answers: where users are so alike and so strong
@@ -33,7 +33,7 @@ class UplinkIn {
     if (factor(state)) return true;
     if (sizeof(T) == 4) return false;
     on_user_side_ = on_user_side_ || served <= kAffordable;
-    for (double cap = 1e300;; cap = std::min(cap / 100, 1e11 / to_real(served))) {
+    for (double cap = 1 / kTiniest;; cap = std::min(cap / 100, kLargestLoad / to_real(served))) {
       state.snr = snr.cwiseMin(cap);
       state.start(state.snr);
       if (factor(state)) return true;
@@ -45,13 +45,17 @@ class UplinkIn {
   void prefer_user_side() { user_side_limit_ = std::max(user_side_limit_, kAffordable); }
 
   bool probe(UplinkState& state) {
-    if (!std::exchange(state.probed, true)) user_side_.probe(state);
+    if (!std::exchange(state.probed, true)) user_side_.probe(basis_, antenna_side_, state);
     return sizeof(T) == 8 || state.condition <= kTrusted;
   }
 
   void leak(const UplinkState& state, const Eigen::VectorXd& shares, Eigen::VectorXd& out) {
     out.resize(basis_.users());
-    on_user_side_ ? user_side_.leak(state, shares, out) : antenna_side_.leak(basis_, state, shares, out);
+    if (on_user_side_) {
+      user_side_.leak(antenna_side_, state, shares, out);
+    } else {
+      antenna_side_.leak(basis_, state, shares, out);
+    }
   }
 
   /// Forms the beams, and writes |V^-1 g_k|^2 for the served users.
@@ -71,22 +75,24 @@ class UplinkIn {
   Basis<T>& basis() { return basis_; }
 
  private:
-  static constexpr Index kAffordable = 2048;
-  static constexpr double kTrusted = sizeof(T) == 4 ? 1e3 : 1e12;
+  static constexpr Index kAffordable = 2048;  ///< Users, whose inverse takes a fraction of a second.
+  /// The condition numbers that leave four digits, and on the antenna side, whose differences cancel, eight.
+  static constexpr double kTrusted = sizeof(T) == 4 ? 1e3 : 1e12, kTrustedByAntennas = 1e8;
+  static constexpr double kLargestLoad = 1e11;  ///< A sum of s below it is always trusted in double.
 
   [[nodiscard]] bool wide() const { return basis_.users() > 2 * basis_.antennas(); }
 
-  void reserve() {
+  void reserve(const Problem* planar) {
     user_side_limit_ = 2 * basis_.antennas();
-    user_side_.reserve(basis_, std::min(basis_.users(), user_side_limit_));
-    if (wide()) antenna_side_.reserve(basis_);
+    user_side_.reserve(basis_, std::min(basis_.users(), user_side_limit_), wide() && planar != nullptr);
+    if (wide()) antenna_side_.reserve(basis_, planar);
     scales_.resize(basis_.users());
     norms_.reserve(basis_.users(), 1);
   }
 
   bool factor(UplinkState& state) {
     if (on_user_side_) return user_side_.update(basis_, state, !wide()) && state.condition <= kTrusted;
-    return antenna_side_.update(basis_, state) && state.condition <= std::min(kTrusted, 1e8);
+    return antenna_side_.update(basis_, state) && state.condition <= std::min(kTrusted, kTrustedByAntennas);
   }
 
   Basis<T> basis_;
@@ -117,14 +123,16 @@ class Uplink {
     leaked_.resize(problem.users());
     gains_ = problem.total_power_w * problem.gains.cwiseProduct(own_.basis().norms());
     weights_.resize(problem.users());
-    weight_unit_ = 1e-300;
+    weight_unit_ = kTiniest;
+    double least_gain = kInfinity;
     for (Index k = 0; k < users(); ++k) {
-      if (gains_[k] < 1e-80) gains_[k] = 0;
+      if (gains_[k] < kLeastSnr) gains_[k] = 0;
       weights_[k] = gains_[k] > 0 ? problem.weight(k) : 0;
       weight_unit_ = std::max(weight_unit_, weights_[k]);
+      if (gains_[k] > 0) least_gain = std::min(least_gain, gains_[k]);
     }
-    for (double& weight : weights_) weight = weight > 1e-40 * weight_unit_ ? weight / weight_unit_ : 0;
-    if (tolerance < 1e-3 || gains_.maxCoeff() > 1e6 || (gains_.array() > 0 && gains_.array() < 1e-20).any()) promote();
+    for (double& weight : weights_) weight = weight > kLeastWeight * weight_unit_ ? weight / weight_unit_ : 0;
+    if (tolerance < kFloatTolerance || gains_.maxCoeff() > kHighestFloatSnr || least_gain < kLowestFloatSnr) promote();
   }
 
   /// Moves to double for the rest of this problem. The state is stale until the next update.
@@ -165,7 +173,7 @@ class Uplink {
 
   /// |V^-1 g_k|^2 for the served users: t_k e_k - leak(s)_k, or from the beams where that difference would cancel.
   void beam_norms(Eigen::VectorXd& out) {
-    if (on_user_side() && state_.condition < (in_float() ? 30 : 1e3)) {
+    if (on_user_side() && state_.condition < kWellConditioned[in_float() ? 0 : 1]) {
       leak(state_.snr, leaked_);
       out = state_.own.cwiseProduct(state_.mmse) - leaked_;
     } else {
@@ -197,6 +205,13 @@ class Uplink {
   [[nodiscard]] double weight_unit() const { return weight_unit_; }
 
  private:
+  static constexpr double kFloatTolerance = 1e-3;  ///< See prepare().
+  static constexpr double kHighestFloatSnr = 1e6,
+                          kLowestFloatSnr = 1e-20;  ///< Beyond them float loses the noise, or underflows.
+  static constexpr double kLeastWeight = 1e-40;     ///< Of the largest. A smaller one is below any rounding of the sum.
+  static constexpr std::array<double, 2> kWellConditioned{
+      30, 1e3};  ///< In float and in double, for a difference to be safe.
+
   const Problem* problem_ = nullptr;
   UplinkIn<Scalar> own_;
   UplinkIn<double> double_;

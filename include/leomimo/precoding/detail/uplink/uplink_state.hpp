@@ -27,7 +27,7 @@ struct UplinkState {
     idle.resize(to_size(snr.size()));
     std::size_t ons = 0;
     for (Index k = 0; k < snr.size(); ++k) {  // With no branch, since nothing predicts who is served.
-      const bool on = wanted_snr[k] > 1e-200;
+      const bool on = wanted_snr[k] > kTiny;
       snr[k] = on ? wanted_snr[k] : 0;
       served[ons] = idle[to_size(k) - ons] = k;
       ons += on ? 1 : 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/array/basis.hpp>
+#include <leomimo/precoding/detail/uplink/antenna_side.hpp>
 #include <leomimo/precoding/detail/uplink/uplink_state.hpp>
 
 namespace leomimo::detail {
@@ -13,14 +14,18 @@ namespace leomimo::detail {
 template <class T>
 class UserSide {
  public:
-  /// Makes room for any `served` users of `basis`.
-  void reserve(const Basis<T>& basis, Index served) {
+  /// Makes room for any `served` users of `basis`. With `by_offsets`, the idle users' values will come from an
+  /// AntennaSide's sums over offsets, and their rows of R are never formed.
+  void reserve(const Basis<T>& basis, Index served, bool by_offsets) {
+    by_offsets_ = by_offsets;
     const Index all = basis.columns().cols();
     const Index n = served * basis.parts();
     for (Padded<T>* matrix : {&coupling_, &inverse_}) matrix->reserve(n, n);
-    heard_.reserve(n, all);
-    for (Padded<T>* matrix : {&idle_gram_, &idle_heard_, &idle_coupling_}) matrix->reserve(basis.users(), n);
+    heard_.reserve(n, by_offsets ? n : all);
+    for (Padded<T>* matrix : {&idle_gram_, &idle_heard_, &idle_coupling_})
+      matrix->reserve(by_offsets ? basis.antennas() : basis.users(), n);
     for (Padded<T>* matrix : {&responses_, &beams_}) matrix->reserve(basis.columns().rows(), n);
+    responses_.reserve(n, basis.columns().rows());
     scratch_.reserve(std::max(all, basis.columns().rows()), 1);
     scratch_.reserve(n, n);
     for (Eigen::VectorXd* values : {&h_, &first_h_, &a_}) values->resize(all);
@@ -34,6 +39,7 @@ class UserSide {
   bool update(Basis<T>& basis, UplinkState& state, bool whole_gram) {
     const Kernels<T>& run = kernels<T>();
     parts_ = basis.parts();
+    has_beams_ = false;
     if (state.served != gathered_) gather(basis, state, whole_gram);
     const Index n = count(columns_);
     row_factors_.resize(n, 1);
@@ -45,7 +51,8 @@ class UserSide {
     }
     const Index served = count(state.served);
     for (Index j = 0; j < served; ++j) first_h_[j] = h_[parts_ * j];
-    run.scale(heard_, {served, firsts_.data(), first_h_.data()}, row_factors_.col(0), coupling_);
+    run.scale(heard_, {served, by_offsets_ ? nullptr : firsts_.data(), first_h_.data()}, row_factors_.col(0),
+              coupling_);
     for (Index i = 0; i < n; ++i) coupling_(i, i >> (parts_ - 1)) = 0;
     if (!inversion<T>(parts_)(coupling_, 1, inverse_, scratch_)) return false;
     run.row_dots(coupling_, {inverse_, parts_}, nullptr, scratch_);
@@ -58,8 +65,15 @@ class UserSide {
     return true;
   }
 
-  void probe(UplinkState& state) {
+  /// For an idle user, t = 1 - f^T (F H N) (F H)^T f.
+  void probe(const Basis<T>& basis, AntennaSide<T>& antennas, UplinkState& state) {
     const Kernels<T>& run = kernels<T>();
+    if (by_offsets_) {
+      form_beams(basis, state);
+      const Padded<T>& taken = antennas.forms_of_product(beams_, responses_);
+      for (const Index k : state.idle) state.set(k, 1.0 - taken(k, 0));
+      return;
+    }
     if (!std::exchange(has_idle_gram_, true)) {
       list_columns(state.idle, parts_, false, listed_);
       run.select_transposed(heard_, {count(listed_), listed_.data()}, idle_gram_);
@@ -70,10 +84,10 @@ class UserSide {
     for (Index i = 0; i < count(state.idle); ++i) state.set(state.idle[to_size(i)], 1.0 - scratch_(i, 0));
   }
 
-  void leak(const UplinkState& state, const Eigen::VectorXd& shares, Eigen::VectorXd& out) {
+  void leak(AntennaSide<T>& antennas, const UplinkState& state, const Eigen::VectorXd& shares, Eigen::VectorXd& out) {
     const Kernels<T>& run = kernels<T>();
     const Index n = count(columns_);
-    double largest = 1e-300;
+    double largest = kTiniest;
     for (Index i = 0; i < n; ++i) largest = std::max(largest, a_[i] * a_[i] * shares[user(state, i)]);
     const double unit = 1 / largest;
     for (Index i = 0; i < n; ++i) {
@@ -87,16 +101,21 @@ class UserSide {
     out.setZero();
     for (Index i = 0; i < n; i += parts_) out[user(state, i)] = a_[i] * a_[i] * largest * row_sum(i);
     if (state.idle.empty() || !state.probed) return;
+    if (by_offsets_) {
+      for (Index i = 0; i < n; ++i) first_h_[i] = weights_[i];
+      run.select(beams_, {n, nullptr, first_h_.data()}, idle_heard_);
+      const Padded<T>& heard = antennas.forms_of_product(idle_heard_, beams_);
+      for (const Index k : state.idle) out[k] = largest * std::max<double>(heard(k, 0), 0);
+      return;
+    }
     run.row_dots(idle_coupling_, idle_coupling_, weights_.data(), scratch_);
     for (Index i = 0; i < count(state.idle); ++i) out[state.idle[to_size(i)]] = largest * scratch_(i, 0);
   }
 
   /// V^-1 g of the j-th served user is column j of the result times scales[j].
   const Padded<T>& beams(const Basis<T>& basis, const UplinkState& state, Eigen::VectorXd& scales) {
-    const Kernels<T>& run = kernels<T>();
-    run.select(basis.columns(), {count(columns_), columns_.data(), h_.data()}, responses_);
+    form_beams(basis, state);
     for (Index j = 0; j < count(state.served); ++j) scales[j] = a_[parts_ * j];
-    run.multiply(responses_, {inverse_.col(0), count(state.served), 1, parts_ * inverse_.stride()}, beams_);
     return beams_;
   }
 
@@ -116,6 +135,12 @@ class UserSide {
   /// An s below this moves nobody else by more than rounding, so it is raised to stay clear of underflow.
   static constexpr double kFaint = sizeof(T) == 4 ? 1e-8 : 1e-20;
 
+  void form_beams(const Basis<T>& basis, const UplinkState& state) {
+    if (std::exchange(has_beams_, true)) return;
+    kernels<T>().select(basis.columns(), {count(columns_), columns_.data(), h_.data()}, responses_);
+    kernels<T>().multiply(responses_, {inverse_.col(0), count(state.served), 1, parts_ * inverse_.stride()}, beams_);
+  }
+
   /// The served users' rows of R, which hold until those users change.
   void gather(Basis<T>& basis, const UplinkState& state, bool whole_gram) {
     gathered_ = state.served;
@@ -125,7 +150,7 @@ class UserSide {
     const Selection served{count(columns_), columns_.data()};
     if (whole_gram) return kernels<T>().select_transposed(basis.gram(), served, heard_);
     kernels<T>().select_transposed(basis.columns(), served, responses_);
-    kernels<T>().multiply(responses_, as_is(basis.columns()), heard_);
+    kernels<T>().multiply(responses_, by_offsets_ ? transposed(responses_) : as_is(basis.columns()), heard_);
   }
 
   /// A user's second column is j times its first, so a sum over first columns alone falls into its two rows.
@@ -138,7 +163,7 @@ class UserSide {
   Index parts_ = 1;
   std::vector<Index> columns_, firsts_;  ///< The served users' columns: all, and the first of each.
   std::vector<Index> listed_, gathered_;
-  bool has_idle_gram_ = false;
+  bool by_offsets_ = false, has_idle_gram_ = false, has_beams_ = false;
   Eigen::VectorXd h_, first_h_, a_;
   Vector<T> weights_, first_weights_, diagonal_;
   Padded<T> heard_;  ///< R: a row per served column, a column per column of the basis.
