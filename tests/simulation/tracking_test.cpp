@@ -9,7 +9,7 @@ double worst_share_of_cold(const char* method, std::initializer_list<double> tim
   strategy.method = method;
   const Objective objective = *find_method(strategy).limited;
   const auto mean = [&](const Frame& frame) {
-    const VectorXd rates = frame.rates(users_with_servers(frame.servers));
+    const VectorXd rates = frame.rates(detail::users_with_servers(frame.servers));
     if (objective == Objective::sum_rate) return rates.sum();
     return objective == Objective::max_min ? rates.minCoeff() : std::exp(rates.array().log().mean());
   };
