@@ -15,7 +15,8 @@ from conftest import ROOT, SATELLITE, literal_rates
 import leomimo as lm
 
 PRELUDE = """
-import _thread, multiprocessing, threading, time
+import _thread, multiprocessing, signal, threading, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
 import leomimo as lm
 problem = lm.draw_drop(lm.Scenario(users=300, array=lm.Upa(20, 20), min_distance=0.02), 1).problem
 """

@@ -1,6 +1,7 @@
 import _thread
 import inspect
 import random
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -26,6 +27,7 @@ def test_threads_may_share_a_solver_while_its_problem_changes(cities, small):
 @pytest.mark.parametrize("batch", [False, True])
 def test_another_thread_runs_during_a_solve_and_ctrl_c_stops_it(cities, batch):
     solver = lm.LambdaMm(max_iterations=1000 if batch else 1_000_000, tolerance=0)  # Either takes minutes.
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts with Ctrl-C ignored.
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         lm.solve_batch(solver, [cities] * 4000) if batch else solver.solve(cities)

@@ -138,7 +138,7 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.row_dots(odd, odd, nullptr, out); }));
     CHECK(agree([&](auto& k, auto& out) {
       std::decay_t<decltype(out)> middle;
-      middle.assign(gaussian(a.cols(), odd.cols(), Random(4)).real());
+      middle.assign(gaussian(a.cols(), odd.cols(), Random(4)).real() / static_cast<double>(a.cols()));
       std::decay_t<decltype(out)> x;
       x.assign(gaussian(a.rows(), odd.cols(), Random(5)).real());
       k.bilinear_forms(a, middle, x, out);
