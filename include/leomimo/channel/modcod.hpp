@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <leomimo/channel/nr_mcs.hpp>
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/units.hpp>
 
@@ -8,9 +9,12 @@ namespace leomimo {
 
 /// How a link turns its SINR into bits.
 enum class Modcods {
-  shannon,  ///< log2(1 + SINR).
-  dvb_s2,   ///< The best mode of DVB-S2 that the SINR allows.
-  dvb_s2x,  ///< The same among the modes of DVB-S2 and S2X.
+  shannon,    ///< log2(1 + SINR).
+  dvb_s2,     ///< The best mode of DVB-S2 that the SINR allows.
+  dvb_s2x,    ///< The same among the modes of DVB-S2 and S2X.
+  nr_64qam,   ///< The best scheme of 5G NR's first downlink table that the SINR allows; see ModcodTable::gap_db.
+  nr_256qam,  ///< The same in its second table.
+  nr_low_se,  ///< The same in its third, which reaches lower.
 };
 
 /// A modulation and code rate, for normal frames without pilots.
@@ -57,18 +61,87 @@ inline constexpr std::array<Modcod, 66> kModcods{
      {"256APSK 31/45-L", 5.417338, 18.10, true}, {"256APSK 32/45", 5.593162, 18.59, true},
      {"256APSK 11/15-L", 5.768987, 18.84, true}, {"256APSK 3/4", 5.900855, 19.57, true}}};
 
+/// What turns a rate by Shannon's formula into a throughput.
+struct ModcodTable {
+  Modcods modcods = Modcods::shannon;  ///< Which table.
+  double gap_db = 2;  ///< NR gives no thresholds, so each of its schemes needs this much more SINR than Shannon's.
+
+  /// Whether `gap_db` matters.
+  [[nodiscard]] bool has_gap() const { return modcods >= Modcods::nr_64qam; }
+};
+
+namespace detail {
+
+/// A table's throughput against the rate: the modes that no other beats, by rising threshold. Shannon's has none.
+class Staircase {
+ public:
+  struct Step {
+    double rate;        ///< By Shannon's formula, at the mode's threshold.
+    double throughput;  ///< In bit/s/Hz.
+  };
+
+  Staircase() = default;
+
+  explicit Staircase(const ModcodTable& table) {
+    constexpr double kLargestGapDb = 100;
+    require(table.gap_db >= 0 && table.gap_db <= kLargestGapDb, "the MODCOD gap must be from 0 to 100 dB, but is ",
+            table.gap_db);
+    const auto add_schemes = [&](const auto& schemes) {
+      for (const NrMcs& scheme : schemes)
+        add((std::exp2(scheme.bit_per_symbol()) - 1) * from_db(table.gap_db), scheme.bit_per_symbol());
+    };
+    if (table.modcods == Modcods::nr_64qam) add_schemes(kNr64Qam);
+    if (table.modcods == Modcods::nr_256qam) add_schemes(kNr256Qam);
+    if (table.modcods == Modcods::nr_low_se) add_schemes(kNrLowSe);
+    for (const Modcod& mode : kModcods) {
+      if (table.modcods == Modcods::dvb_s2x || (table.modcods == Modcods::dvb_s2 && !mode.extension))
+        add(from_db(mode.threshold_db), mode.bit_per_symbol);
+    }
+  }
+
+  [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
+
+  /// The first step that `rate` does not reach.
+  [[nodiscard]] std::vector<Step>::const_iterator above(double rate) const {
+    return std::partition_point(steps_.begin(), steps_.end(), [rate](const Step& step) { return step.rate <= rate; });
+  }
+
+  [[nodiscard]] double throughput(double rate) const {
+    if (steps_.empty()) return rate;
+    const auto next = above(rate);
+    return next == steps_.begin() ? 0 : std::prev(next)->throughput;
+  }
+
+ private:
+  /// A table's thresholds do not rise with its efficiencies.
+  void add(double threshold_sinr, double bit_per_symbol) {
+    constexpr double kRounding = 1 - 2e-10;  // An SINR that is on the threshold but for rounding reaches it.
+    const double rate = std::log2(1 + kRounding * threshold_sinr);
+    if (!steps_.empty() && throughput(rate) >= bit_per_symbol) return;
+    const auto is_beaten = [&](const Step& step) { return step.rate >= rate && step.throughput <= bit_per_symbol; };
+    steps_.erase(std::remove_if(steps_.begin(), steps_.end(), is_beaten), steps_.end());
+    steps_.insert(above(rate), {rate, bit_per_symbol});
+  }
+
+  std::vector<Step> steps_;
+};
+
+}  // namespace detail
+
 /// The bit/s/Hz that a link gets where Shannon's formula gives `rate_bps_hz`, at one symbol a second for each hertz.
 /// Below the lowest threshold that is 0.
-inline double spectral_efficiency(double rate_bps_hz, Modcods modcods) {
+inline double throughput_bps_hz(double rate_bps_hz, const ModcodTable& table) {
   detail::require_non_negative(rate_bps_hz, "rate_bps_hz");
-  if (modcods == Modcods::shannon) return rate_bps_hz;
-  const double reached_db = sinr_db_of_rate(rate_bps_hz) + 1e-9;
-  double best = 0;
-  for (const Modcod& mode : kModcods) {  // The thresholds do not rise with the efficiency.
-    if (mode.threshold_db <= reached_db && (!mode.extension || modcods == Modcods::dvb_s2x))
-      best = std::max(best, mode.bit_per_symbol);
-  }
-  return best;
+  static thread_local ModcodTable last;
+  static thread_local detail::Staircase staircase;
+  if (table.modcods != last.modcods || table.gap_db != last.gap_db) staircase = detail::Staircase(table);
+  last = table;
+  return staircase.throughput(rate_bps_hz);
+}
+
+/// The same with the default gap.
+inline double spectral_efficiency(double rate_bps_hz, Modcods modcods) {
+  return throughput_bps_hz(rate_bps_hz, {modcods});
 }
 
 }  // namespace leomimo
