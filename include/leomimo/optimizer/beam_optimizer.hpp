@@ -16,8 +16,9 @@ struct Stage {
 struct OptimizerOptions {
   std::vector<Stage> stages;
   int max_iterations;
-  double tolerance;   ///< On the objective's relative gain over the last five steps.
-  double least_part;  ///< Of the mean power, that each beam starts with; see Transmitter::read.
+  double tolerance;                    ///< On the objective's relative gain over the last five steps.
+  double least_part;                   ///< Of the mean power, that each beam starts with; see Transmitter::read.
+  std::function<void(int)> on_step{};  ///< Hears the number of steps so far.
 };
 
 /// Takes L-BFGS steps on `f` from `x` until `summary` counts `last_step`. It leaves `x` evaluated, and is false if its
@@ -66,7 +67,10 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
   problem.read(precoder, options.least_part, x);
   Lbfgs<T> lbfgs;
   lbfgs.reset(problem.size());
-  const auto score = [&] { return receivers.utility.score(receivers.rates); };
+  const auto score = [&] {
+    if (options.on_step) options.on_step(summary.iterations);
+    return receivers.utility.score(receivers.rates);
+  };
   double last_step = summary.iterations;
   for (const Stage& stage : options.stages) {
     problem.exponent = stage.exponent;

@@ -42,7 +42,7 @@ class MaskGrid {
     folded_weights.assign(u.folded.size() * v.folded.size(), 0);
     for (Index i = 0; i < u.size(); ++i) {
       for (Index j = 0; j < v.size(); ++j) {
-        if (u.at(i) * u.at(i) + v.at(j) * v.at(j) > mask_.radius * mask_.radius) continue;
+        if (!covers(u.at(i), v.at(j))) continue;
         double& folded = folded_weights[to_size(u.fold(i) * count(v.folded) + v.fold(j))];
         folded = std::max(folded, weights_[to_size(i * v.size() + j)] = weight(u.at(i), v.at(j)));
         if (i > 0) find_step(i - 1, j, i, j);
@@ -95,6 +95,10 @@ class MaskGrid {
   }
 
   [[nodiscard]] const Upa& array() const { return array_; }
+
+  [[nodiscard]] bool covers(double at_u, double at_v) const {
+    return at_u * at_u + at_v * at_v <= mask_.radius * mask_.radius;
+  }
 
   /// One over the cap.
   [[nodiscard]] double weight(double at_u, double at_v) const {

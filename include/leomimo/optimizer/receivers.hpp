@@ -6,16 +6,17 @@
 namespace leomimo::detail {
 
 /// A Utility as a function of the signal and the interference at each receiver. A receiver is one user in one slot, and
-/// a user's rate is its mean over the slots.
+/// what counts for a user is its mean throughput over the slots.
 struct Receivers {
   Utility utility;
   const Fading* fading = nullptr;  ///< With a column for each receiver. Null gives the bound.
   std::vector<Index> users{};      ///< Which user each receiver is. Empty if they are the users themselves.
   Index slots = 1;
+  Staircase table{};  ///< From a rate to a throughput.
 
   Reception reception{};
-  Eigen::VectorXd rates{}, rate_slopes{};                                ///< One for each user.
-  Eigen::VectorXd slot_rates{}, signal_slopes{}, interference_slopes{};  ///< One for each receiver.
+  Eigen::VectorXd rates{}, rate_slopes{};                                                ///< One for each user.
+  Eigen::VectorXd slot_rates{}, table_slopes{}, signal_slopes{}, interference_slopes{};  ///< One for each receiver.
 
   [[nodiscard]] Index size() const { return users.empty() ? count(utility.weights) : count(users); }
   [[nodiscard]] Index user(Index receiver) const { return users.empty() ? receiver : users[to_size(receiver)]; }
@@ -23,9 +24,24 @@ struct Receivers {
   /// Utility::smooth() of the reception.
   double evaluate(double hardness) {
     reception.write_rates(fading, slot_rates);
+    return evaluate_rates(hardness);
+  }
+
+  /// The same of `slot_rates`.
+  double evaluate_rates(double hardness) {
     rates.setZero(count(utility.weights));
-    for (Index i = 0; i < size(); ++i) rates[user(i)] += slot_rates[i] / to_real(slots);
+    table_slopes.resize(size());
+    for (Index i = 0; i < size(); ++i) {
+      const auto [throughput, slope] = soft_throughput(table, slot_rates[i], hardness);
+      rates[user(i)] += throughput / to_real(slots);
+      table_slopes[i] = slope;
+    }
     return utility.smooth(rates, hardness, rate_slopes);
+  }
+
+  /// The slope in a receiver's rate in nats, at the point last evaluated.
+  [[nodiscard]] double price(Index receiver) const {
+    return kBitsPerNat * rate_slopes[user(receiver)] * table_slopes[receiver] / to_real(slots);
   }
 
   /// At the point last evaluated.
@@ -33,7 +49,7 @@ struct Receivers {
     signal_slopes.setZero(size());
     interference_slopes.setZero(size());
     for (Index i = 0; i < size(); ++i) {
-      const double slope = kBitsPerNat * rate_slopes[user(i)] / to_real(slots);
+      const double slope = price(i);
       if (slope == 0) continue;
       const double rest = 1 + reception.interference[i];
       const double total = rest + reception.signal[i];

@@ -2,14 +2,17 @@
 
 #include <leomimo/core/objective.hpp>
 #include <leomimo/core/types.hpp>
+#include <leomimo/optimizer/smoothing.hpp>
 #include <vector>
 
 namespace leomimo::detail {
 
-/// The three objectives as functions of the users' rates.
+/// The three objectives as functions of the users' rates. With demands, the sum counts no more than each demand, the
+/// least is of rate over demand, and proportional fairness is among those shares, counted up to 1.
 struct Utility {
   Objective objective = Objective::sum_rate;
   std::vector<double> weights{};  ///< 0 leaves a user out. For max-min they may guess at the multipliers, to go faster.
+  Eigen::VectorXd demands{};      ///< In bit/s/Hz, and positive where there is a weight. Empty if there are none.
 
   /// Counts only `counted` of the users. Their `own` weights may be empty, which means 1.
   void set_weights(const Eigen::VectorXd& own, Index users, const std::vector<Index>& counted) {
@@ -17,15 +20,16 @@ struct Utility {
     for (const Index k : counted) weights[to_size(k)] = objective == Objective::max_min || own.size() == 0 ? 1 : own[k];
   }
 
-  /// The objective itself, in bit/s/Hz: the weighted sum, the weighted geometric mean, or the minimum.
+  /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum.
   [[nodiscard]] double score(const Eigen::VectorXd& rates) const {
     double total_weight = 0;
     double sum = 0;
     double least = kInfinity;
     for_each_counted([&](Index k, double weight) {
+      const double value = counted(k, rates[k]);
       total_weight += weight;
-      sum += weight * (objective == Objective::proportional_fair ? std::log(rates[k] + kTiny) : rates[k]);
-      least = std::min(least, rates[k]);
+      sum += weight * (objective == Objective::proportional_fair ? std::log(value + kTiny) : value);
+      least = std::min(least, value);
     });
     if (total_weight == 0 || objective == Objective::sum_rate) return sum;
     return objective == Objective::max_min ? least : std::exp(sum / total_weight);
@@ -38,21 +42,38 @@ struct Utility {
     double least = kInfinity;
     for_each_counted([&](Index k, double weight) {
       total_weight += weight;
-      least = std::min(least, rates[k] + kTiny);
+      if (objective == Objective::max_min) least = std::min(least, counted(k, rates[k]) + kTiny);
     });
     slopes.setZero(rates.size());
     double sum = 0;
     for_each_counted([&](Index k, double weight) {
-      const double rate = rates[k] + kTiny;
+      const auto [value, slope] = soft_counted(k, rates[k], hardness);
+      const double rate = value + kTiny;
       double term = weight / total_weight;
       if (objective == Objective::sum_rate) term *= rate;
       if (objective == Objective::max_min) term *= std::pow(least / rate, hardness);
       sum += objective == Objective::proportional_fair ? term * std::log(rate) : term;
-      slopes[k] = term / rate;
+      slopes[k] = term / rate * slope;
     });
     if (objective == Objective::proportional_fair) return sum;
     slopes /= sum;
     return objective == Objective::sum_rate ? std::log(sum) : std::log(least) - std::log(sum) / hardness;
+  }
+
+  /// What of user k's `rate` counts.
+  [[nodiscard]] double counted(Index k, double rate) const {
+    if (demands.size() == 0) return rate;
+    if (objective == Objective::sum_rate) return std::min(rate, demands[k]);
+    return objective == Objective::max_min ? rate / demands[k] : std::min(rate / demands[k], 1.0);
+  }
+
+  /// The same with a soft cap.
+  [[nodiscard]] ValueAndSlope soft_counted(Index k, double rate, double hardness) const {
+    if (demands.size() == 0) return {rate, 1};
+    if (objective == Objective::max_min) return {rate / demands[k], 1 / demands[k]};
+    const auto [share, slope] = soft_cap(rate / demands[k], hardness);
+    return objective == Objective::sum_rate ? ValueAndSlope{share * demands[k], slope}
+                                            : ValueAndSlope{share, slope / demands[k]};
   }
 
  private:
