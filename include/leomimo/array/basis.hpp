@@ -101,6 +101,29 @@ class Basis {
     run.bilinear_forms(folded_y_, square_, folded_x_, out);
   }
 
+  /// gram(), or null if it has not been made.
+  [[nodiscard]] const Padded<T>* known_gram() const { return has_gram_ ? &gram_ : nullptr; }
+
+  /// out = column j of gram(), without making the rest.
+  void overlaps(Index j, Padded<T>& out) {
+    if (has_gram_) return kernels<T>().select(gram_, {1, &j}, out);
+    if (!separable_) return amplitudes(columns_.col(j), out);
+    for (const auto& [axis, product] : {std::pair{&folded_x_, &out}, {&folded_y_, &square_}}) {
+      factors_.resize(to_size(axis->cols()));
+      for (Index i = 0; i < axis->cols(); ++i) factors_[to_size(i)] = (*axis)(j, i);
+      kernels<T>().combine(*axis, {axis->cols(), nullptr, factors_.data()}, *product);
+    }
+    kernels<T>().hadamard(out, square_, out);
+  }
+
+  /// |g_j^H g_k|^2 for every user j.
+  void overlap_powers(Index k, Eigen::VectorXd& out) {
+    Padded<T> column = Padded<T>::slim();
+    overlaps(parts_ * k, column);
+    out.resize(users_);
+    for (Index j = 0; j < users_; ++j) out[j] = plain::dot(&column(parts_ * j, 0), &column(parts_ * j, 0), parts_);
+  }
+
   /// Writes `amplitude` times the real column `beam` as the M antenna weights of `user`, in the paper's phases.
   template <class Out>
   void write_beam(const T* beam, Index user, double amplitude, std::complex<Out>* out) const {

@@ -68,6 +68,22 @@ inline void write_responses(const Problem& problem, Index first, Eigen::Ref<Eige
   }
 }
 
+/// The problem of serving only some `users`.
+inline Problem select_problem(const Problem& problem, const std::vector<Index>& users) {
+  const bool planar = problem.steering.size() == 0;
+  const Index size = count(users);
+  Problem part{problem.array,         Eigen::Matrix2Xd(2, planar ? size : 0),
+               Eigen::VectorXd(size), Eigen::VectorXd(size),
+               problem.total_power_w, planar ? Eigen::MatrixXcd() : select_columns(problem.steering, users)};
+  for (Index i = 0; i < size; ++i) {
+    const Index k = users[to_size(i)];
+    if (planar) std::copy_n(&problem.directions(0, k), 2, &part.directions(0, i));
+    part.gains[i] = problem.gains[k];
+    part.weights[i] = problem.weight(k);
+  }
+  return part;
+}
+
 template <class Derived>
 void validate_precoder(const Problem& problem, const Eigen::MatrixBase<Derived>& precoder) {
   require(precoder.rows() == problem.antennas() && precoder.cols() == problem.users(), "precoder is ", precoder.rows(),

@@ -6,16 +6,21 @@
 
 namespace leomimo::detail {
 
+template <class T>
+void assign_basis(const Problem& problem, Basis<T>& basis) {
+  if (problem.steering.size() > 0) {
+    basis.assign(problem.steering);
+  } else {
+    basis.assign(problem.array, problem.directions);
+  }
+}
+
 /// The virtual uplink in one precision, on whichever side is cheaper. UplinkState defines V and T.
 template <class T>
 class UplinkIn {
  public:
   void assign(const Problem& problem) {
-    if (problem.steering.size() > 0) {
-      basis_.assign(problem.steering);
-    } else {
-      basis_.assign(problem.array, problem.directions);
-    }
+    assign_basis(problem, basis_);
     reserve(problem.steering.size() > 0 ? nullptr : &problem);
   }
 
