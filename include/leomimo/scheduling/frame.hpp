@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/channel/modcod.hpp>
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/precoding/design.hpp>
 
@@ -22,6 +23,7 @@ struct BasicFrame {
   Eigen::VectorXd
       uncoordinated_rates;  ///< After a fleet's cold solve, what the users would get if each satellite planned alone.
   Eigen::VectorXd expected_rates;  ///< And what those satellites would believe that they give.
+  bool scheduled = false;          ///< Whether FramePlanner made it, and not a solver of one design.
 };
 
 /// A slot in double.
@@ -29,6 +31,21 @@ using Slot = BasicSlot<double>;
 
 /// A frame in double.
 using Frame = BasicFrame<double>;
+
+/// Each user's mean over the slots of what `table` makes of its rates, in bit/s/Hz.
+inline Eigen::VectorXd frame_throughputs(const Frame& frame, const ModcodTable& table) {
+  const detail::Staircase staircase(table);
+  Eigen::VectorXd throughputs = Eigen::VectorXd::Zero(frame.rates.size());
+  for (const Slot& slot : frame.slots) {
+    detail::require(slot.rates.size() == detail::count(slot.users), "a slot must have a rate for each of its users");
+    for (Index i = 0; i < slot.rates.size(); ++i) {
+      const Index k = slot.users[detail::to_size(i)];
+      detail::require_count(k, 0, throughputs.size() - 1, "the number of a slot's user");
+      throughputs[k] += staircase.throughput(slot.rates[i]) / detail::to_real(detail::count(frame.slots));
+    }
+  }
+  return throughputs;
+}
 
 namespace detail {
 

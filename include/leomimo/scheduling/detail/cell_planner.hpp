@@ -1,0 +1,299 @@
+#pragma once
+
+#include <leomimo/precoding/detail/fairness/duality.hpp>
+#include <leomimo/scheduling/detail/frame_powers.hpp>
+#include <leomimo/scheduling/detail/mode_chooser.hpp>
+#include <leomimo/scheduling/detail/slot_filler.hpp>
+#include <leomimo/scheduling/detail/turn_market.hpp>
+
+namespace leomimo::detail {
+
+/// Plans one satellite's slots on their virtual uplinks: chooses the users, optimises the powers, and forms the beams.
+template <class T>
+class CellPlanner {
+ public:
+  /// `cell` must outlive it, and have users. `goal` counts all users, and not only the cell's. One that is not
+  /// `alone` spares the longer searches, since its neighbours will change the optimum anyway.
+  CellPlanner(const RadioCell& cell, const FrameGoal& goal, bool alone)
+      : cell_(cell), goal_(goal.select(cell.users)), alone_(alone) {
+    constexpr double kHighestSnr = 1e10;  // Above it, an MMSE is lost in the rounding.
+    constexpr Index kMostForGram = 500;   // With more users, the whole Gram matrix would not stay in the cache.
+    const Problem& problem = cell.problem;
+    assign_basis(problem, users_.basis);
+    if (problem.users() <= kMostForGram) users_.basis.gram();
+    const Eigen::VectorXd snr = problem.total_power_w * problem.gains.cwiseProduct(users_.basis.norms());
+    users_.snr = snr.cwiseProduct(cell.dimming).cwiseMin(kHighestSnr);
+    // Without demands the sum rate is linear in the slots, so the best slot is best every time.
+    if (!goal.is_fair() && goal.utility.demands.size() == 0) goal_.options.slots = 1;
+  }
+
+  /// The slots, with the cell's own numbers for their users. It starts from the `earlier` ones, if there are any.
+  std::vector<Slot> plan(const std::vector<Slot>& earlier, const PlanProgress& progress, Summary& summary) {
+    plans_.assign(to_size(goal_.options.slots), {});
+    const bool warm = start_from(earlier);
+    if (warm) {
+      sweep(kHardest, true, progress.stretch(0, 0.4));
+    } else {
+      for (int squarings = is_large() ? 2 : 1; squarings <= kHardest; ++squarings)
+        sweep(squarings, false, progress.stretch(0.4 * (squarings - 1) / kHardest, 0.4 * squarings / kHardest));
+    }
+    if (goal_.is_fair()) give_everyone_a_turn();
+    const auto is_small = [](const SlotPlan& plan) { return count(plan.users) <= kMostInUplink; };
+    if (std::all_of(plans_.begin(), plans_.end(), is_small)) {
+      if (plans_.size() == 1 && goal_.beams(goal_.users()) == goal_.users() && goal_.users() <= kMostInUplink)
+        admit_everyone(summary);
+      improve(progress.stretch(0.4, 1), summary);
+    }
+    std::vector<Slot> slots;
+    slots.reserve(plans_.size());
+    for (const SlotPlan& plan : plans_) slots.push_back(form_beams(plan));
+    return slots;
+  }
+
+ private:
+  using Stages = std::vector<typename FramePowers<T>::Stage>;
+
+  static constexpr int kHardest = 3;  ///< Three sweeps, each twice as hard as the last. More gain next to nothing.
+
+  /// With this much choice, two sweeps do as well as three, and trades gain little.
+  [[nodiscard]] bool is_large() const { return goal_.users() * most_chosen() > 100'000; }
+
+  /// The last stage leaves a minimum or a cap about 0.1 % from the real one.
+  [[nodiscard]] Stages stages() const {
+    const int patience = plans_.size() == 1 ? 5 : 1;  // Users who cannot take turns interfere far more.
+    return {{32, 40 * patience}, {128, 50 * patience}, {512, 60 * patience}};
+  }
+
+  /// The most users that the greedy choice puts in a slot. An array cannot separate more than it has antennas.
+  [[nodiscard]] Index most_chosen() const { return std::min(goal_.beams(goal_.users()), cell_.problem.antennas()); }
+
+  /// False if none of the cell's users had a beam.
+  bool start_from(const std::vector<Slot>& earlier) {
+    bool anybody = false;
+    for (std::size_t n = 0; n < std::min(earlier.size(), plans_.size()); ++n) {
+      SlotPlan& plan = plans_[n];
+      const Slot& slot = earlier[n];
+      plan.users = cell_.columns_of(slot.users);
+      if (count(plan.users) > std::min(goal_.beams(goal_.users()), kMostInUplink)) plan.users.clear();
+      plan.share_equally();
+      if (slot.lambda.size() == count(plan.users) && slot.users.size() == plan.users.size() && slot.lambda.sum() > 0) {
+        for (Index i = 0; i < slot.lambda.size(); ++i) plan.lambda[to_size(i)] = slot.lambda[i] / slot.lambda.sum();
+      }
+      find_rates(plan);
+      anybody = anybody || !plan.users.empty();
+    }
+    return anybody;
+  }
+
+  void find_rates(SlotPlan& plan) {
+    uplink_.assign(users_, plan.users);
+    uplink_.write_rates(plan);
+  }
+
+  /// Fills each slot anew, against the others' rates. With `keep_better`, a slot changes only for a clear gain.
+  void sweep(int squarings, bool keep_better, const PlanProgress& progress) {
+    constexpr double kClearGain = 1.02;
+    SlotWorth worth = make_worth(squarings);
+    for (const SlotPlan& plan : plans_) worth.count_in(plan, 1);
+    Index expected = most_chosen();  // The beams that will share the power. Guessing high does better.
+    for (std::size_t n = 0; n < plans_.size(); ++n) {
+      progress.report(static_cast<double>(n) / to_real(count(plans_)));
+      SlotPlan& plan = plans_[n];
+      worth.count_in(plan, -1);
+
+      SlotPlan filled{filler_.fill(users_, worth, 1 / to_real(expected), most_chosen())};
+      filled.share_equally();
+      find_rates(filled);
+      if (!keep_better || worth.of(filled) > kClearGain * worth.of(plan)) plan = std::move(filled);
+
+      expected = std::clamp<Index>(2 * count(plan.users), 1, most_chosen());
+      worth.count_in(plan, 1);
+    }
+  }
+
+  /// In one slot with room for all, it is better to let the powers decide who is served.
+  void admit_everyone(Summary& summary) {
+    constexpr double kFaint = 0.3;  // Of the mean power.
+    SlotPlan& plan = plans_[0];
+    for (Index k = 0; k < goal_.users(); ++k) {
+      if (!plan.has(k)) plan.put(plan.users.size(), k, kFaint / to_real(goal_.users()));
+    }
+    powers_.optimize(users_, goal_, {{8, 60}}, {}, plans_, summary);
+  }
+
+  /// Trades turns and sets the powers. Where power cannot even out a minimum quickly, that minimum hangs on a few
+  /// turns, and more tries often raise it.
+  void improve(const PlanProgress& progress, Summary& summary) {
+    constexpr int kMostTries = 4;
+    constexpr int kQuickSteps = 80;
+    constexpr double kEven = 1.01;  // The median over the least.
+    std::vector<SlotPlan> best;
+    double highest = -1;
+    for (int tries = 0; tries < kMostTries; ++tries) {
+      const PlanProgress own = progress.stretch(1 - std::ldexp(1.0, -tries), 1 - std::ldexp(0.5, -tries));
+      trade(own.stretch(0, 0.7), summary);
+      const int steps_before = summary.iterations;
+      if (const double score = set_powers(plans_, own.stretch(0.7, 1), summary); score > highest) {
+        highest = score;
+        best = plans_;
+      }
+      if (goal_.options.objective != Objective::max_min || plans_.size() == 1 || is_large() || !alone_) break;
+      Index ahead = 0;
+      for (Index k = 0; k < goal_.users(); ++k)
+        ahead += goal_.utility.counted(k, powers_.throughputs()[k]) > kEven * highest ? 1 : 0;
+      if (summary.iterations - steps_before < kQuickSteps && 2 * ahead < goal_.users()) break;
+    }
+    plans_ = std::move(best);
+    if (alone_) try_exchanges(highest);
+  }
+
+  /// Optimises the powers roughly and trades turns at their prices, round after round. A round that loses is undone.
+  void trade(const PlanProgress& progress, Summary& summary) {
+    constexpr Index kRounds = 6, kRoundsIfLarge = 2;  // Twice as many gain another 0.1 %.
+    constexpr Index kLeastMoves = 64;                 // A slot makes one in a round, so a short frame gets more rounds.
+    const Index rounds = std::max(is_large() ? kRoundsIfLarge : kRounds, kLeastMoves / count(plans_));
+    constexpr int kFirstSteps = 16, kSteps = 6;                                       // Prices need not be exact.
+    const double hardness = goal_.options.objective == Objective::max_min ? 16 : 32;  // Harder prices are erratic.
+    powers_.optimize(users_, goal_, {{hardness, kFirstSteps}}, {}, plans_, summary);
+    for (Index round = 0; round < rounds; ++round) {
+      progress.report(to_real(round) / to_real(rounds));
+      const std::vector<SlotPlan> before = plans_;
+      const Eigen::VectorXd throughputs = powers_.throughputs();
+      SlotWorth worth = make_worth(kHardest);
+      if (!market_.trade(users_, goal_, powers_, worth, plans_)) break;
+      powers_.optimize(users_, goal_, {{hardness, kSteps}}, {}, plans_, summary);
+      if (powers_.improves_on(throughputs)) continue;
+      plans_ = before;
+      powers_.optimize(users_, goal_, {{hardness, 0}}, {}, plans_, summary);
+    }
+  }
+
+  /// The final powers for a schedule. Returns the objective.
+  double set_powers(std::vector<SlotPlan>& plans, const PlanProgress& progress, Summary& summary) {
+    const double score = powers_.optimize(users_, goal_, stages(), progress, plans, summary);
+    if (goal_.table.steps().empty()) return score;
+    SlotWorth worth = make_worth(kHardest);
+    ModeChooser<T> chooser(users_, goal_.table, worth);
+    for (const SlotPlan& plan : plans) chooser.count_in(plan, 1);
+    for (int harder = 1; harder <= kHardest; ++harder) {
+      worth.squarings = kHardest + harder;
+      for (SlotPlan& plan : plans) {
+        InterruptCheck::poll();
+        chooser.improve(plan);
+      }
+    }
+    return goal_.utility.score(worth.elsewhere.cwiseMax(0) / to_real(count(plans)));
+  }
+
+  [[nodiscard]] SlotWorth make_worth(int squarings) const {
+    SlotWorth worth(goal_, std::log2(1 + users_.snr.mean() / to_real(most_chosen())));
+    worth.squarings = squarings;
+    return worth;
+  }
+
+  /// A user whom the greedy choice left out joins the slot whose users it overlaps least. Where that is full, it takes
+  /// the place of someone who has other turns.
+  void give_everyone_a_turn() {
+    std::vector<Index> turns(to_size(goal_.users()));
+    for (const SlotPlan& plan : plans_) {
+      for (const Index k : plan.users) ++turns[to_size(k)];
+    }
+    Eigen::VectorXd overlaps;
+    for (Index k = 0; k < goal_.users(); ++k) {
+      if (turns[to_size(k)] > 0) continue;
+      InterruptCheck::poll();
+      users_.basis.overlap_powers(k, overlaps);
+      std::tuple<double, SlotPlan*, std::size_t> best{kInfinity, nullptr, 0};
+      for (SlotPlan& plan : plans_) {
+        double overlap = 0;
+        for (const Index member : plan.users) overlap += overlaps[member];
+        const bool has_room = count(plan.users) < goal_.beams(goal_.users());
+        if (has_room) best = std::min(best, {overlap, &plan, plan.users.size()});
+        for (std::size_t place = 0; !has_room && place < plan.users.size(); ++place) {
+          if (turns[to_size(plan.users[place])] > 1)
+            best = std::min(best, {overlap - overlaps[plan.users[place]], &plan, place});
+        }
+      }
+      const auto [overlap, plan, place] = best;
+      if (place < plan->users.size()) --turns[to_size(plan->users[place])];
+      plan->put(place, k, 0);
+      plan->share_equally();
+      turns[to_size(k)] = 1;
+    }
+  }
+
+  /// In a small frame each turn matters, and equal powers mislead the greedy choice. So it tries every user in every
+  /// place, with the powers optimised, for as long as that gains.
+  void try_exchanges(double score) {
+    constexpr Index kMostTrials = 150;  // In a round. They take about as long as a large frame's whole plan.
+    constexpr int kMostRounds = 4;
+    const Index beams = goal_.beams(goal_.users());
+    if (goal_.options.slots * beams * goal_.users() > kMostTrials) return;
+    for (int round = 0; round < kMostRounds; ++round) {
+      const double before = score;
+      for (std::size_t n = 0; n < plans_.size(); ++n) {
+        for (Index place = 0; place < beams; ++place) {
+          for (Index k = 0; k < goal_.users(); ++k) try_user(n, to_size(place), k, score);
+        }
+      }
+      if (score == before) return;
+    }
+  }
+
+  /// Puts user k in a place of slot n. Whoever was there leaves, or takes one of k's turns in another slot.
+  void try_user(std::size_t n, std::size_t place, Index k, double& score) {
+    constexpr double kLeastGain = 1 + 1e-4;
+    for (std::size_t other = 0; other < plans_.size() && !plans_[n].has(k); ++other) {
+      std::vector<SlotPlan> trial = plans_;
+      std::vector<Index>& users = trial[n].users;
+      if (other != n) {
+        if (place >= users.size() || !trial[other].has(k) || trial[other].has(users[place])) continue;
+        std::replace(trial[other].users.begin(), trial[other].users.end(), k, users[place]);
+      }
+      if (place > users.size()) return;
+      users.resize(std::max(users.size(), place + 1));
+      users[place] = k;
+      for (const std::size_t changed : {n, other}) trial[changed].share_equally();
+      Summary ignored;
+      const double reached = set_powers(trial, {}, ignored);
+      if (reached <= kLeastGain * score) continue;
+      score = reached;
+      plans_ = std::move(trial);
+    }
+  }
+
+  /// The downlink beams with the uplink's SINRs. A beam that gives nothing is left out.
+  Slot form_beams(const SlotPlan& plan) {
+    std::vector<std::pair<Index, double>> sorted;
+    for (std::size_t i = 0; i < plan.users.size(); ++i) {
+      if (plan.lambda[i] * users_.snr[plan.users[i]] > kLeastSnr) sorted.emplace_back(plan.users[i], plan.lambda[i]);
+    }
+    std::sort(sorted.begin(), sorted.end());
+    Slot slot;
+    slot.precoder.resize(cell_.problem.antennas(), 0);
+    if (sorted.empty()) return slot;
+    for (const auto& [k, lambda] : sorted) slot.users.push_back(k);
+    const Problem own = select_problem(cell_.problem, slot.users);
+    whole_uplink_.prepare(own, 0);
+    Eigen::VectorXd snr(own.users());
+    for (Index i = 0; i < own.users(); ++i) snr[i] = sorted[to_size(i)].second * users_.snr[sorted[to_size(i)].first];
+    whole_uplink_.update(snr);
+    duality_.finish(whole_uplink_, snr.cwiseQuotient(whole_uplink_.gains()), downlink_, slot);
+    return slot;
+  }
+
+  const RadioCell& cell_;
+  FrameGoal goal_;  ///< For the cell's users.
+  bool alone_;
+  UplinkUsers<T> users_;
+  std::vector<SlotPlan> plans_;
+  SlotFiller<T> filler_;
+  TurnMarket<T> market_;
+  SlotUplink<T> uplink_;
+  FramePowers<T> powers_;
+  Uplink<T> whole_uplink_;
+  Duality<T> duality_;
+  Downlink<T> downlink_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <functional>
+#include <leomimo/optimizer/receivers.hpp>
+#include <leomimo/scheduling/frame.hpp>
+#include <leomimo/scheduling/frame_options.hpp>
+
+namespace leomimo::detail {
+
+/// Hears what part of a plan is done.
+struct PlanProgress {
+  std::function<void(double)> listener{};
+  double from = 0, to = 1;
+
+  void report(double part) const {
+    InterruptCheck::poll();
+    if (listener) listener(from + (to - from) * std::min(part, 1.0));
+  }
+
+  /// For the work between two parts of this one.
+  [[nodiscard]] PlanProgress stretch(double first, double last) const {
+    return {listener, from + (to - from) * first, from + (to - from) * last};
+  }
+};
+
+/// What a frame is planned for.
+struct FrameGoal {
+  FrameOptions options;
+  Utility utility;  ///< Only users with a weight in it get beams.
+  Staircase table;
+
+  /// For the `reachable` ones among `users`. `weights` and `demands` may be empty.
+  FrameGoal(const FrameOptions& given, Index users, std::vector<Index> reachable, const Eigen::VectorXd& weights,
+            const Eigen::VectorXd& demands)
+      : options(given), utility{given.objective, {}, demands}, table(given.table()) {
+    constexpr double kLeastDemand = 1e-30, kMostDemand = 1e30;  // Within them, a share's powers stay finite.
+    require(demands.size() == 0 || demands.size() == users, "demands_bps_hz has ", demands.size(), " entries for ",
+            users, " users");
+    for (Index k = 0; k < demands.size(); ++k) {
+      require_of_user(demands[k] == 0 || (demands[k] >= kLeastDemand && demands[k] <= kMostDemand),
+                      "a demand must be 0, or from 1e-30 to 1e30 bit/s/Hz, but ", k, " has ", demands[k]);
+    }
+    const auto wants_nothing = [&](Index k) { return demands.size() > 0 && demands[k] == 0; };
+    reachable.erase(std::remove_if(reachable.begin(), reachable.end(), wants_nothing), reachable.end());
+    utility.set_weights(weights, users, reachable);
+  }
+
+  [[nodiscard]] Index users() const { return count(utility.weights); }
+  [[nodiscard]] bool counts(Index k) const { return utility.weights[to_size(k)] > 0; }
+
+  /// Whether everyone who counts must have a turn.
+  [[nodiscard]] bool is_fair() const { return options.objective != Objective::sum_rate; }
+
+  /// The most beams in a slot, for a satellite with this many users.
+  [[nodiscard]] Index beams(Index own_users) const {
+    return std::min(options.max_beams.value_or(own_users), own_users);
+  }
+
+  /// The same goal for some users, who are numbered afresh.
+  [[nodiscard]] FrameGoal select(const std::vector<Index>& chosen) const {
+    FrameGoal part = *this;
+    part.utility.weights.resize(chosen.size());
+    part.utility.demands.resize(utility.demands.size() > 0 ? count(chosen) : 0);
+    for (Index i = 0; i < count(chosen); ++i) {
+      part.utility.weights[to_size(i)] = utility.weights[to_size(chosen[to_size(i)])];
+      if (utility.demands.size() > 0) part.utility.demands[i] = utility.demands[chosen[to_size(i)]];
+    }
+    return part;
+  }
+
+  /// A receiver for each user of each of `slots`, in that order.
+  template <class Slots>
+  [[nodiscard]] Receivers receivers(const Slots& slots) const {
+    Receivers made{utility, nullptr, {}, count(slots), table};
+    for (const auto& slot : slots) made.users.insert(made.users.end(), slot.users.begin(), slot.users.end());
+    return made;
+  }
+
+  /// Writes the frame's rates, its score and its sum rate from its slots.
+  void score(Frame& frame) const {
+    average_rates(users(), frame);
+    frame.score = utility.score(frame_throughputs(frame, options.table()));
+  }
+
+  /// Refuses a frame with `all_beams` in each slot that would not fit in memory.
+  void require_room(Index all_beams, Index antennas) const {
+    require_count(options.slots * all_beams * antennas, 0, limits::kFrameEntries,
+                  "the frame's slots times its beams times the antennas");
+  }
+
+  /// Refuses a fair frame in which a satellite cannot give each of its `own_users` a turn.
+  void require_turns(Index own_users) const {
+    if (!is_fair() || own_users <= options.slots * beams(own_users)) return;
+    const Index needed = (own_users + beams(own_users) - 1) / beams(own_users);
+    fail("a fair objective gives each user a turn, but a satellite has ", own_users, " users for ", options.slots,
+         options.slots == 1 ? " slot of " : " slots of ", beams(own_users), " beams; ", needed, " slots would do");
+  }
+};
+
+/// One satellite's part of a frame.
+struct RadioCell {
+  Problem problem;           ///< Of those of its users who count.
+  std::vector<Index> users;  ///< Who they are, in rising order.
+  Eigen::VectorXd dimming;   ///< For each, the part of a beam's power that the limits are likely to leave.
+
+  /// The columns of some of its users.
+  [[nodiscard]] std::vector<Index> columns_of(const std::vector<Index>& some) const {
+    std::vector<Index> columns;
+    for (const Index k : some) {
+      const auto found = std::lower_bound(users.begin(), users.end(), k);
+      if (found != users.end() && *found == k) columns.push_back(found - users.begin());
+    }
+    return columns;
+  }
+};
+
+}  // namespace leomimo::detail
