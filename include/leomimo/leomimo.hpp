@@ -61,6 +61,7 @@
 #include <leomimo/precoding/reconstruct.hpp>
 #include <leomimo/precoding/scheduler.hpp>
 #include <leomimo/precoding/solver.hpp>
+#include <leomimo/scheduling/frame_planner.hpp>
 #include <leomimo/simulation/baseline.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/channels.hpp>
