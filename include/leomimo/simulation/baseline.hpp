@@ -6,15 +6,23 @@ namespace leomimo {
 
 /// What the usual approach gives, to compare a result with.
 struct Baseline {
-  std::string name;       ///< For a summary.
-  Eigen::VectorXd rates;  ///< Each user's, in bit/s/Hz.
+  std::string name;               ///< For a summary.
+  Eigen::VectorXd rates;          ///< Each user's, in bit/s/Hz.
+  Eigen::VectorXd throughputs{};  ///< Of a frame only; see frame_throughputs().
 };
 
 /// The baseline for a `result` of a cold solve by `strategy`. For one satellite it is ASLNR under what holds the result
 /// back: the same limits, or for the least power the same power. For a fleet it is the nearest satellites, each
-/// designing alone.
+/// designing alone. For a frame it is the usual beam hopping.
 template <class Real = double>
 Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
+  if (result.scheduled) {
+    FrameOptions options = frame_options<Real>(strategy);
+    options.method = FrameMethod::hopping;
+    Frame hopping;
+    detail::plan_frame<Real>(options, {}, 0, now, false, hopping);
+    return {"beam hopping", hopping.rates, frame_throughputs(hopping, now.table)};
+  }
   if (!now.lone) return {"the nearest satellites, uncoordinated", result.uncoordinated_rates};
   std::vector<Index> covered;
   Problem problem = detail::covered_problem(now.problem, covered);

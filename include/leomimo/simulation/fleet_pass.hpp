@@ -11,7 +11,6 @@ namespace detail {
 /// One design for a constellation, as a frame of one slot.
 template <class Real>
 Drift design_fleet(const FleetOptions& options, const FleetSnapshot& now, bool warm, Frame& frame) {
-  constexpr double kWorthHandovers = 0.017;  // A cold start moves three users in four, so it must be nearly 2 % better.
   FleetSolver<Real> solver(options);
   if (warm) {
     FleetDesign design = to_fleet_design(std::move(frame));
@@ -23,8 +22,7 @@ Drift design_fleet(const FleetOptions& options, const FleetSnapshot& now, bool w
     frame.expected_rates = solver.baseline().expected_rates;
   }
   score_frame(options.objective, now.problem.weights, frame);
-  if (options.handover_margin_bps_hz > 0) return {};  // The user has chosen fewer handovers over rate.
-  return {optimizer_drift(options.objective).per_beam, kWorthHandovers};
+  return fleet_drift(optimizer_drift(options.objective), options.handover_margin_bps_hz);
 }
 
 }  // namespace detail

@@ -15,6 +15,7 @@
 #include <leomimo/precoding/scheduler.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/designer.hpp>
+#include <leomimo/simulation/detail/frames.hpp>
 #include <leomimo/simulation/fleet_pass.hpp>
 
 namespace leomimo {
@@ -31,6 +32,12 @@ struct Strategy {
   std::optional<SharedNetwork> network{};  ///< Replaces the one built into "learned".
   double handover_margin_bps_hz = 0;       ///< For a constellation; see FleetOptions.
   int threads = 0;                         ///< Likewise.
+  std::optional<Index> slots{};            ///< Asks for a frame; see FrameOptions.
+  std::optional<Index> max_beams{};        ///< Likewise.
+  std::function<void(double)> progress{};  ///< See FramePlanner::on_progress.
+
+  /// Whether its result is a frame, as it is for any users with demands.
+  [[nodiscard]] bool asks_for_frame() const { return slots || max_beams || method == "hopping"; }
 };
 
 /// What a method makes use of.
@@ -42,6 +49,7 @@ enum Uses : unsigned {
   kUsesTarget = 16,     ///< Strategy::target_bps_hz.
   kUsesMemory = 32,     ///< Strategy::memory_slots. It gains only over a series of designs.
   kUsesSamples = 64,    ///< Strategy::csi_samples. It gives rates and no precoder, so it serves only in a Campaign.
+  kUsesSlots = 128,     ///< Strategy::slots, Strategy::max_beams and the users' demands.
 };
 
 /// A row of the table of methods.
@@ -102,6 +110,15 @@ struct Makers {
     Design<Scalar> result = LambdaMm<Scalar>({0, 0}).solve(problem);
     if (result.summary.status == Status::iteration_limit) result.summary.status = Status::one_pass;
     return result;
+  }
+
+  /// Its one slot, where no frame is asked for.
+  static Design<Scalar> hopping(const Problem& problem) {
+    FrameOptions options;
+    options.method = FrameMethod::hopping;
+    Frame frame = FramePlanner<DoubleWith<Scalar>>(options).plan(problem);
+    const FleetDesign found = to_fleet_design(std::move(frame));
+    return {found.precoder.cast<std::complex<Scalar>>(), found.rates, {}, found.summary};
   }
 
   static Run learned(const Strategy& strategy) {
@@ -171,7 +188,7 @@ const std::vector<MethodRow<Scalar>>& method_table() {
   using Make = detail::Makers<Scalar>;
   constexpr unsigned kSteps = kUsesIterations;
   static const std::vector<MethodRow<Scalar>> table{
-      {"best", "sum-rate", 0, Make::template closed_form<Make::best>, Objective::sum_rate},
+      {"best", "sum-rate", kUsesSlots, Make::template closed_form<Make::best>, Objective::sum_rate},
       {"fast", "sum-rate", kSteps, Make::template on_bound<FastSolver<Scalar>>, Objective::sum_rate},
       {"learned", "sum-rate", kSteps | kUsesNetwork, Make::learned},
       {"mlp", "sum-rate", kUsesMlp, Make::mlp},
@@ -183,10 +200,11 @@ const std::vector<MethodRow<Scalar>>& method_table() {
       {"aslnr", "sum-rate", 0, Make::template closed_form<aslnr<Scalar>>},
       {"rzf", "sum-rate", 0, Make::template closed_form<regularized_zero_forcing<Scalar>>},
       {"mrt", "sum-rate", 0, Make::template closed_form<maximum_ratio<Scalar>>},
+      {"hopping", "sum-rate", kUsesSlots, Make::template closed_form<Make::hopping>},
       {"perfect-csi", "sum-rate", kSteps | kUsesSamples, nullptr},
-      {"max-min", "max-min", kSteps, Make::template on_bound<MaxMinSolver<Scalar>>, Objective::max_min},
-      {"proportional-fair", "proportional-fair", kSteps, Make::template on_bound<ProportionalFairSolver<Scalar>>,
-       Objective::proportional_fair},
+      {"max-min", "max-min", kSteps | kUsesSlots, Make::template on_bound<MaxMinSolver<Scalar>>, Objective::max_min},
+      {"proportional-fair", "proportional-fair", kSteps | kUsesSlots,
+       Make::template on_bound<ProportionalFairSolver<Scalar>>, Objective::proportional_fair},
       {"scheduler", "proportional-fair", kUsesMemory, Make::scheduler},
       {"min-power", "min-power", kSteps | kUsesTarget, Make::min_power}};
   return table;
@@ -215,7 +233,8 @@ const MethodRow<Scalar>& find_method(const Strategy& strategy) {
   for (const MethodRow<Scalar>& row : method_table<Scalar>()) {
     names += (names.empty() ? "" : ", ") + std::string(row.name);
     if (name != row.name) continue;
-    detail::require(any_objective || strategy.objective == row.objective, "the method ", name,
+    const bool tunes_for_any = name == "hopping" && strategy.objective != "min-power";
+    detail::require(any_objective || tunes_for_any || strategy.objective == row.objective, "the method ", name,
                     " works only with the objective ", row.objective);
     return row;
   }
@@ -227,6 +246,8 @@ template <class Scalar = double>
 Designer<Scalar> make_designer(const Strategy& strategy) {
   const MethodRow<Scalar>& row = find_method<Scalar>(strategy);
   detail::require(row.make != nullptr, "the method ", row.name, " gives no precoder, so it serves only in a sweep");
+  detail::require(!strategy.slots && !strategy.max_beams,
+                  "a Designer makes one design; for slots or a cap on beams, use make_planner()");
   const auto run = [&row, free = row.make(strategy), limited = detail::Makers<Scalar>::limited(strategy, row)](
                        const Task& task, bool warm, Design<Scalar>& result) {
     detail::require(task.fading != nullptr || !row.has(kUsesFading), "the method ", row.name, " needs a Fading");
@@ -242,14 +263,36 @@ Designer<Scalar> make_designer(const Strategy& strategy) {
           steps ? row.limited : std::nullopt};
 }
 
-/// The same for any snapshot: of a lone satellite, or of a constellation if the method can serve one.
+/// The frame that `strategy` asks for, but for the MODCODs, which are the scenario's. Throws if its method plans none.
+template <class Real = double>
+FrameOptions frame_options(const Strategy& strategy) {
+  const MethodRow<Real>& row = find_method<Real>(strategy);
+  detail::require(
+      row.has(kUsesSlots), "the method ", row.name,
+      " makes one design for all users, and knows no slots, cap on beams or demands; choose best or hopping");
+  Strategy own_solver;
+  own_solver.objective = strategy.objective;
+  FrameOptions options{row.limited.value_or(*find_method<Real>(own_solver).limited), strategy.slots.value_or(1),
+                       strategy.max_beams};
+  options.method = row.limited ? FrameMethod::best : FrameMethod::hopping;
+  options.threads = strategy.threads;
+  return detail::checked_frame(options);
+}
+
+/// The method that `strategy` names, for any snapshot: of a lone satellite or a constellation, with demands or without.
 template <class Real = double>
 Planner<> make_planner(const Strategy& strategy) {
   const MethodRow<Real>& row = find_method<Real>(strategy);
   FleetOptions fleet{strategy.iterations.value_or(FleetOptions().max_iterations), FleetOptions().tolerance,
                      row.limited.value_or(Objective::sum_rate), strategy.handover_margin_bps_hz, strategy.threads};
-  return Planner<>([&row, fleet = detail::checked_fleet(fleet), designer = make_designer<Real>(strategy)](
+  if (strategy.asks_for_frame()) frame_options<Real>(strategy);
+  Strategy single = strategy;
+  single.slots = single.max_beams = std::nullopt;
+  return Planner<>([&row, strategy, fleet = detail::checked_fleet(fleet), designer = make_designer<Real>(single)](
                        const FleetSnapshot& now, bool warm, Frame& frame) mutable {
+    if (strategy.asks_for_frame() || now.demands_bps_hz.size() > 0)
+      return detail::plan_frame<Real>(frame_options<Real>(strategy), strategy.progress, strategy.handover_margin_bps_hz,
+                                      now, warm, frame);
     if (now.lone) return detail::design_lone(designer, now, warm, frame);
     detail::require(row.limited && !row.has(kUsesFading), "the method ", row.name, " is for one satellite by itself");
     return detail::design_fleet<Real>(fleet, now, warm, frame);
@@ -279,5 +322,12 @@ Method make_campaign_method(const Strategy& strategy) {
     return ergodic_rates(trial.problem, trial.test, result.precoder);
   };
 }
+
+#ifdef LEOMIMO_COMPILED
+extern template const std::vector<MethodRow<double>>& method_table<double>();
+extern template Designer<double> make_designer<double>(const Strategy&);
+extern template Planner<> make_planner<double>(const Strategy&);
+extern template Method make_campaign_method<double>(const Strategy&);
+#endif
 
 }  // namespace leomimo

@@ -49,6 +49,13 @@ inline Drift optimizer_drift(Objective objective) {
   return {objective == Objective::max_min ? kInfinity : kOptimizerDrift};
 }
 
+/// The same in a fleet, where a cold start moves three users in four.
+inline Drift fleet_drift(const Drift& drift, double handover_margin_bps_hz) {
+  constexpr double kWorthHandovers = 0.017;
+  if (handover_margin_bps_hz > 0) return {};  // The user has chosen fewer handovers over rate.
+  return {drift.per_beam, kWorthHandovers};
+}
+
 /// Writes the frame's score from its rates.
 template <class Scalar>
 void score_frame(Objective objective, const Eigen::VectorXd& weights, BasicFrame<Scalar>& frame) {

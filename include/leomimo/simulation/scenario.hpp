@@ -59,6 +59,14 @@ struct Scenario {
       element_exponent{};              ///< Q of the element's cos(nadir)^Q. Empty is the paper's, which is not Q = 0.
   double min_elevation_rad = 0;        ///< Narrows who is served. It changes neither the element nor the mask.
   Modcods modcods = Modcods::shannon;  ///< What turns a rate into a throughput.
+  double modcod_gap_db = 2;            ///< See ModcodTable.
+  std::optional<double> total_demand_mbps{};  ///< Scales the demands of the covered users to this sum.
+
+  /// The two fields about MODCODs.
+  [[nodiscard]] ModcodTable table() const { return {modcods, modcod_gap_db}; }
+
+  /// A throughput in bit/s/Hz over the whole bandwidth, in Mbit/s.
+  [[nodiscard]] double to_mbps(double throughput) const { return throughput * link.bandwidth_hz / 1e6; }
 
   /// Whether there is any limit beside the total power.
   [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || !protected_sites.empty(); }
@@ -87,7 +95,7 @@ struct Scenario {
 
   /// What a user with this rate gets over the whole bandwidth, in Mbit/s.
   [[nodiscard]] double throughput_mbps(double rate_bps_hz) const {
-    return spectral_efficiency(rate_bps_hz, modcods) * link.bandwidth_hz / 1e6;
+    return to_mbps(throughput_bps_hz(rate_bps_hz, table()));
   }
 
   /// beta / sigma^2 of a user at `look` under a clear sky, in 1/W.
@@ -130,6 +138,7 @@ inline void validate_scenario(const Scenario& scenario) {
           "the least elevation must be from 0 to 90 degrees, but is ", degrees(scenario.min_elevation_rad));
   require_non_negative(scenario.element_exponent.value_or(0), "element_exponent");
   require_non_negative(scenario.antenna_limit_w.value_or(0), "antenna_limit_w");
+  require_positive(scenario.total_demand_mbps.value_or(1), "total_demand_mbps");
   require_count(count(scenario.protected_sites), 0, limits::kSites, "the number of protected sites");
 }
 

@@ -15,6 +15,8 @@ struct FleetSnapshot {
   std::optional<Satellite> lone{};       ///< The satellite, if it was observed by itself and not in a constellation.
   std::vector<ntn::LargeScale> drawn{};  ///< What was drawn for its covered users. Empty under a clear sky.
   std::optional<Fading> fading{};        ///< Theirs, for the ergodic methods.
+  Eigen::VectorXd demands_bps_hz{};      ///< Each user's, scaled to the scenario's total. Empty if they have none.
+  ModcodTable table{};                   ///< The scenario's.
 
   /// Satellite s. In a constellation, its array's x axis is along its track over the ground.
   [[nodiscard]] Satellite satellite(Index s) const {
@@ -29,7 +31,19 @@ class Observer {
  public:
   /// A constellation always flies over WGS-84.
   Observer(Scenario scenario, std::vector<User> users, const Earth& earth = kWgs84)
-      : scenario_(validated(std::move(scenario))), users_(std::move(users)), ground_(scenario_, users_, earth) {}
+      : scenario_(validated(std::move(scenario))), users_(std::move(users)), ground_(scenario_, users_, earth) {
+    const bool any =
+        std::any_of(users_.begin(), users_.end(), [](const User& own) { return own.demand_mbps.has_value(); });
+    detail::require(any || !scenario_.total_demand_mbps,
+                    "total_demand_mbps scales the users' demands, but they have none");
+    demands_mbps_.resize(any ? detail::count(users_) : 0);
+    for (Index k = 0; k < demands_mbps_.size(); ++k) {
+      detail::for_user(user(k), k, [&] {
+        detail::require(user(k).demand_mbps.has_value(), "demand_mbps is missing, and other users have one");
+      });
+      demands_mbps_[k] = *user(k).demand_mbps;
+    }
+  }
 
   /// Gives a lone satellite's users their fading: `draw` is called whenever it covers somebody.
   void set_fading(std::function<Fading(const Snapshot&)> draw) { draw_fading_ = std::move(draw); }
@@ -56,6 +70,7 @@ class Observer {
       pairs += add(orbit, Satellite::from_ecef(orbit.state.position_m, orbit.state.velocity_mps), std::move(near), now);
       detail::require_count(pairs, 0, limits::kLinks, "the number of links in view");
     }
+    scale_demands(now);
     return now;
   }
 
@@ -76,6 +91,7 @@ class Observer {
       if (const User& own = user(link.user); own.gain_db)
         link.gain = from_db(*own.gain_db) * from_db(-own.extra_loss_db);
     }
+    scale_demands(now);
     if (draw_fading_) now.fading = draw_fading_(lone_snapshot(now));
     return now;
   }
@@ -121,7 +137,20 @@ class Observer {
                        {},
                        detail::count(scenario_.protected_sites)}};
     for (Index k = 0; k < users; ++k) now.problem.weights[k] = user(k).weight;
+    now.demands_bps_hz = demands_mbps_ / scenario_.to_mbps(1);
+    now.table = scenario_.table();
     return now;
+  }
+
+  void scale_demands(FleetSnapshot& now) const {
+    if (!scenario_.total_demand_mbps) return;
+    Eigen::VectorXd covered_mbps = Eigen::VectorXd::Zero(demands_mbps_.size());
+    for (const FleetSatellite& satellite : now.problem.satellites) {
+      for (const Link& link : satellite.links) {
+        if (link.covered) covered_mbps[link.user] = demands_mbps_[link.user];
+      }
+    }
+    if (covered_mbps.sum() > 0) now.demands_bps_hz *= *scenario_.total_demand_mbps / covered_mbps.sum();
   }
 
   /// Adds `satellite` with its links and limits if it covers any of the `near` users. Returns the number of links.
@@ -147,6 +176,7 @@ class Observer {
   Scenario scenario_;
   std::vector<User> users_;
   detail::GroundIndex ground_;
+  Eigen::VectorXd demands_mbps_;
   std::function<Fading(const Snapshot&)> draw_fading_;
 };
 
