@@ -18,12 +18,24 @@ inline void write_precoder(io::OutputStream& out, const Slot& slot, Index users)
   }
 }
 
-inline void write_allocation(io::OutputStream& out, const std::vector<User>& users, const std::vector<UserRow>& rows) {
-  out.write(text(kLinkColumns, ",power_w,rate_bps_hz,covered,", kClosingColumns, '\n'));
+/// Streams beams.npy, with the beams of one slot after another.
+inline void write_beams(io::OutputStream& out, const Frame& frame, Index antennas) {
+  Index beams = 0;
+  for (const Slot& slot : frame.slots) beams += slot.precoder.cols();
+  out.write(npy_header<std::complex<double>>(antennas, beams, true));
+  for (const Slot& slot : frame.slots) {
+    require(slot.precoder.size() == antennas * slot.precoder.cols(), "each beam must have a weight for each antenna");
+    out.write(bytes_of(slot.precoder.data(), slot.precoder.size()));
+  }
+}
+
+inline void write_allocation(io::OutputStream& out, const std::vector<User>& users, const std::vector<UserRow>& rows,
+                             bool of_frame = false) {
+  out.write(text(kLinkColumns, ",power_w,rate_bps_hz,covered,", kClosingColumns, of_frame ? kFrameColumns : "", '\n'));
   for (std::size_t k = 0; k < users.size(); ++k) {
     const UserRow& row = rows[k];
     out.write(link_cells(users[k], row) + cells({row.power_w, row.rate, row.server != nullptr ? 1.0 : 0.0}) +
-              closing_cells(users[k], row) + '\n');
+              closing_cells(users[k], row) + (of_frame ? frame_cells(row) : "") + '\n');
   }
 }
 
@@ -47,12 +59,21 @@ inline void write_satellites(io::OutputStream& out, const FleetSnapshot& now, co
 namespace io {
 
 /// Stages a result in `folder`: precoder.npy and allocation.csv, with a column and a row for every user, covered or
-/// not, and for a constellation satellites.csv.
+/// not, and for a constellation satellites.csv. A scheduled frame has schedule.csv and beams.npy for the precoder.
 inline void add_result(OutputFiles& files, const std::filesystem::path& folder, const Scenario& scenario,
                        const std::vector<User>& users, const FleetSnapshot& now, const Frame& frame) {
   const std::vector<detail::UserRow> rows = detail::user_rows(scenario, users, now, frame, true);
-  detail::write_precoder(files.open(folder / "precoder.npy"), frame.slots.at(0), detail::count(users));
-  detail::write_allocation(files.open(folder / "allocation.csv"), users, rows);
+  if (frame.scheduled) {
+    detail::write_beams(files.open(folder / "beams.npy"), frame, scenario.array.size());
+    OutputStream& schedule = files.open(folder / "schedule.csv");
+    schedule.write(detail::kScheduleColumns);
+    for (std::size_t n = 0; n < frame.slots.size(); ++n)
+      schedule.write(detail::schedule_lines(scenario, users, rows, frame, n, ""));
+  } else {
+    detail::require(frame.slots.size() == 1, "a frame that is not scheduled must have one slot");
+    detail::write_precoder(files.open(folder / "precoder.npy"), frame.slots[0], detail::count(users));
+  }
+  detail::write_allocation(files.open(folder / "allocation.csv"), users, rows, frame.scheduled);
   if (!now.lone) detail::write_satellites(files.open(folder / "satellites.csv"), now, rows);
 }
 

@@ -10,7 +10,9 @@ namespace detail {
 /// Makes each point of a GeoJSON feature a row, with the feature's properties as further columns.
 class FeatureReader {
  public:
-  explicit FeatureReader(bool skip_bad_rows) : collector_(skip_bad_rows) { row_.unit = "feature"; }
+  explicit FeatureReader(const io::PlaceOptions& options) : options_(options), collector_(options.skip_bad_rows) {
+    row_.unit = "feature";
+  }
 
   void read(const nlohmann::json& feature) {
     require(++row_.number <= 1'000'000, "the file is past the limit of 1000000 features");
@@ -62,9 +64,15 @@ class FeatureReader {
     } catch (const std::invalid_argument& error) {
       return collector_.bad_row(error.what());
     }
+    try {
+      if (!columns_->demand) columns_->find_demand(options_.demand_column, {}, options_.relative_demands);
+    } catch (const std::invalid_argument& error) {
+      fail(row_.where(), ": ", error.what());
+    }
     collector_.add(*columns_, row_, place);
   }
 
+  const io::PlaceOptions& options_;
   PlaceCollector collector_;
   Cells row_;
   std::vector<std::string> header_;
@@ -91,7 +99,7 @@ inline Places parse_geojson(std::string_view bytes, const PlaceOptions& options 
   const nlohmann::json& first = features.is_array() && !features.empty() ? features[0] : root;
   detail::require(first.contains("type") || first.contains("geometry"),
                   "the file is JSON but not GeoJSON; save it as GeoJSON or CSV");
-  detail::FeatureReader reader(options.skip_bad_rows);
+  detail::FeatureReader reader(options);
   if (!features.is_array()) reader.read(root);
   for (std::size_t i = 0; features.is_array() && i < features.size(); ++i) reader.read(features[i]);
   return reader.finish();

@@ -8,16 +8,19 @@ namespace leomimo {
 namespace detail {
 
 inline std::string pass_lines(const Scenario& scenario, const std::vector<User>& users, double time_s,
-                              const std::vector<UserRow>& rows) {
+                              const std::vector<UserRow>& rows, bool of_frame = false) {
   std::string lines;
   for (std::size_t k = 0; k < users.size(); ++k) {
     const UserRow& row = rows[k];
     if (row.server == nullptr) continue;
     const double doppler_khz = doppler_hz(scenario.link.frequency_hz, row.server->state, to_ecef(users[k].place)) / 1e3;
     lines += csv_number(time_s) + ',' + std::to_string(k) + ',' + link_cells(users[k], row) +
-             cells({doppler_khz, row.power_w, row.rate}) + closing_cells(users[k], row) + '\n';
+             cells({doppler_khz, row.power_w, row.rate}) + closing_cells(users[k], row) +
+             (of_frame ? frame_cells(row) : "") + '\n';
   }
-  return lines.empty() ? csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) + ",,,,,\n" : lines;
+  return lines.empty()
+             ? csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) + (of_frame ? ",,,,,,,,\n" : ",,,,,\n")
+             : lines;
 }
 
 }  // namespace detail
@@ -33,7 +36,27 @@ inline std::string pass_header() {
 /// One instant's lines of pass.csv: one for each user with a server, or one with only the time.
 inline std::string instant_rows(const Scenario& scenario, const std::vector<User>& users, double time_s,
                                 const FleetSnapshot& now, const Frame& frame) {
-  return detail::pass_lines(scenario, users, time_s, detail::user_rows(scenario, users, now, frame, false));
+  return detail::pass_lines(scenario, users, time_s, detail::user_rows(scenario, users, now, frame, false),
+                            frame.scheduled);
+}
+
+/// The first line of pass.csv for scheduled frames, which have three more columns.
+inline std::string frame_pass_header() {
+  std::string header = pass_header();
+  return header.insert(header.size() - 1, detail::kFrameColumns);
+}
+
+/// The first line of pass_schedule.csv.
+inline std::string pass_schedule_header() { return detail::text("time_s,", detail::kScheduleColumns); }
+
+/// One instant's lines of it: one for each beam that is on.
+inline std::string pass_schedule_rows(const Scenario& scenario, const std::vector<User>& users, double time_s,
+                                      const FleetSnapshot& now, const Frame& frame) {
+  const std::vector<detail::UserRow> rows = detail::user_rows(scenario, users, now, frame, false);
+  std::string lines;
+  for (std::size_t n = 0; n < frame.slots.size(); ++n)
+    lines += detail::schedule_lines(scenario, users, rows, frame, n, detail::csv_number(time_s) + ',');
+  return lines;
 }
 
 /// instant_rows() for one satellite's Snapshot and Design.

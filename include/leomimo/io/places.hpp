@@ -12,6 +12,8 @@ struct PlaceOptions {
       columns{};                      ///< For a file with no header, its columns. "_" and any further ones are skipped.
   bool skip_bad_rows = false;         ///< Whether rows without a usable position are counted and left out.
   bool every_row_is_a_place = false;  ///< As in a data frame: no empty row and no footer is passed over.
+  std::string demand_column{};    ///< The name of the column with each user's demand, in Mbit/s unless it names a unit.
+  bool relative_demands = false;  ///< Whether they will be scaled to a total, so that any unit will do.
 };
 
 /// What a file of places holds.
@@ -120,7 +122,9 @@ class PlaceCollector {
     if (gain_db.value_or(0) > 200) row.reject(columns.gain, "at most 200");
     if (loss_db < 0 || loss_db > 1000) row.reject(columns.loss, "a loss from 0 to 1000");
     if (plain_signs(row[columns.name]) == "total") row.reject(columns.name, "a user's; delete a row of totals");
-    places_.users.push_back({std::string(row[columns.name]), place, weight, gain_db, loss_db});
+    const std::optional<double> demand_mbps = row.real(columns.demand);
+    if (columns.demand && !(demand_mbps >= 0)) row.reject(columns.demand, "a number that is not negative");
+    places_.users.push_back({std::string(row[columns.name]), place, weight, gain_db, loss_db, demand_mbps});
     places_.origins.push_back(row.where());
     places_.flux_limits_db.push_back(row.real(columns.flux));
     places_.flux_reference_hz = columns.flux.unit.reference_hz;

@@ -14,8 +14,8 @@ inline Places parse_places(std::string_view bytes, const PlaceOptions& options =
   detail::refuse_other_formats(bytes);
   detail::Table table(bytes);
   if (options.every_row_is_a_place) table.keep_empty_rows();
-  const detail::PlaceColumns columns = options.columns.empty() ? detail::read_place_header(table, bytes)
-                                                               : detail::name_place_columns(table, options.columns);
+  const detail::PlaceColumns columns = options.columns.empty() ? detail::read_place_header(table, bytes, options)
+                                                               : detail::name_place_columns(table, options);
   bool has_row = table.next();
   detail::PlaceCollector collector(options.skip_bad_rows);
   detail::Tally footer;  // Rows with no coordinate at all. They are a footer unless a place follows them.

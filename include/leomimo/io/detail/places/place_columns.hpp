@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/core/units.hpp>
-#include <leomimo/io/detail/places/column_title.hpp>
+#include <leomimo/io/detail/places/demand_column.hpp>
 #include <tuple>
 
 namespace leomimo::detail {
@@ -19,7 +19,7 @@ class PlaceColumns {
       Axis{{"latitude"}, {"the latitude's minutes"}, {"the latitude's seconds"}, {"the latitude's hemisphere"}},
       Axis{{"longitude"}, {"the longitude's minutes"}, {"the longitude's seconds"}, {"the longitude's hemisphere"}}};
   Cell point{"the point"}, height{"height"}, name{"name"}, weight{"weight"}, gain{"gain_db"}, loss{"extra_loss_db"},
-      flux{"flux_limit_db"};
+      flux{"flux_limit_db"}, demand{"the demand"};
   double height_unit_m = 1;
   bool from_xy = false;
   bool longitude_first = false;  ///< In a `point` that is two bare numbers.
@@ -69,6 +69,14 @@ class PlaceColumns {
     find_values(evidence.units);
     find_name();
     warn_of_the_rest();
+  }
+
+  /// Takes the demands from the column called `column`, if that is not empty; see demand_unit().
+  void find_demand(const std::string& column, const std::vector<std::string>& units, bool any_unit) {
+    if (column.empty()) return;
+    demand.place = find_named_column(header_, column);
+    demand.unit = demand_unit(header_[demand.place], demand.place < units.size() ? units[demand.place] : "", any_unit);
+    used_[demand.place] = true;
   }
 
   /// Whether the minutes of arc may be bounds instead, which only the rows can tell.

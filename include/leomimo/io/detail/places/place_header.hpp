@@ -102,7 +102,7 @@ inline bool min_is_bound(Table& table, const PlaceColumns& columns) {
 }
 
 /// Reads the header of `table`, and any row of units below it. A second table over the same `bytes` settles any doubt.
-inline PlaceColumns read_place_header(Table& table, std::string_view bytes) {
+inline PlaceColumns read_place_header(Table& table, std::string_view bytes, const io::PlaceOptions& options) {
   PlaceColumns::Evidence evidence;
   std::vector<std::string> header = find_place_header(table, evidence);
   const PlaceColumns bare(header, evidence);
@@ -117,16 +117,21 @@ inline PlaceColumns read_place_header(Table& table, std::string_view bytes) {
   require(columns.fit.missing.empty(), "with the units on ", table.row.where(), ", no column holds the ",
           columns.fit.missing, " in degrees");
   columns.require_known_units();
-  if (!columns.minutes_in_doubt()) return columns;
-  Table again(bytes);
-  find_place_header(again, evidence);
-  evidence.min_is_bound = min_is_bound(again, columns);
-  return {header, evidence};
+  if (columns.minutes_in_doubt()) {
+    Table again(bytes);
+    find_place_header(again, evidence);
+    evidence.min_is_bound = min_is_bound(again, columns);
+    columns = {header, evidence};
+  }
+  columns.find_demand(options.demand_column, evidence.units, options.relative_demands);
+  return columns;
 }
 
 /// The columns of a table with no header, which the user has named.
-inline PlaceColumns name_place_columns(Table& table, const std::vector<std::string>& names) {
+inline PlaceColumns name_place_columns(Table& table, const io::PlaceOptions& options) {
+  const std::vector<std::string>& names = options.columns;
   PlaceColumns columns(names);
+  columns.find_demand(options.demand_column, {}, options.relative_demands);
   require(columns.fit.missing.empty(), "the columns that were named (--columns) lack ", columns.fit.missing);
   columns.require_known_units();
   for (std::size_t i = 0; i < names.size(); ++i) {

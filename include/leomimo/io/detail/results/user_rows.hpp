@@ -15,6 +15,8 @@ struct UserRow {
   std::int64_t satellite = 0;          ///< Whose look it is.
   const OrbitState* server = nullptr;  ///< Null outside the coverage.
   double power_w = 0, rate = 0, throughput_mbps = 0;  ///< Means over the slots.
+  Index slots = 0;                                    ///< In which it has a beam.
+  std::optional<double> demand_mbps{};
 };
 
 /// Fills in what the beams give, and the gains of users who are seen but not covered.
@@ -25,9 +27,11 @@ inline void add_service(const Scenario& scenario, const std::vector<User>& users
     require(slot.precoder.cols() == count(slot.users) && slot.rates.size() == count(slot.users),
             "the users, the snapshot and the design do not belong together");
     for (Index i = 0; i < count(slot.users); ++i) {
-      UserRow& row = rows.at(to_size(slot.users[to_size(i)]));
+      require_count(slot.users[to_size(i)], 0, count(rows) - 1, "the number of a beam's user");
+      UserRow& row = rows[to_size(slot.users[to_size(i)])];
       row.power_w += part * slot.precoder.col(i).squaredNorm();
       row.rate += part * slot.rates[i];
+      ++row.slots;
       row.throughput_mbps += part * scenario.throughput_mbps(slot.rates[i]);
     }
   }
@@ -53,6 +57,8 @@ inline std::vector<UserRow> user_rows(const Scenario& scenario, const std::vecto
     }
   }
   add_service(scenario, users, frame.slots, rows);
+  for (Index k = 0; k < std::min(now.demands_bps_hz.size(), count(rows)); ++k)
+    rows[to_size(k)].demand_mbps = scenario.to_mbps(now.demands_bps_hz[k]);
   return rows;
 }
 
@@ -64,7 +70,8 @@ inline std::vector<UserRow> user_rows(const Scenario& scenario, const std::vecto
   std::vector<UserRow> rows(users.size());
   for (std::size_t k = 0; k < users.size(); ++k) rows[k].look = now.looks[k];
   for (Index i = 0; i < count(now.covered); ++i) {
-    UserRow& row = rows.at(to_size(now.covered[to_size(i)]));
+    require_count(now.covered[to_size(i)], 0, count(rows) - 1, "the number of a covered user");
+    UserRow& row = rows[to_size(now.covered[to_size(i)])];
     row = {row.look, now.problem.gains[i], orbit.satellite, &orbit};
   }
   add_service(scenario, users, slot, rows);
@@ -93,6 +100,33 @@ inline std::string closing_cells(const User& user, const UserRow& row) {
   return cells({io::kFormat, sinr_db_of_rate(row.rate), row.throughput_mbps, tidy_degrees(user.place.latitude_rad),
                 tidy_degrees(user.place.longitude_rad)}) +
          ',' + (row.look ? std::to_string(row.satellite) : "");
+}
+
+inline constexpr const char* kFrameColumns = ",demand_mbps,served_mbps,slots";
+
+/// With no demand, all of the throughput is served.
+inline std::string frame_cells(const UserRow& row) {
+  return (row.demand_mbps ? cells({*row.demand_mbps}) : ",") +
+         cells({std::min(row.throughput_mbps, row.demand_mbps.value_or(kInfinity)), to_real(row.slots)});
+}
+
+inline constexpr const char* kScheduleColumns = "slot,user,name,satellite,power_w,rate_bps_hz,throughput_mbps,format\n";
+
+/// A line for each beam of slot n, each after `prefix`. Its throughput is that during the slot.
+inline std::string schedule_lines(const Scenario& scenario, const std::vector<User>& users,
+                                  const std::vector<UserRow>& rows, const Frame& frame, std::size_t n,
+                                  const std::string& prefix) {
+  const Slot& slot = frame.slots[n];
+  std::string lines;
+  for (Index i = 0; i < count(slot.users); ++i) {
+    const std::size_t k = to_size(slot.users[to_size(i)]);
+    lines += prefix + std::to_string(n) + ',' + std::to_string(k) + ',' + csv_text(users[k].name) + ',' +
+             std::to_string(rows[k].satellite) +
+             cells({slot.precoder.col(i).squaredNorm(), slot.rates[i], scenario.throughput_mbps(slot.rates[i]),
+                    io::kFormat}) +
+             '\n';
+  }
+  return lines;
 }
 
 }  // namespace leomimo::detail

@@ -106,7 +106,8 @@ inline bool looks_like_unit(std::string_view cell) {
   if (key.empty() || key == "na" || key == "none" || parse_decimal(key)) return false;
   if (starts_with(key, "db") || (cell.find_first_of("([") == 0 && key.find_first_of("0123456789") != 0)) return true;
   return parse_unit(Quantity::time, key) || parse_unit(Quantity::length, key) || parse_unit(Quantity::speed, key) ||
-         parse_unit(Quantity::angle, key) || parse_unit(Quantity::mean_motion, key);
+         parse_unit(Quantity::angle, key) || parse_unit(Quantity::mean_motion, key) ||
+         parse_unit(Quantity::bit_rate, key);
 }
 
 /// Whether `row` has a unit under one of the numeric `columns`, and a number under none that is required.

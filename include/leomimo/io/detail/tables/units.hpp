@@ -19,6 +19,7 @@ enum class Quantity {
   gain_db,      ///< [dB above 1 / W]
   loss_db,      ///< [dB]
   flux_db,      ///< [dBW/m^2/MHz]
+  bit_rate,     ///< [Mbit/s]
 };
 
 /// How a column's numbers become the reader's.
@@ -121,6 +122,11 @@ inline std::optional<Unit> parse_unit(Quantity quantity, const std::string& key)
       {Quantity::mean_motion, "|radmin|", {1440 / (2 * kPi)}},
       {Quantity::mean_motion, "|rads|", {86400 / (2 * kPi)}},
       {Quantity::drag, "|1er|er1|1re|1earthradii|1earthradius|", {}},
+      {Quantity::bit_rate, "|bps|bits|bitsec|bitpers|", {1e-6}},
+      {Quantity::bit_rate, "|kbps|kbits|kbitsec|kbitpers|kbit|", {1e-3}},
+      {Quantity::bit_rate, "|mbps|mbits|mbitsec|mbitpers|mbit|", {}},
+      {Quantity::bit_rate, "|gbps|gbits|gbitsec|gbitpers|gbit|", {1e3}},
+      {Quantity::bit_rate, "|tbps|tbits|", {1e6}},
       {Quantity::gain_db, "|db|db1w|dbw1|dbperw|", {}},
       {Quantity::loss_db, "|db|", {}},
       {Quantity::flux_db, "|db|", {}}};
