@@ -21,8 +21,12 @@ inline constexpr Names<ntn::Environment, 4> kEnvironments{{{"dense-urban", ntn::
 inline constexpr Names<std::optional<ntn::State>, 3> kStates{
     {{"los", ntn::State::los}, {"nlos", ntn::State::nlos}, {"random", std::nullopt}}};
 
-inline constexpr Names<Modcods, 3> kModcodNames{
-    {{"shannon", Modcods::shannon}, {"dvb-s2", Modcods::dvb_s2}, {"dvb-s2x", Modcods::dvb_s2x}}};
+inline constexpr Names<Modcods, 6> kModcodNames{{{"shannon", Modcods::shannon},
+                                                 {"dvb-s2", Modcods::dvb_s2},
+                                                 {"dvb-s2x", Modcods::dvb_s2x},
+                                                 {"nr-64qam", Modcods::nr_64qam},
+                                                 {"nr-256qam", Modcods::nr_256qam},
+                                                 {"nr-low-se", Modcods::nr_low_se}}};
 
 template <class Value, std::size_t kSize>
 const char* name_of(const Names<Value, kSize>& names, const Value& value) {
@@ -69,8 +73,13 @@ struct Site {
   Orbits orbits;
   std::string protect_file;
   MethodSettings methods;
+  std::optional<Index> slots, max_beams;
   int threads = 0;
   std::string out;
+
+  [[nodiscard]] bool asks_for_frame() const {
+    return slots || max_beams || !reading.demand_column.empty() || methods.method == "hopping";
+  }
 
   [[nodiscard]] Geodetic place() const { return {radians(satellite[0]), radians(satellite[1]), 1e3 * satellite[2]}; }
 };

@@ -12,14 +12,30 @@ namespace {
 
 /// The files of a design, of any kind. Those that a run does not write would be left from another, and are deleted.
 struct ResultFiles {
-  std::vector<const char*> written{"precoder.npy", "allocation.csv"};
-  std::vector<const char*> outdated;
+  std::vector<const char*> written, outdated;
 
   explicit ResultFiles(const Site& site) {
+    (site.asks_for_frame() ? outdated : written).push_back("precoder.npy");
+    for (const char* name : {"schedule.csv", "beams.npy"}) (site.asks_for_frame() ? written : outdated).push_back(name);
+    written.push_back("allocation.csv");
     (site.orbits.given() ? written : outdated).push_back("satellites.csv");
     (site.orbits.given() ? outdated : written).push_back("flux_map.npy");
     (site.protect_file.empty() ? outdated : written).push_back("site_flux.csv");
   }
+};
+
+/// Shows how far a long plan has come.
+class PlanMeter {
+ public:
+  void operator()(double part) {
+    constexpr double kIntervalMs = 2000;
+    if (watch_.elapsed_ms() < kIntervalMs) return;
+    std::fprintf(stderr, "planning the frame: %.0f %%\n", 100 * part);
+    watch_ = Stopwatch();
+  }
+
+ private:
+  Stopwatch watch_;
 };
 
 /// Refuses, or warns of, the flags that do not go with a lone satellite or with a constellation.
@@ -30,7 +46,8 @@ void check_sky_flags(const Scenario& scenario, const Site& site, const MethodRow
     return call.ignore_unless(false, {"--earth-radius-km", "--environment", "--state"},
                               "a constellation flies over WGS-84 in a clear sky");
   }
-  call.ignore_unless(false, {"--time", "--threads"}, "it is for a constellation");
+  call.ignore_unless(false, {"--time"}, "it is for a constellation");
+  call.ignore_unless(site.asks_for_frame(), {"--threads"}, "it is for a constellation or a frame");
   const bool drawn = row.has(kUsesFading) || scenario.propagation != Propagation::clear_sky;
   call.ignore_unless(drawn, {"--environment", "--state", "--seed"}, "under a clear sky this method draws nothing");
   call.ignore_unless(row.has(kUsesFading), {"--samples"}, words("the method ", row.name, " has no use for it"));
@@ -49,10 +66,36 @@ void print_coverage(const FleetSnapshot& now, const Frame& result, std::size_t c
              " outside the coverage");
 }
 
+void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame& result, const Baseline& baseline) {
+  std::size_t beams = 0;
+  for (const Slot& slot : result.slots) beams = std::max(beams, slot.users.size());
+  print_line("frame", result.slots.size(), result.slots.size() == 1 ? " slot" : " slots", ", with at most ", beams,
+             " beams at once");
+  const char* const usual = baseline.name.c_str();
+  std::printf("sum rate    %.2f bit/s/Hz (upper bound), against %.2f for %s\n", result.rates.sum(),
+              baseline.rates.sum(), usual);
+  if (result.uncoordinated_rates.size() > 0)
+    std::printf("alone       the nearest satellites, uncoordinated, expect %.2f and really deliver %.2f\n",
+                result.expected_rates.sum(), result.uncoordinated_rates.sum());
+  if (now.demands_bps_hz.size() == 0) {
+    std::printf("least rate  %.3f bit/s/Hz, against %.3f for %s\n", lowest_rate(result.servers, result.rates),
+                lowest_rate(result.servers, baseline.rates), usual);
+    return;
+  }
+  const DemandReport own = report_demands(now.demands_bps_hz, result.servers, frame_throughputs(result, now.table));
+  const DemandReport other = report_demands(now.demands_bps_hz, result.servers, baseline.throughputs);
+  print_line("demands", own.met, " of ", own.users, " met to within 1 %, against ", other.met, " for ", usual);
+  std::printf("traffic     %.1f Mbit/s served and %.1f unmet, against %.1f served\n",
+              scenario.to_mbps(own.served_bps_hz), scenario.to_mbps(own.unmet_bps_hz),
+              scenario.to_mbps(other.served_bps_hz));
+  std::printf("least share %.3f of a demand, against %.3f\n", own.least_share, other.least_share);
+}
+
 void print_rates(const Scenario& scenario, const Strategy& strategy, const Observer& observer, const FleetSnapshot& now,
                  const Frame& result) {
   const Baseline baseline = find_baseline(strategy, now, result);
   print_served(scenario, result);
+  if (result.scheduled) return print_frame(scenario, now, result, baseline);
   const char* const kind = now.fading ? "ergodic" : "upper bound";
   if (now.lone) {
     std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for %s\n", result.rates.sum(), kind, baseline.rates.sum(),
@@ -79,7 +122,7 @@ void print_power(const Frame& result) {
   double antenna_w = 0;
   for (const Slot& slot : result.slots) {
     total_w = std::max(total_w, slot.precoder.squaredNorm());
-    antenna_w = std::max(antenna_w, slot.antenna_powers_w().maxCoeff());
+    if (!slot.users.empty()) antenna_w = std::max(antenna_w, slot.antenna_powers_w().maxCoeff());
   }
   std::printf("power       %.4g W, and at most %.4g W on one antenna\n", total_w, antenna_w);
 }
@@ -107,7 +150,7 @@ void print_binding(const Frame& result) {
 
 void print_method(const MethodRow<double>& row, const FleetSnapshot& now, const Summary& summary) {
   const char* const limited = now.problem.satellites[0].constraints.empty() ? "" : " within the limits";
-  print_line("method", now.lone ? row.name : row.objective, now.lone ? limited : " for a fleet", ": ",
+  print_line("method", now.lone || !row.limited ? row.name : row.objective, now.lone ? limited : " for a fleet", ": ",
              to_string(summary.status), " after ", summary.iterations, " iterations");
 }
 
@@ -131,10 +174,11 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   call.check_folder(folder, names.written);
   const Scenario scenario = with_limits(flagged, site);
   insist(fleet || !site.satellite.empty(), "--satellite is required, or --elements or --walker");
-  const Strategy strategy = choose_site_strategy(scenario, site, fleet, call);
+  Strategy strategy = choose_site_strategy(scenario, site, fleet, call);
+  strategy.progress = PlanMeter();
   const MethodRow<double>& row = find_method(strategy);
   check_sky_flags(scenario, site, row, call);
-  const io::Places places = read_places(site.users_file, site.reading);
+  const io::Places places = read_users(scenario, site);
   const std::vector<User>& users = places.users;
   const std::vector<OrbitState> states =
       fleet ? load_constellation(site.orbits, site.reading.skip_bad_rows, {0}, call).at(0) : std::vector<OrbitState>();
@@ -159,10 +203,14 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   const Frame result = naming_users(places, [&] { return planner.solve(now); });
   const double elapsed_ms = watch.elapsed_ms();
   insist(result.summary.status != Status::infeasible,
-         "the rate target cannot be met: at the total power each user gets ", lowest_rate(result), " bit/s/Hz");
+         "the rate target cannot be met: at the total power each user gets ", lowest_rate(result.servers, result.rates),
+         " bit/s/Hz");
   warn_if(row.has(kUsesTarget) && result.summary.status == Status::iteration_limit,
           "--iterations ran out before the least power was found, so the design may miss the target");
-  warn_if_silent(result.rates.sum());
+  if (now.demands_bps_hz.size() == 0 || result.summary.status != Status::nobody_to_serve)
+    warn_if_silent(result.rates.sum());
+  warn_if(now.demands_bps_hz.size() > 0 && result.summary.status == Status::nobody_to_serve,
+          "no covered user has a demand and a weight above 0");
 
   const FluxReport flux = FluxReport::measure(scenario, now, result, wants_peak(scenario, now));
   io::OutputFiles files;

@@ -71,11 +71,7 @@ inline Invocation settle_propagation(const Flags& flags, Scenario& scenario) {
 }
 
 inline void add_method_flags(Flags& flags, MethodSettings& methods) {
-  flags.add(
-      "--iterations", "N",
-      [&methods](const std::string& value) { methods.iterations = parse_whole<int>("--iterations", value); },
-      [&methods] { return methods.iterations ? std::to_string(*methods.iterations) : "null"; },
-      "The most steps for any iterative method but best");
+  flags.optional_whole("--iterations", methods.iterations, "The most steps for any iterative method but best");
   flags.optional("--target-bps-hz", methods.target_bps_hz, "Every user's rate, for min-power");
   flags.whole("--samples", methods.samples, "Of fading, for each user");
   flags.input("--mlp", methods.mlp_file, "Safetensors weights for the method mlp");
@@ -141,7 +137,23 @@ inline void add_limit_flags(Flags& flags, Scenario& scenario, Site& site) {
                  "Q of the element's cos(nadir)^Q; without it the element is the paper's");
   flags.real("--min-elevation-deg", scenario.min_elevation_rad, radians(1),
              "Users who see the satellite lower are not served");
+}
+
+inline void add_frame_flags(Flags& flags, Scenario& scenario, Site& site) {
+  flags.optional_whole("--slots", site.slots, "Share the time in this many equal slots");
+  flags.optional_whole("--max-beams", site.max_beams, "The most users that a satellite serves in one slot");
+  flags.add(
+      "--demand", "COLUMN",
+      [&site](const std::string& column) {
+        insist(!column.empty(), "--demand needs the name of a column");
+        site.reading.demand_column = column;
+      },
+      [&site] { return site.reading.demand_column.empty() ? "null" : io::to_json(site.reading.demand_column); },
+      "The column of the users' file with each one's demand, in Mbit/s");
+  flags.optional("--total-demand-mbps", scenario.total_demand_mbps,
+                 "Scales the demands of the covered users to this sum");
   flags.choice("--modcod", kModcodNames, scenario.modcods, "What turns an SINR into throughput_mbps");
+  flags.real("--modcod-gap-db", scenario.modcod_gap_db, 1, "How far NR's thresholds are above Shannon's");
 }
 
 inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
@@ -175,6 +187,7 @@ inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
   flags.text("--method", "NAME", site.methods.method, "One of " + list_methods());
   add_method_flags(flags, site.methods);
   add_limit_flags(flags, scenario, site);
+  add_frame_flags(flags, scenario, site);
   add_orbit_flags(flags, site.orbits, "--elements");
   flags.threads(site.threads);
 }

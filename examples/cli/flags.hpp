@@ -119,6 +119,13 @@ class Flags {
         ->default_str(std::to_string(target));
   }
 
+  template <class Integer>
+  CLI::Option* optional_whole(const std::string& flag, std::optional<Integer>& target, const std::string& help) {
+    return add(
+        flag, "N", [&target, flag](const std::string& value) { target = parse_whole<Integer>(flag, value); },
+        [&target] { return target ? std::to_string(*target) : "null"; }, help);
+  }
+
   CLI::Option* text(const std::string& flag, const std::string& form, std::string& target, const std::string& help) {
     return add(
                flag, form, [&target](const std::string& value) { target = value; },

@@ -34,7 +34,7 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
     strategy.method = name;
     try {
       const MethodRow<double>& row = find_method(strategy);
-      insist(!limited || row.limited.has_value(), "the method ", row.name,
+      insist(!limited || row.limited.has_value() || row.has(kUsesSlots), "the method ", row.name,
              " knows one satellite and its total power, not --antenna-limit-w, --flux-limit-db, --protect or a "
              "constellation");
       uses |= row.uses;
@@ -104,6 +104,21 @@ std::string describe_skipped(const Constellation& constellation, double time_s) 
   return missing == 0 ? "" : words("skipped ", missing, " of ", left + missing, " satellites: ", reasons);
 }
 
+void choose_frame(const Scenario& scenario, const Site& site, const Invocation& call, Strategy& strategy) {
+  call.ignore_unless(scenario.table().has_gap(), {"--modcod-gap-db"}, "it is for the NR tables of --modcod");
+  insist(scenario.modcod_gap_db >= 0 && scenario.modcod_gap_db <= 100, "--modcod-gap-db must be from 0 to 100");
+  insist(!scenario.total_demand_mbps || !site.reading.demand_column.empty(),
+         "--total-demand-mbps needs --demand COLUMN");
+  insist(scenario.total_demand_mbps.value_or(1) > 0, "--total-demand-mbps must be positive");
+  if (!site.asks_for_frame()) return;
+  insist_count(site.slots.value_or(1), limits::kSlots, "--slots");
+  insist(site.max_beams.value_or(1) >= 1, "--max-beams must be at least 1");
+  strategy.slots = site.slots.value_or(1);
+  strategy.max_beams = site.max_beams;
+  naming("--slots, --max-beams and --demand: ", [&] { return frame_options(strategy); });
+  call.ignore_unless(false, {"--iterations"}, "a frame has its own steps");
+}
+
 }  // namespace
 
 UtcTime parse_time_flag(const std::string& time) {
@@ -140,7 +155,14 @@ Strategy choose_site_strategy(const Scenario& scenario, const Site& site, bool f
   call.ignore_unless(fleet, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums", "--handover-margin-bps-hz"},
                      "it is for a constellation");
   strategy.threads = site.threads;
+  choose_frame(scenario, site, call, strategy);
   return strategy;
+}
+
+io::Places read_users(const Scenario& scenario, const Site& site) {
+  io::PlaceOptions options = site.reading;
+  options.relative_demands = scenario.total_demand_mbps.has_value();
+  return read_places(site.users_file, options);
 }
 
 Observer make_observer(const Scenario& scenario, const Site& site, const MethodRow<double>& row,

@@ -11,6 +11,9 @@ namespace leomimo::cli {
 /// Prints the reader's warnings.
 io::Places read_places(const std::string& file, const io::PlaceOptions& options);
 
+/// The same for the users of `design` and `pass`, with any demands.
+io::Places read_users(const Scenario& scenario, const Site& site);
+
 /// Reads any weights, and warns of the flags that none of the methods `names` has a use for.
 Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::string>& names, bool limited,
                          const Invocation& call);

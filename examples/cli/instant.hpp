@@ -16,19 +16,30 @@ struct Instant {
   Eigen::VectorXd rates;
   FluxReport flux;
   std::string rows;
+  bool scheduled;  ///< Whether it is a frame. Only then are the rest in the journal.
+  Eigen::VectorXd throughputs;
+  DemandReport demands;
+  std::string schedule;
 
   /// With room to read one.
-  Instant(const Scenario& scenario, const std::vector<User>& users)
+  Instant(const Scenario& scenario, const std::vector<User>& users, bool of_frame)
       : servers(users.size()),
         rates(size_of(users)),
-        flux{{}, {}, Eigen::VectorXd(size_of(scenario.protected_sites))} {}
+        flux{{}, {}, Eigen::VectorXd(size_of(scenario.protected_sites))},
+        scheduled(of_frame),
+        throughputs(size_of(users)) {}
 
   Instant(const Scenario& scenario, const std::vector<User>& users, double time_s, const FleetSnapshot& now,
           const Frame& frame)
       : servers(catalogue_numbers(now, frame.servers)),
         rates(frame.rates),
         flux(FluxReport::measure(scenario, now, frame, FluxReport::wants_peak(scenario, now))),
-        rows(io::instant_rows(scenario, users, time_s, now, frame)) {}
+        rows(io::instant_rows(scenario, users, time_s, now, frame)),
+        scheduled(frame.scheduled),
+        throughputs(frame_throughputs(frame, now.table)) {
+    if (now.demands_bps_hz.size() > 0) demands = report_demands(now.demands_bps_hz, frame.servers, throughputs);
+    if (scheduled) schedule = io::pass_schedule_rows(scenario, users, time_s, now, frame);
+  }
 
   template <class Bytes>
   void transfer(Bytes& bytes) {
@@ -38,6 +49,10 @@ struct Instant {
     bytes.value(flux.tightest);
     bytes.known(flux.sites_db);
     bytes.counted(rows);
+    if (!scheduled) return;
+    bytes.known(throughputs);
+    bytes.value(demands);
+    bytes.counted(schedule);
   }
 };
 

@@ -73,7 +73,8 @@ struct Invocation {
     std::string line;
     std::getline(std::ifstream(path, std::ios::binary), line);
     return line.find("NUMPY") == 1 || line.find(",margin_db,format") != std::string::npos ||
-           line.find(",users,power_w,format") != std::string::npos;
+           line.find(",users,power_w,format") != std::string::npos ||
+           line.find(",throughput_mbps,format") != std::string::npos;
   }
 
   /// Tries a file in the nearest folder that exists, so that a run that fails later leaves no new folder behind.

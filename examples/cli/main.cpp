@@ -82,7 +82,7 @@ void add_pass(Flags& flags, Scenario& scenario, PassSettings& settings) {
   flags.out(settings.site.out, "The time series");
   flags.on_run([&] {
     MethodSettings& methods = settings.site.methods;
-    if (!flags.has("--method") && methods.objective != MethodSettings().objective)
+    if (!flags.has("--method") && (methods.objective != MethodSettings().objective || settings.site.asks_for_frame()))
       methods.method = MethodSettings().method;
     run_pass(scenario, settings, flags.invocation());
   });

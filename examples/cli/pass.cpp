@@ -46,6 +46,7 @@ struct PassWork {
   const io::Places& places;
   const Timeline& timeline;
   Observer observer;
+  bool scheduled;  ///< Whether each instant is a frame.
 
   [[nodiscard]] FleetSnapshot observe(Index i) const {
     const std::vector<OrbitState> states = timeline.states_at(static_cast<std::size_t>(i));
@@ -92,7 +93,7 @@ struct PassWork {
 
 /// The files of a pass. Those that it does not write are empty.
 struct PassPaths {
-  std::filesystem::path table, users, sites;
+  std::filesystem::path table, users{}, sites{}, schedule{};
 };
 
 /// Writes the journal's `items` into the files, and adds them to `summary`.
@@ -100,9 +101,11 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
                 PassSummary& summary, io::OutputFiles& files) {
   io::OutputStream& table = files.open(paths.table);
   io::OutputStream* const sites = paths.sites.empty() ? nullptr : &files.open(paths.sites);
-  table.write(io::pass_header());
+  io::OutputStream* const schedule = paths.schedule.empty() ? nullptr : &files.open(paths.schedule);
+  table.write(work.scheduled ? io::frame_pass_header() : io::pass_header());
+  if (schedule != nullptr) schedule->write(io::pass_schedule_header());
   if (sites != nullptr) sites->write(io::sites_header());
-  Instant instant(work.scenario, work.places.users);
+  Instant instant(work.scenario, work.places.users, work.scheduled);
   std::size_t i = 0;
   for (Index item = 0; item < items; ++item) {
     const std::string bytes = finish.read(item);
@@ -110,6 +113,7 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
       const bool seam = chunked && in.rest.size() == bytes.size();
       instant.transfer(in);
       table.write(instant.rows);
+      if (schedule != nullptr) schedule->write(instant.schedule);
       if (sites != nullptr)
         sites->write(io::sites_rows(work.scenario, work.timeline.times_s.at(i), instant.flux.sites_db));
       summary.add(instant, seam);
@@ -122,11 +126,12 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
 
 void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& given) {
   const Site& site = settings.site;
-  PassPaths paths{given.single_file(site.out, "pass.csv"), {}, {}};
+  PassPaths paths{given.single_file(site.out, "pass.csv")};
   const Scenario scenario = with_limits(flagged, site);
   const Timeline timeline = load_timeline(settings, given);
   if (timeline.fleet) paths.users = given.side_file(paths.table, "users");
   if (!site.protect_file.empty()) paths.sites = given.side_file(paths.table, "site_flux");
+  if (site.asks_for_frame()) paths.schedule = given.side_file(paths.table, "schedule");
 
   Strategy strategy = choose_site_strategy(scenario, site, timeline.fleet, given);
   const MethodRow<double>& row = find_method(strategy);
@@ -134,15 +139,17 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
   strategy.handover_margin_bps_hz = settings.handover_margin_bps_hz;
   given.ignore_unless(timeline.fleet || row.has(kUsesFading), {"--samples", "--seed"},
                       words("the method ", row.name, " draws nothing"));
-  const io::Places places = read_places(site.users_file, site.reading);
-  const PassWork work{scenario, places, timeline, make_observer(scenario, site, row, places.users)};
+  const io::Places places = read_users(scenario, site);
+  const PassWork work{scenario, places, timeline, make_observer(scenario, site, row, places.users),
+                      site.asks_for_frame()};
 
   const Cluster cluster;
   const std::filesystem::path journal = choose_journal(paths.table, timeline.fleet);
   const Index length = choose_chunk_length(settings, row, journal, cluster, given);
   const bool chunked = length > 0;
   const PassChunks chunks{size_of(timeline.times_s), std::min(std::max<Index>(length, 1), size_of(timeline.times_s))};
-  given.ignore_unless(timeline.fleet || chunked, {"--threads"}, "it is for a constellation, or for --chunk-instants");
+  given.ignore_unless(timeline.fleet || chunked || work.scheduled, {"--threads"},
+                      "it is for a constellation, a frame or --chunk-instants");
   if (chunked && chunks.size() > 1) strategy.threads = 1;  // The chunks take the threads.
   Invocation call = given;
   call.settings.set(kChunkSetting, chunked ? std::to_string(length) : "null");

@@ -15,7 +15,12 @@ class PassSummary {
 
   void add(const Instant& instant, bool seam) {
     constexpr double kOnTarget = 0.999;
-    tally.add(scenario_, instant.servers, instant.rates, seam);
+    if (instant.scheduled) {
+      tally.add_frame(scenario_, instant.servers, instant.rates, instant.throughputs, seam);
+      add_demands(instant.demands);
+    } else {
+      tally.add(scenario_, instant.servers, instant.rates, seam);
+    }
     worst_.keep_worst(instant.flux);
     bool anybody = false;
     bool short_of_target = false;
@@ -49,10 +54,28 @@ class PassSummary {
                                 std::count(served_.begin(), served_.end(), true), " were served")
                               .c_str());
     }
+    if (demands_.users > 0) print_demands();
     worst_.print(scenario_);
   }
 
  private:
+  void add_demands(const DemandReport& now) {
+    if (now.users == 0) return;
+    demands_ = {demands_.users + now.users, demands_.met + now.met, demands_.served_bps_hz + now.served_bps_hz,
+                demands_.unmet_bps_hz + now.unmet_bps_hz,
+                demands_.users > 0 ? std::min(demands_.least_share, now.least_share) : now.least_share};
+  }
+
+  void print_demands() const {
+    const auto instants = static_cast<double>(instants_);
+    std::printf("demands     %.1f of %.1f met to within 1 %%, at the mean instant\n",
+                static_cast<double>(demands_.met) / instants, static_cast<double>(demands_.users) / instants);
+    std::printf("traffic     %.1f Mbit/s served and %.1f unmet, at the mean instant\n",
+                scenario_.to_mbps(demands_.served_bps_hz) / instants,
+                scenario_.to_mbps(demands_.unmet_bps_hz) / instants);
+    std::printf("least share %.3f of a demand, at the worst instant\n", demands_.least_share);
+  }
+
   void print_service(bool chunked) const {
     Service all;
     const auto users = static_cast<double>(covered_.size());
@@ -74,6 +97,7 @@ class PassSummary {
   double target_bps_hz_;
   std::vector<bool> covered_, served_;
   FluxReport worst_;
+  DemandReport demands_;  ///< Summed over the instants, but for the least share.
   Index instants_ = 0, empty_ = 0, short_of_target_ = 0;
   double sum_ = 0, peak_ = 0;
 };

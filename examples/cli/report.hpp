@@ -9,20 +9,20 @@
 namespace leomimo::cli {
 
 /// Among the covered users.
-inline double lowest_rate(const Frame& frame) {
+inline double lowest_rate(const std::vector<Index>& servers, const Eigen::VectorXd& rates) {
   double lowest = std::numeric_limits<double>::infinity();
-  for (Index k = 0; k < frame.rates.size(); ++k) {
-    if (frame.servers[static_cast<std::size_t>(k)] != kNoServer) lowest = std::min(lowest, frame.rates[k]);
+  for (Index k = 0; k < rates.size(); ++k) {
+    if (servers[static_cast<std::size_t>(k)] != kNoServer) lowest = std::min(lowest, rates[k]);
   }
   return lowest;
 }
 
 inline void print_served(const Scenario& scenario, const Frame& frame) {
-  double throughput_mbps = 0;
-  for (const double rate : frame.rates) throughput_mbps += scenario.throughput_mbps(rate);
   std::printf("served      %s at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
-              words((frame.rates.array() >= kServedBpsHz).count()).c_str(), lowest_rate(frame));
-  std::printf("throughput  %.1f Mbit/s in all, by %s\n", throughput_mbps, name_of(kModcodNames, scenario.modcods));
+              words((frame.rates.array() >= kServedBpsHz).count()).c_str(), lowest_rate(frame.servers, frame.rates));
+  std::printf("throughput  %.1f Mbit/s in all, by %s\n",
+              scenario.to_mbps(frame_throughputs(frame, scenario.table()).sum()),
+              name_of(kModcodNames, scenario.modcods));
 }
 
 inline std::vector<Geodetic> places_of(const std::vector<ProtectedSite>& sites) {
