@@ -37,6 +37,13 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 endif()
 
+# Code that only parses, calls and prints. The work is in leomimo::compiled, so it is optimised less and builds sooner.
+function(leomimo_optimize_lightly)
+  foreach(target ${ARGN})
+    target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>)
+  endforeach()
+endfunction()
+
 include(cmake/Compiled.cmake)
 include(cmake/Package.cmake)
 include(cmake/Doxygen.cmake)

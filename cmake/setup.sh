@@ -29,7 +29,8 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-need g++ make cmake libeigen3-dev libcli11-dev nlohmann-json3-dev
+need g++ make ninja-build cmake libeigen3-dev libcli11-dev nlohmann-json3-dev
+if command -v ninja >/dev/null; then export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}; fi  # Make leaves cores idle between targets.
 
 # Builds the named targets in build/, without the tests unless that folder has them already.
 build() {

@@ -7,6 +7,8 @@ target_link_libraries(leomimo_cli PRIVATE leomimo_compiled_double CLI11::CLI11 n
 # The commands share the library's headers, so one translation unit builds them in a third of the time.
 set_target_properties(leomimo_cli PROPERTIES OUTPUT_NAME leomimo UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+leomimo_optimize_lightly(leomimo_cli)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
 install(TARGETS leomimo_cli)
 
 if(LEOMIMO_MPI)
@@ -22,4 +24,5 @@ endif()
 foreach(example ergodic_design ntn_link)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE leomimo::compiled)
+  leomimo_optimize_lightly(${example})
 endforeach()

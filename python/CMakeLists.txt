@@ -14,6 +14,7 @@ set(modelling src/channel.cpp src/fleet.cpp src/geometry.cpp src/io.cpp src/modu
 nanobind_add_module(_core NB_DOMAIN leomimo NOMINSIZE NB_SUPPRESS_WARNINGS ${solving} ${modelling})
 target_link_libraries(_core PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
 target_compile_options(_core PRIVATE ${warnings})
+leomimo_optimize_lightly(_core)
 set_source_files_properties(${solving} PROPERTIES UNITY_GROUP solving)
 set_source_files_properties(${modelling} PROPERTIES UNITY_GROUP modelling)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP LIBRARY_OUTPUT_DIRECTORY $<1:leomimo>)

@@ -3,7 +3,10 @@
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
 
-need catch2 python3-numpy python3-torch libopenmpi-dev openmpi-bin git pkg-config dpkg-dev file
+need ccache catch2 python3-numpy python3-torch libopenmpi-dev openmpi-bin git pkg-config dpkg-dev file
+if command -v ccache >/dev/null; then  # pip builds leomimo::compiled again, with the same arguments.
+  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR=${CCACHE_DIR:-$PWD/build/ccache} CMAKE_ARGS="$*"
+fi
 cmake --preset default --log-level=WARNING "$@"
 build all
 ctest --preset default -j "$jobs"
