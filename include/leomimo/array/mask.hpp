@@ -11,6 +11,10 @@ struct Mask {
   std::function<double(double, double)> cap_w;  ///< Of (u, v). Positive; infinite where there is no limit.
   double radius = 1;                            ///< Of the disc, in direction cosines.
 
+  /// Of (u, v): positive or 0, and least along any trench of low caps. A trench narrower than a tenth of a beam needs
+  /// it, unless the caps around it already fall towards it.
+  std::function<double(double, double)> guide;
+
   /// No mask.
   Mask() = default;
 

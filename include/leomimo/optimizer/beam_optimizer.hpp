@@ -55,6 +55,7 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
 template <class T>
 void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptions& options, Receivers& receivers,
                  Eigen::MatrixXcd& precoder, Summary& summary) {
+  constexpr int kSharpSquarings = 5;  // From p = 33 on, the peaks stay where they are.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
   if (*std::max_element(weights.begin(), weights.end()) == 0) {
@@ -76,6 +77,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     problem.exponent = stage.exponent;
     last_step += stage.part * options.max_iterations;
     if (!ascend(problem, lbfgs, x, last_step, options.tolerance, score, summary)) break;
+    if (&stage != &options.stages.back() && stage.exponent.squarings >= kSharpSquarings) problem.sample_peaks();
   }
   precoder.setZero();
   problem.write(x, precoder);

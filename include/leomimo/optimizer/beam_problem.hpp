@@ -72,6 +72,11 @@ class BeamProblem {
     for_each([&](std::size_t s) { transmitters_[s].differentiate(prices_[s], gradient.col(0) + offsets_[s]); });
   }
 
+  /// At the point last evaluated; see Transmitter::sample_peaks.
+  void sample_peaks() {
+    for_each([&](std::size_t s) { transmitters_[s].sample_peaks(); });
+  }
+
   /// At the last gradient.
   void fit_preconditioner() {
     for_each([&](std::size_t s) { transmitters_[s].fit_preconditioner(prices_[s]); });

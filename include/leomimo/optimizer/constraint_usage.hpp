@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/optimizer/mask_peaks.hpp>
 #include <leomimo/optimizer/response_powers.hpp>
 #include <leomimo/optimizer/transmitter_spec.hpp>
 #include <numeric>
@@ -27,8 +28,21 @@ class ConstraintUsage {
     for (const double limit_w : limits.antenna_limits_w)
       antenna_weights_.push_back(limits.is_null(limit_w) ? 0 : limits.total_power_w / limit_w);
     assign_sites(limits);
+    if (limits.mask)
+      std::tie(extra_directions_, extra_weights_) = std::tie(limits.mask->extras, limits.mask->extra_weights);
     assign_mask(limits);
-    plain::clear(first_site() + sites_.size(), 1, usages_);
+  }
+
+  /// Also samples the mask at the hidden peaks of the beams that have these `coefficients`.
+  void sample_peaks(const TransmitterLimits& limits, const Padded<T>& coefficients) {
+    Padded<DoubleWith<T>> exact;
+    exact.assign(coefficients.view());
+    for (const auto& peak : MaskPeaks(*limits.mask, exact).hidden()) {
+      extra_directions_.insert(extra_directions_.end(), {peak.u, peak.v});
+      extra_weights_.push_back(limits.mask->weight(peak.u, peak.v));
+    }
+
+    assign_mask(limits);
   }
 
   [[nodiscard]] bool masked() const { return mask_end_ > 0; }
@@ -136,15 +150,16 @@ class ConstraintUsage {
 
   void assign_mask(const TransmitterLimits& limits) {
     grid_end_ = mask_end_ = 0;
-    if (!limits.mask) return;
+    if (!limits.mask) return plain::clear(first_site() + sites_.size(), 1, usages_);
     const MaskGrid<>& mask = *limits.mask;
     grid_end_ = count(mask.folded_weights);
-    mask_end_ = grid_end_ + round_up(count(mask.extra_weights), Padded<float>::kLine);
+    mask_end_ = grid_end_ + round_up(count(extra_weights_), Padded<float>::kLine);
     grid_.assign(mask.array(), mask.u.folded, mask.v.folded);
-    extras_.assign(mask.array(), mask.extras.data(), count(mask.extra_weights));
+    extras_.assign(mask.array(), extra_directions_.data(), count(extra_weights_), limits.mask->has_trench());
+    plain::clear(first_site() + sites_.size(), 1, usages_);
     plain::clear(mask_end_, 1, mask_weights_);
     T* next = mask_weights_.col(0);
-    for (const std::vector<double>* weights : {&mask.folded_weights, &mask.extra_weights}) {
+    for (const std::vector<double>* weights : {&mask.folded_weights, &std::as_const(extra_weights_)}) {
       for (const double weight : *weights) *next++ = static_cast<T>(limits.total_power_w * weight);
     }
   }
@@ -152,7 +167,7 @@ class ConstraintUsage {
   BeamLayout layout_;
   bool may_back_off_ = false;
   Index grid_end_ = 0, mask_end_ = 0;
-  std::vector<double> antenna_weights_;
+  std::vector<double> antenna_weights_, extra_directions_, extra_weights_;
   GridSamples<T> grid_;
   DirectionSamples<T> extras_;
   ResponsePowers<T> sites_;

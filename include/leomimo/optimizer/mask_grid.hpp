@@ -1,13 +1,13 @@
 #pragma once
 
-#include <leomimo/array/mask.hpp>
 #include <leomimo/array/radiation_samples.hpp>
+#include <leomimo/optimizer/trench_samples.hpp>
 
 namespace leomimo::detail {
 
 /// Where a mask is sampled: a grid of about ten points a beam width, and the places between its points where the
-/// optimiser would otherwise find room. Those are the rim, any ring of low caps just inside it, and the low side of
-/// every step.
+/// optimiser would otherwise find room. Those are the rim, any ring of low caps just inside it, the low side of
+/// every step, and every trench.
 template <class Real = double>  // A template, so that only programs that use it compile it.
 class MaskGrid {
  public:
@@ -25,6 +25,7 @@ class MaskGrid {
   struct Peak {
     double usage = 0;  ///< The power over the cap.
     double u = 0, v = 0;
+    std::complex<double> along{};  ///< The way of a step or a trench that it lies on, or 0.
   };
 
   Axis u, v;
@@ -50,49 +51,37 @@ class MaskGrid {
       }
     }
     steps_ = count(extra_weights);
+    sample_trenches();
+    trenches_ = count(extra_weights);
     sample_rim();
     grid_.assign(array, u.folded, v.folded);
     samples_.assign(array, extras.data(), count(extra_weights));
   }
 
-  /// The largest usage at the samples, which is a little below the true one.
-  [[nodiscard]] double sampled_usage(const Padded<Real>& coefficients) const {
-    const std::vector<Peak> peaks = sampled_peaks(coefficients);
-    return peaks.empty() ? 0 : peaks.front().usage;
+  /// The largest usage at the samples, which is a little below the true one, if no weight were above `most_weight`.
+  [[nodiscard]] double sampled_usage(const Padded<Real>& coefficients, double most_weight = kInfinity) const {
+    Padded<Real> powers;
+    double most = 0;
+    samples_.evaluate(coefficients, powers);
+    for (Index i = 0; i < samples_.size(); ++i)
+      most = std::max(most, powers(i, 0) * std::min(extra_weights[to_size(i)], most_weight));
+    grid_.evaluate(coefficients, powers);
+    for (Index i = 0; i < count(folded_weights); ++i)
+      most = std::max(most,
+                      powers(i % powers.rows(), i / powers.rows()) * std::min(folded_weights[to_size(i)], most_weight));
+    return most;
   }
 
-  /// The largest usage in any direction, to about 0.001 dB. Each sampled peak climbs by ever shorter moves: along the
-  /// axes, the radius and its circle, so that it can follow the rim or a crease. It stops once it cannot win.
-  [[nodiscard]] Peak true_peak(const Padded<Real>& coefficients) const {
-    std::vector<Peak> peaks = sampled_peaks(coefficients);
-    Peak top = peaks.empty() ? Peak() : peaks.front();
-    std::vector<double> moves;
-    DirectionSamples<Real> samples;
-    Padded<Real> powers;
-    for (double length = 0.5; !peaks.empty() && length > kShortestMove; length *= kMoveShrink) {
-      moves.clear();
-      for (const Peak& peak : peaks) list_moves(peak, length, moves);
-      samples.assign(array_, moves.data(), count(moves) / 2);
-      samples.evaluate(coefficients, powers);
-      std::vector<double> hopes(peaks.size());
-      for (std::size_t i = 0; i < peaks.size(); ++i) {
-        double lowest = peaks[i].usage;
-        for (std::size_t m = 8 * i; m < 8 * i + 8; ++m) {
-          const double usage = powers(static_cast<Index>(m), 0) * weight(moves[2 * m], moves[2 * m + 1]);
-          lowest = std::min(lowest, usage);
-          if (usage > peaks[i].usage) peaks[i] = {usage, moves[2 * m], moves[2 * m + 1]};
-        }
-        hopes[i] = peaks[i].usage + kOptimism * (peaks[i].usage - lowest);
-        if (peaks[i].usage > top.usage) top = peaks[i];
-      }
-      std::size_t kept = 0;
-      for (std::size_t i = 0; i < peaks.size(); ++i) {
-        if (hopes[i] > top.usage * (1 + kPeakAccuracy)) peaks[kept++] = peaks[i];
-      }
-      peaks.resize(kept);
+  /// Calls `visit(u, v, weight)` for every sample.
+  template <class Visit>
+  void for_each_sample(const Visit& visit) const {
+    for (Index i = 0; i < count(weights_); ++i) {
+      if (weights_[to_size(i)] >= 0) visit(u.at(i / v.size()), v.at(i % v.size()), weights_[to_size(i)]);
     }
-    return top;
+    for (std::size_t i = 0; i < extra_weights.size(); ++i) visit(extras[2 * i], extras[2 * i + 1], extra_weights[i]);
   }
+
+  [[nodiscard]] bool has_trench() const { return trenches_ > steps_; }
 
   [[nodiscard]] const Upa& array() const { return array_; }
 
@@ -108,18 +97,61 @@ class MaskGrid {
     return 1 / cap;
   }
 
+  /// The nearest direction on the disc.
+  [[nodiscard]] std::complex<double> clip(std::complex<double> at) const {
+    const double square = at.real() * at.real() + at.imag() * at.imag();
+    return square > mask_.radius * mask_.radius ? at * (kJustInside * mask_.radius / std::sqrt(square)) : at;
+  }
+
+  /// The samples' local maxima that are near the top, from the highest down.
+  [[nodiscard]] std::vector<Peak> sampled_peaks(const Padded<Real>& coefficients) const {
+    Padded<Real> powers;
+    std::vector<Peak> peaks;
+    double floor = 0;
+    const auto keep = [&](const Peak& peak) {
+      peaks.push_back(peak);
+      floor = std::max(floor, (has_trench() ? kNearTheTopOfTrench : kNearTheTop) * peak.usage);
+    };
+    samples_.evaluate(coefficients, powers);
+    const auto extra = [&](Index i) {
+      return i < steps_ || i >= samples_.size() ? 0 : powers(i, 0) * extra_weights[to_size(i)];
+    };
+    for (Index i = 0; i < samples_.size(); ++i) {
+      const double usage = powers(i, 0) * extra_weights[to_size(i)];
+      if (usage <= floor || (i >= steps_ && (usage <= extra(i - 1) || usage < extra(i + 1)))) continue;
+      const std::complex<double> at(extras[to_size(2 * i)], extras[to_size(2 * i + 1)]);
+      const auto feature = [&](std::complex<double> near) { return i < steps_ ? cap_at(near) : guide_at(near); };
+      keep({usage, at.real(), at.imag(), i < trenches_ ? contour_way(feature, at, kContourReach * u.step) : 0});
+    }
+    grid_.evaluate(coefficients, powers);
+    const auto usage_at = [&](Index i, Index j) {
+      return grid_weight(i, j) > 0 ? grid_weight(i, j) * powers(v.fold(j), u.fold(i)) : 0;
+    };
+    for (Index i = 0; i < u.size(); ++i) {
+      for (Index j = 0; j < v.size(); ++j) {
+        const double usage = usage_at(i, j);
+        if (usage > floor && usage > usage_at(i, j - 1) && usage >= usage_at(i, j + 1) && usage > usage_at(i - 1, j) &&
+            usage >= usage_at(i + 1, j))
+          keep({usage, u.at(i), v.at(j)});
+      }
+    }
+    std::sort(peaks.begin(), peaks.end(), [](const Peak& a, const Peak& b) { return a.usage > b.usage; });
+    while (!peaks.empty() && peaks.back().usage < floor) peaks.pop_back();
+    return peaks;
+  }
+
  private:
   static constexpr double kPointsPerBeam = 10;         ///< Then a peak rises at most 0.1 dB between them.
   static constexpr double kLeastPointsPerRadius = 24;  ///< So that a small array's grid still follows the mask's shape.
   static constexpr Index kMostDirections = 40'000'000;                 ///< That is 320 MB of weights.
   static constexpr double kSuspectedStep = 1.2, kConfirmedStep = 1.1;  ///< Ratios of two neighbours' caps.
-  static constexpr int kHalvings = 12;              ///< They place a step to within 0.001 dB of the pattern.
-  static constexpr double kInnermostRing = 0.97;    ///< Of the radius. Low elevations lie outside it.
-  static constexpr double kJustInside = 1 - 1e-15;  ///< Keeps rounding from taking a point off the disc.
-  static constexpr double kNearTheTop = 0.8;        ///< A lower sample cannot hide the highest peak.
-  static constexpr double kMoveShrink = 0.6, kShortestMove = 1e-6;  ///< In grid steps, while a peak is searched for.
-  static constexpr double kOptimism = 1.5;       ///< A peak may yet rise by this times its fall over one move.
-  static constexpr double kPeakAccuracy = 5e-5;  ///< 0.0002 dB.
+  static constexpr int kHalvings = 12;                ///< They place a step to within 0.001 dB of the pattern.
+  static constexpr double kInnermostRing = 0.97;      ///< Of the radius. Low elevations lie outside it.
+  static constexpr double kJustInside = 1 - 1e-15;    ///< Keeps rounding from taking a point off the disc.
+  static constexpr double kNearTheTop = 0.8;          ///< A lower sample cannot hide the highest peak.
+  static constexpr double kNearTheTopOfTrench = 0.6;  ///< Beside a null, the power changes faster.
+  static constexpr double kSteeper = 0.9;       ///< Below 1, so that both lines sample a trench that runs between them.
+  static constexpr double kContourReach = 0.2;  ///< In grid steps. A contour is straight over so little.
 
   void lay_out(Index n, double spacing, Axis& axis) const {
     const double period =
@@ -157,93 +189,87 @@ class MaskGrid {
 
   void sample_rim() {
     const double step = std::min(u.step, v.step);
-    const auto points = static_cast<Index>(2 * kPi * mask_.radius / step);
+    const Index points = rim_points();
     const double inner = std::max(mask_.radius * kInnermostRing - 2 * step, 0.0);
     for (const bool ring : {false, true}) {
       for (Index i = 0; i < points; ++i) {
         const std::complex<double> way = std::polar(kJustInside, 2 * kPi * to_real(i) / to_real(points));
         const auto at = [&](double radius) { return weight(radius * way.real(), radius * way.imag()); };
-        const double radius = ring ? golden_maximum(at, inner, mask_.radius) : mask_.radius;
+        const double radius = ring ? golden_maximum(at, inner, mask_.radius, kHalvings + 1) : mask_.radius;
         const bool inside = radius > inner + step / 16 && radius < mask_.radius - step / 16;
         if (!ring || inside) add_extra(radius * way.real(), radius * way.imag(), at(radius));
       }
     }
   }
 
-  /// Golden-section search (Kiefer, 1953).
-  template <class F>
-  static double golden_maximum(const F& f, double low, double high) {
-    constexpr double kRatio = 0.6180339887498949;
-    double left = f(high - kRatio * (high - low));
-    double right = f(low + kRatio * (high - low));
-    for (int i = 0; i < kHalvings + 1; ++i) {
-      if (left >= right) {
-        high = low + kRatio * (high - low);
-        right = std::exchange(left, f(high - kRatio * (high - low)));
-      } else {
-        low = high - kRatio * (high - low);
-        left = std::exchange(right, f(low + kRatio * (high - low)));
-      }
-    }
-    return (low + high) / 2;
+  [[nodiscard]] double cap_at(std::complex<double> at) const {
+    const std::complex<double> inside = clip(at);
+    return 1 / (weight(inside.real(), inside.imag()) + kTiny);
   }
 
-  /// The samples' local maxima that are near the top, from the highest down.
-  [[nodiscard]] std::vector<Peak> sampled_peaks(const Padded<Real>& coefficients) const {
-    Padded<Real> powers;
-    std::vector<Peak> peaks;
-    double floor = 0;
-    const auto keep = [&](const Peak& peak) {
-      peaks.push_back(peak);
-      floor = std::max(floor, kNearTheTop * peak.usage);
-    };
-    samples_.evaluate(coefficients, powers);
-    const auto extra = [&](Index i) {
-      return i < steps_ || i >= samples_.size() ? 0 : powers(i, 0) * extra_weights[to_size(i)];
-    };
-    for (Index i = 0; i < samples_.size(); ++i) {
-      const double usage = powers(i, 0) * extra_weights[to_size(i)];
-      if (usage > floor && (i < steps_ || (usage > extra(i - 1) && usage >= extra(i + 1))))
-        keep({usage, extras[to_size(2 * i)], extras[to_size(2 * i + 1)]});
+  [[nodiscard]] double guide_at(std::complex<double> at) const {
+    const std::complex<double> inside = clip(at);
+    return mask_.guide ? mask_.guide(inside.real(), inside.imag()) : cap_at(at);
+  }
+
+  /// Along each line of the grid, and round the rim.
+  void sample_trenches() {
+    std::vector<double> guides(weights_.size(), kInfinity);
+    for (Index i = 0; i < count(guides); ++i) {
+      const double own = weights_[to_size(i)];
+      if (own >= 0)
+        guides[to_size(i)] = mask_.guide ? mask_.guide(u.at(i / v.size()), v.at(i % v.size())) : 1 / (own + kTiny);
     }
-    grid_.evaluate(coefficients, powers);
-    const auto usage_at = [&](Index i, Index j) {
-      return grid_weight(i, j) > 0 ? grid_weight(i, j) * powers(v.fold(j), u.fold(i)) : 0;
+    const auto guide = [&](Index i, Index j) {
+      return grid_weight(i, j) < 0 ? guide_at({u.at(i), v.at(j)}) : guides[to_size(i * v.size() + j)];
     };
     for (Index i = 0; i < u.size(); ++i) {
       for (Index j = 0; j < v.size(); ++j) {
-        const double usage = usage_at(i, j);
-        if (usage > floor && usage > usage_at(i, j - 1) && usage >= usage_at(i, j + 1) && usage > usage_at(i - 1, j) &&
-            usage >= usage_at(i + 1, j))
-          keep({usage, u.at(i), v.at(j)});
+        if (grid_weight(i, j) < 0) continue;
+        const std::complex<double> at(u.at(i), v.at(j));
+        // Of the two lines through a point, that which crosses the trench more steeply samples it.
+        const double u_rise = std::max(guide(i - 1, j), guide(i + 1, j));
+        const double v_rise = std::max(guide(i, j - 1), guide(i, j + 1));
+        if (u_rise > kSteeper * v_rise && is_dip(guide(i - 1, j), guide(i, j), guide(i + 1, j)))
+          sample_trench(
+              [&](double along, double aside) { return at + std::complex<double>(along * u.step, aside * v.step); });
+        if (v_rise > kSteeper * u_rise && is_dip(guide(i, j - 1), guide(i, j), guide(i, j + 1)))
+          sample_trench(
+              [&](double along, double aside) { return at + std::complex<double>(aside * u.step, along * v.step); });
       }
     }
-    std::sort(peaks.begin(), peaks.end(), [](const Peak& a, const Peak& b) { return a.usage > b.usage; });
-    while (!peaks.empty() && peaks.back().usage < floor) peaks.pop_back();
-    return peaks;
+    const Index points = rim_points();
+    const auto on_rim = [&](double t) { return std::polar(mask_.radius, 2 * kPi * t / to_real(points)); };
+    std::array<double, 3> window{0, guide_at(on_rim(-1)), guide_at(on_rim(0))};
+    for (Index i = 0; i < points; ++i) {
+      window = {window[1], window[2], guide_at(on_rim(to_real(i + 1)))};
+      if (is_dip(window[0], window[1], window[2]))
+        sample_trench([&](double along, double /*aside*/) { return on_rim(to_real(i) + along); });
+    }
   }
 
-  /// Appends eight directions about `length` of a grid step from `from`, all within the disc.
-  void list_moves(const Peak& from, double length, std::vector<double>& moves) const {
-    const std::complex<double> at(from.u, from.v);
-    const double step = length * std::min(u.step, v.step);
-    const double radius = std::max(std::sqrt(std::norm(at)), step);
-    for (const double sign : {-1.0, 1.0}) {
-      const std::complex<double> half_turn(1, sign * step / radius / 2);
-      for (std::complex<double> to :
-           {at + sign * length * u.step, at + std::complex<double>(0, sign * length * v.step),
-            at * (1 + sign * step / radius), at * half_turn * half_turn / (1 + half_turn.imag() * half_turn.imag())}) {
-        const double square = to.real() * to.real() + to.imag() * to.imag();
-        if (square > mask_.radius * mask_.radius) to *= kJustInside * mask_.radius / std::sqrt(square);
-        moves.insert(moves.end(), {to.real(), to.imag()});
-      }
+  static bool is_dip(double before, double here, double after) {
+    return here < before && here <= after && std::max(before, after) > kConfirmedStep * here;
+  }
+
+  /// `direction` turns a TrenchSampler's place into one.
+  void sample_trench(const std::function<std::complex<double>(double, double)>& direction) {
+    const TrenchSampler sampler([&](double along, double aside) { return guide_at(direction(along, aside)); },
+                                [&](double along, double aside) { return -std::log(cap_at(direction(along, aside))); });
+    for (const auto& [along, aside] : sampler.places()) {
+      const std::complex<double> at = clip(direction(along, aside));
+      add_extra(at.real(), at.imag(), weight(at.real(), at.imag()));
     }
+  }
+
+  [[nodiscard]] Index rim_points() const {
+    return static_cast<Index>(2 * kPi * mask_.radius / std::min(u.step, v.step));
   }
 
   Upa array_;
   Mask mask_;
   std::vector<double> weights_;
-  Index steps_ = 0;  ///< The extras before this are at steps; the rest run round the rim and the ring in order.
+  Index steps_ = 0, trenches_ = 0;  ///< Where the extras at steps end, and those across trenches. The rest run round.
   GridSamples<Real> grid_;
   DirectionSamples<Real> samples_;
 };

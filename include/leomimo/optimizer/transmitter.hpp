@@ -85,7 +85,7 @@ class Transmitter {
     }
     const double power = plain::dot(start.col(0), start.col(0), start.numbers());
     const double least = least_part * (power > kNoPower ? power : spec_->expected_power) / to_real(start.cols());
-    whitening_.invert(start, kWhiteningStrength * spec_->expected_power / 2);  // A site may have two columns.
+    whitening_.invert(start);
     for (Index k = 0; k < start.cols(); ++k) {
       const T* const matched = owners_.col(parts() * k);
       const bool faint = plain::dot(start.col(k), start.col(k), start.rows()) < least;
@@ -134,6 +134,13 @@ class Transmitter {
       signals[to_size(j / parts())] += amplitude * amplitude;
     }
     usage.measure(beams_, coefficients);
+  }
+
+  /// Where the mask has a trench, samples it better for the X last sent.
+  void sample_peaks() {
+    if (!usage.masked() || !spec_->limits.mask->has_trench()) return;
+    array_->radiation.measure(beams_, scratch().coefficients, nullptr);
+    usage.sample_peaks(spec_->limits, scratch().coefficients);
   }
 
   /// The objective's gradient in X, at the X last sent.
@@ -224,7 +231,7 @@ class Transmitter {
            parts() * beams * listeners.size();
   }
 
-  /// By the sites, and by antennas that are far weaker than the rest.
+  /// By the sites, by antennas that are far weaker than the rest, and by the deep part of the mask.
   void whiten() {
     constexpr double kWeakAntenna = 0.05;  // Of the mean antenna's expected power.
     const TransmitterLimits& limits = spec_->limits;
@@ -233,13 +240,14 @@ class Transmitter {
     const auto strength = [&](double cap_w) {
       return limits.is_null(cap_w) ? kInfinity : kWhiteningStrength * power_w / cap_w;
     };
+    const double room = kWhiteningStrength * spec_->expected_power / 2;  // A site may have two columns.
     Padded<double> sites;
     limits.sites.write_columns(layout.parts, sites);
     whitening_.reset(layout.rows());
     for (const bool nulls : {true, false}) {
       for (Index j = 0; j < sites.cols(); ++j) {
         const double cap_w = limits.site_caps_w[j / layout.parts];
-        if (limits.is_null(cap_w) == nulls) whitening_.add(sites.col(j), strength(cap_w));
+        if (limits.is_null(cap_w) == nulls) whitening_.add(sites.col(j), strength(cap_w), room);
       }
       for (Index m = 0; m < limits.antenna_limits_w.size(); ++m) {
         const double cap_w = limits.antenna_limits_w[m];
@@ -249,10 +257,14 @@ class Transmitter {
         for (Index row = rows.first; row < rows.end; ++row) {
           std::vector<double> form(to_size(layout.rows()));
           form[to_size(row)] = std::sqrt(rows.weight);
-          whitening_.add(form.data(), strength(cap_w));
+          whitening_.add(form.data(), strength(cap_w), room);
         }
       }
     }
+    const double anchor_room = 3 * spec_->expected_power / to_real(layout.rows());  // A few directions' worth.
+    if (!limits.deep.depths.empty()) limits.deep.anchors.write_columns(layout.parts, sites);
+    for (Index j = 0; j < layout.parts * count(limits.deep.depths); ++j)
+      whitening_.add(sites.col(j), limits.deep.depths[to_size(j / layout.parts)], anchor_room);
     whitening_.finish();
   }
 

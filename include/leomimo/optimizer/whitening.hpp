@@ -16,8 +16,9 @@ class Whitening {
   }
 
   /// `strength` is the power at hand over the cap. Infinity makes an exact null, and those must come first.
-  void add(const double* form, double strength) {
-    Shrink next{{form, form + rows_}, {}, 1};
+  /// `room` is the power that X may have along it: the cap times the strength.
+  void add(const double* form, double strength, double room) {
+    Shrink next{{form, form + rows_}, {}, 1, room};
     const double whole = plain::dot(form, form, rows_);
     for (int pass = 0; pass < (std::isinf(strength) ? 2 : 1); ++pass) apply_transposed(next.unit.data());
     const double square = plain::dot(next.unit.data(), next.unit.data(), rows_);
@@ -64,13 +65,13 @@ class Whitening {
     for (const Shrink& shrink : shrinks_) stretch(shrink, shrink.kept, beam);
   }
 
-  /// beams = B^-1 beams as far as that keeps each cap. `room` is a cap times its strength. Nulls stay out.
-  void invert(Padded<double>& beams, double room) const {
+  /// beams = B^-1 beams as far as that keeps each cap. Nulls stay out.
+  void invert(Padded<double>& beams) const {
     for (const Shrink& shrink : shrinks_) {
       double square = kTiniest;
       for (Index k = 0; k < beams.cols(); ++k)
         square += std::pow(plain::dot(shrink.unit.data(), beams.col(k), rows_), 2);
-      const double allowed = room / (1 - shrink.kept * shrink.kept);
+      const double allowed = shrink.room / (1 - shrink.kept * shrink.kept);
       const double factor = shrink.kept > 0 ? std::min(1 / shrink.kept, std::sqrt(allowed / square)) : 0;
       // Beams that were not made for this cap start well inside it.
       const bool foreign = square > kForeignExcess * allowed * shrink.kept * shrink.kept;
@@ -88,6 +89,7 @@ class Whitening {
   struct Shrink {
     std::vector<double> unit, image;  ///< u, and the earlier shrinks times u.
     double kept;                      ///< 1 - a.
+    double room;
   };
 
   void stretch(const Shrink& shrink, double factor, double* beam) const {

@@ -112,7 +112,7 @@ class PeakSearch {
   /// Replaces `worst` by the peak of `precoder`, if that is worse.
   template <class Scalar>
   void search(const ComplexMatrix<Scalar>& precoder, std::optional<FluxPeak>& worst) const {
-    const auto peak = mask_.true_peak(radiation_of(radiation_, precoder));
+    const auto peak = MaskPeaks(mask_, radiation_of(radiation_, precoder)).highest();
     const Satellite::Ground ground = satellite_.ground_towards(peak.u, peak.v);
     FluxPeak found{to_db(peak.usage) + shape_.at(ground.elevation_rad),
                    to_geodetic(ground.position_m, satellite_.earth())};

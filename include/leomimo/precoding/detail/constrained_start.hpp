@@ -64,13 +64,17 @@ class StartChooser {
                const Eigen::MatrixXcd& earlier) {
     objective_ = objective;
     Start start;
-    const std::vector<Margin> margins = solve_free_and_measure(problem, limits, fading);
+    std::vector<Margin> margins = solve_free_and_measure(problem, limits, fading);
     const double usage = largest_usage<Real>(margins);
     if (usage < kNearlyFeasible) start.free_optimum = free_;
     const bool is_optimum = fading == nullptr || objective == Objective::sum_rate;  // The fair solvers know no fading.
     if ((usage <= kFeasible && is_optimum) || free_.summary.status == Status::nobody_to_serve) return start;
 
     start.warm = earlier.squaredNorm() > kNoPower * problem.total_power_w;
+    if (!limits.deep.depths.empty()) {  // Beams can dodge that part, too.
+      const Padded<Real> pattern = radiation_of(Radiation<Real>(problem.array), free_.precoder);
+      margins.back().used_w = limits.mask->sampled_usage(pattern, limits.deep.shallow_weight);
+    }
     start.expected_power = expected_power(margins);
     solve_at_expected_power(problem, start);
     start.precoder = start.warm ? earlier : free_.precoder;

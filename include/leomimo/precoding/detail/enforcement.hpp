@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/optimizer/mask_peaks.hpp>
 #include <leomimo/optimizer/transmitter_spec.hpp>
 #include <leomimo/precoding/constraints.hpp>
 #include <leomimo/precoding/design.hpp>
@@ -9,7 +10,7 @@
 // Measures how much of its limits a precoder uses, exactly and not on samples, and brings it within them.
 namespace leomimo::detail {
 
-/// MaskGrid::true_peak() is right to 5e-5, so a design stays this far below the peak that it finds.
+/// MaskPeaks::highest() is right to 5e-5, so a design stays this far below the peak that it finds.
 inline constexpr double kMaskHeadroom = 1 + 1e-4;
 
 inline Responses responses_of(const Problem& problem) {
@@ -29,7 +30,9 @@ TransmitterLimits limits_of(const Problem& problem, const Constraints& constrain
     limits.sites.measured.resize(problem.antennas(), 0);
   limits.site_numbers.resize(to_size(limits.site_caps_w.size()));
   std::iota(limits.site_numbers.begin(), limits.site_numbers.end(), 0);
-  if (constraints.mask) limits.mask = std::make_shared<const MaskGrid<Real>>(problem.array, constraints.mask);
+  if (!constraints.mask) return limits;
+  limits.mask = std::make_shared<const MaskGrid<Real>>(problem.array, constraints.mask);
+  limits.deep = find_deep_part<Real>(*limits.mask, problem.total_power_w);
   return limits;
 }
 
@@ -55,7 +58,7 @@ template <class Real, class Scalar>
 Margin mask_margin(const MaskGrid<Real>& mask, const ComplexMatrix<Scalar>& precoder, bool rough) {
   const Padded<Real> coefficients = radiation_of(Radiation<Real>(mask.array()), precoder);
   if (rough) return {Limit::mask, 0, mask.sampled_usage(coefficients), 1};
-  const auto peak = mask.true_peak(coefficients);
+  const auto peak = MaskPeaks(mask, coefficients).highest();
   const double cap_w = peak.usage == 0 ? 1 : 1 / mask.weight(peak.u, peak.v);
   return {Limit::mask, 0, peak.usage * cap_w, cap_w, peak.u, peak.v};
 }

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <leomimo/array/mask.hpp>
+#include <leomimo/core/types.hpp>
+
+// Searches on a mask's own function, for features that are finer than its grid. A direction is u + j v.
+namespace leomimo::detail {
+
+/// Golden-section search (Kiefer, 1953).
+template <class F>
+double golden_maximum(const F& f, double low, double high, int steps) {
+  constexpr double kRatio = 0.6180339887498949;
+  double left = f(high - kRatio * (high - low));
+  double right = f(low + kRatio * (high - low));
+  for (int i = 0; i < steps; ++i) {
+    if (left >= right) {
+      high = low + kRatio * (high - low);
+      right = std::exchange(left, f(high - kRatio * (high - low)));
+    } else {
+      low = high - kRatio * (high - low);
+      left = std::exchange(right, f(low + kRatio * (high - low)));
+    }
+  }
+  return (low + high) / 2;
+}
+
+/// The way along the contour of `f` through `at`, or along a step there: that in which f is the same `reach` ahead and
+/// behind.
+template <class F>
+std::complex<double> contour_way(const F& f, std::complex<double> at, double reach) {
+  constexpr int kHalvings = 13;
+  const auto rises = [&](std::complex<double> way) { return f(at + reach * way) > f(at - reach * way); };
+  std::complex<double> first = 1;
+  std::complex<double> last = -1;
+  std::complex<double> middle(0, 1);
+  const bool first_rises = rises(first);
+  for (int i = 0; i < kHalvings; ++i) {
+    (rises(middle) == first_rises ? first : last) = middle;
+    middle = (first + last) / std::sqrt(std::norm(first + last));
+  }
+  return middle;
+}
+
+/// Samples a trench where a line crosses it. Beams put a null there, so their power changes over the trench's own
+/// width, however narrow that is. Places are in grid steps, along the line and aside from it.
+class TrenchSampler {
+ public:
+  using Field = std::function<double(double along, double aside)>;
+
+  struct Place {
+    double along, aside;
+  };
+
+  /// The `guide` is least within a step of the place (0, 0). `log_weight` is that of one over the cap.
+  TrenchSampler(Field guide, Field log_weight) : guide_(std::move(guide)), log_weight_(std::move(log_weight)) {}
+
+  /// In order along each line. There are none if the grid is fine enough. Where the trench bends or ends before the
+  /// next line of the grid, there are more lines between.
+  [[nodiscard]] std::vector<Place> places() const {
+    constexpr double kLargestFall = 0.5;   // Of the log weight, within half a step along a trench that goes on.
+    constexpr double kLargestBend = 0.25;  // Of its width, over a step.
+    std::vector<Place> found;
+    const Sample middle = find_middle(0, 0);
+    const double width = find_width(middle, 0);
+    if (width >= kWideEnough) return found;
+    cross(middle, width, 0, found);
+    const Sample left = find_middle(middle.along, -0.5);
+    const Sample right = find_middle(middle.along, 0.5);
+    const bool ends = std::abs(left.log_weight - right.log_weight) > kLargestFall;
+    const bool bends = std::abs(left.along + right.along - 2 * middle.along) > kLargestBend * width;
+    if (!ends && !bends) return found;
+    for (const double aside : {-0.43, -0.29, -0.14, 0.14, 0.29, 0.43}) {
+      const Sample own = find_middle(middle.along, aside);
+      cross(own, std::min(find_width(own, aside), 1.0), aside, found);
+    }
+    return found;
+  }
+
+ private:
+  static constexpr double kWideEnough = 2;    ///< In grid steps. The grid samples such a trench itself.
+  static constexpr double kNarrowest = 1e-3;  ///< A dish of 20,000 wavelengths makes a wider one.
+
+  struct Sample {
+    double along, log_weight;
+  };
+
+  [[nodiscard]] Sample sample(double along, double aside) const { return {along, log_weight_(along, aside)}; }
+
+  [[nodiscard]] Sample find_middle(double near, double aside) const {
+    constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
+    return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, near - 1, near + 1, kSteps),
+                  aside);
+  }
+
+  /// Within which the weight stays level.
+  [[nodiscard]] double find_width(const Sample& middle, double aside) const {
+    constexpr double kShoulder = 0.3;  // Of the log weight, which is 1.3 dB.
+    double width = kWideEnough;
+    while (width > kNarrowest && middle.log_weight - std::max(log_weight_(middle.along - width, aside),
+                                                              log_weight_(middle.along + width, aside)) >
+                                     kShoulder)
+      width /= 2;
+    return width;
+  }
+
+  /// Samples spread out from the middle, each twice as far as the last, until they are as far apart as the grid's and
+  /// the weight has levelled off.
+  void cross(const Sample& middle, double width, double aside, std::vector<Place>& found) const {
+    constexpr double kLongestGap = 1.5;  // In grid steps. The grid has its own samples between.
+    constexpr double kFurthest = 12;     // A beam's width and a little more.
+    constexpr double kGentleFall = 1;    // Of the log weight in a step, which the grid can follow.
+    std::vector<double> places{middle.along};
+    for (const double side : {-1.0, 1.0}) {
+      Sample inner = middle;
+      for (double offset = std::min(width, kLongestGap); offset < kFurthest; offset += std::min(offset, kLongestGap)) {
+        const Sample outer = sample(middle.along + side * offset, aside);
+        if (offset > 2 * std::max(width, 1.0) &&
+            inner.log_weight - outer.log_weight < kGentleFall * std::abs(outer.along - inner.along))
+          break;
+        split(inner, outer, aside, places);
+        places.push_back(outer.along);
+        inner = outer;
+      }
+    }
+    std::sort(places.begin(), places.end());
+    for (const double along : places) found.push_back({along, aside});
+  }
+
+  /// Adds samples between two for as long as the weight bulges above the line through them.
+  void split(const Sample& a, const Sample& b, double aside, std::vector<double>& places) const {
+    constexpr double kBulge = 0.2;  // Of the log weight. MaskPeaks finds what is less.
+    const Sample middle = sample((a.along + b.along) / 2, aside);
+    if (std::abs(a.along - b.along) < kNarrowest || middle.log_weight < (a.log_weight + b.log_weight) / 2 + kBulge)
+      return;
+    places.push_back(middle.along);
+    split(a, middle, aside, places);
+    split(middle, b, aside, places);
+  }
+
+  Field guide_, log_weight_;
+};
+
+}  // namespace leomimo::detail
