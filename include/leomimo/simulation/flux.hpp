@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/optimizer/mask_peaks.hpp>
 #include <leomimo/precoding/margins.hpp>
 #include <leomimo/scheduling/frame.hpp>
 #include <leomimo/simulation/sky.hpp>
@@ -135,10 +136,25 @@ inline std::map<Index, Eigen::MatrixXcd> beams_by_server(const FleetSnapshot& no
   require(count(frame.servers) == now.problem.users && slot.precoder.cols() == count(slot.users),
           "the snapshot and the design do not belong together");
   std::map<Index, std::vector<Index>> columns;
-  for (Index i = 0; i < count(slot.users); ++i) columns[frame.servers.at(to_size(slot.users[to_size(i)]))].push_back(i);
+  for (Index i = 0; i < count(slot.users); ++i) {
+    require_count(slot.users[to_size(i)], 0, now.problem.users - 1, "the number of a beam's user");
+    columns[frame.servers[to_size(slot.users[to_size(i)])]].push_back(i);
+  }
   std::map<Index, Eigen::MatrixXcd> beams;
   for (const auto& [s, own] : columns) beams[s] = select_columns(slot.precoder, own);
   return beams;
+}
+
+/// Each satellite's precoder in each slot in which it sends.
+inline std::map<Index, std::vector<Eigen::MatrixXcd>> precoders_by_server(const Scenario& scenario,
+                                                                          const FleetSnapshot& now,
+                                                                          const Frame& frame) {
+  std::map<Index, std::vector<Eigen::MatrixXcd>> sent;
+  for (const Slot& slot : frame.slots) {
+    for (auto& [s, beams] : beams_by_server(now, frame, slot))
+      validate_beams(scenario, sent[s].emplace_back(std::move(beams)));
+  }
+  return sent;
 }
 
 }  // namespace detail
@@ -189,13 +205,8 @@ Eigen::MatrixXd frame_flux_map(const Scenario& scenario, const FleetSnapshot& no
 template <class Real = double>
 FluxPeak frame_peak_flux(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame,
                          bool tightest = false) {
-  std::map<Index, std::vector<Eigen::MatrixXcd>> sent;
-  for (const Slot& slot : frame.slots) {
-    for (auto& [s, beams] : detail::beams_by_server(now, frame, slot)) sent[s].push_back(std::move(beams));
-  }
   std::optional<FluxPeak> worst;
-  for (const auto& [s, precoders] : sent) {
-    for (const Eigen::MatrixXcd& precoder : precoders) detail::validate_beams(scenario, precoder);
+  for (const auto& [s, precoders] : detail::precoders_by_server(scenario, now, frame)) {
     const detail::PeakSearch<detail::DoubleWith<Real>> peaks(scenario, now.satellite(s), tightest);
     for (const Eigen::MatrixXcd& precoder : precoders) peaks.search(precoder, worst);
   }

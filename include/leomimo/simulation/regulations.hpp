@@ -5,19 +5,45 @@
 
 namespace leomimo {
 
-/// A flux limit on the ground, as the function of a Mask. constraints_at() makes one.
+/// A GsoLimit in the terms of a FluxCap.
+struct ArcLimit {
+  double flux_db = 0;               ///< In dBW/m^2/MHz, for a dish that points straight at the satellite.
+  ReferenceDish dish{0.6, 11.7e9};  ///< At the carrier.
+};
+
+/// arc_angle_rad() where a direction meets the ground, as the guide of a Mask.
+struct ArcAngle {
+  Satellite satellite{{0, 0, 1000e3}};  ///< Whose direction it is.
+
+  /// In the direction (u, v).
+  double operator()(double u, double v) const {
+    return arc_angle_rad(satellite.ground_towards(u, v).position_m, satellite.position_m(), satellite.earth());
+  }
+};
+
+/// The limits on the ground, as the function of a Mask. constraints_at() makes one.
 struct FluxCap {
   Satellite satellite{{0, 0, 1000e3}};  ///< That must keep it.
-  FluxLimit limit;                      ///< On the ground.
+  FluxLimit limit;                      ///< On the ground. It is infinite where only the arc has one.
   double element_exponent = 0;          ///< Q of the element's cos(nadir)^Q.
   double flux_per_watt = 1;             ///< In W/m^2/MHz, one metre away along boresight.
+  std::optional<ArcLimit> arc{};        ///< For geostationary dishes.
 
   /// The cap in the direction (u, v), in W.
   double operator()(double u, double v) const {
     const Satellite::Ground ground = satellite.ground_towards(u, v);
+    constexpr double kNepersPerDb = 0.23025850929940457;
     const double element = element_exponent > 0 ? std::pow(std::max(1 - u * u - v * v, 0.0), element_exponent / 2) : 1;
-    return std::exp(limit.at(ground.elevation_rad) * 0.23025850929940457) * ground.range_m * ground.range_m /
-           (flux_per_watt * element);
+    return std::exp(limit_db(ground) * kNepersPerDb) * ground.range_m * ground.range_m / (flux_per_watt * element);
+  }
+
+  /// The most flux at a place on the ground, in dBW/m^2/MHz.
+  [[nodiscard]] double limit_db(const Satellite::Ground& ground) const {
+    const double angle_rad =
+        arc ? arc_angle_rad(ground.position_m, satellite.position_m(), satellite.earth()) : detail::kInfinity;
+    if (std::isinf(angle_rad)) return limit.at(ground.elevation_rad);
+    const ReferenceDish& dish = arc->dish;
+    return std::min(limit.at(ground.elevation_rad), arc->flux_db + dish.peak_dbi() - dish.envelope_dbi(angle_rad));
   }
 };
 
@@ -31,42 +57,103 @@ inline double flux_per_watt(const Scenario& scenario, const Look& look) {
   return gain / (4 * kPi * look.range_m * look.range_m) * scenario.part_within(1e6);
 }
 
-/// `limit` on the ground, as a cap on the directions in which the element sends towards the Earth.
-inline Mask flux_mask(const Scenario& scenario, const Satellite& satellite, const FluxLimit& limit) {
-  require(std::abs(limit.low_db) < 400 && std::abs(limit.high_db) < 400,
-          "the flux limit must be within 400 dB of 0, but is ", limit.low_db, " to ", limit.high_db);
-  const double radius =
-      std::min(satellite.limb_radius(), scenario.element_exponent ? 1 : std::sin(scenario.max_nadir_rad));
-  return {
-      FluxCap{satellite, limit, scenario.element_exponent.value_or(0), flux_per_watt(scenario, {0, 0, 0, kPi / 2, 1})},
-      radius};
+/// What turns a flux in any 1 MHz into that in any 40 kHz.
+inline double to_epfd_band_db(const Scenario& scenario) {
+  return to_db(scenario.part_within(kEpfdReferenceHz) / scenario.part_within(1e6));
 }
 
-/// The scenario's limits. `sites` gets the number of each protected site that the satellite can reach.
+/// Either limit or both, as a cap on the directions in which the element sends towards the Earth.
+inline Mask flux_mask(const Scenario& scenario, const Satellite& satellite, const std::optional<FluxLimit>& limit,
+                      const std::optional<GsoLimit>& gso = {}) {
+  constexpr double kRangeDb = 400;
+  FluxCap cap{satellite, limit.value_or(FluxLimit{kInfinity, kInfinity}), scenario.element_exponent.value_or(0),
+              flux_per_watt(scenario, {0, 0, 0, kPi / 2, 1})};
+  require(!limit || (std::abs(limit->low_db) < kRangeDb && std::abs(limit->high_db) < kRangeDb),
+          "the flux limit must be within 400 dB of 0, but is ", cap.limit.low_db, " to ", cap.limit.high_db);
+  if (gso) {
+    require(std::abs(gso->epfd_db) < kRangeDb, "the geostationary limit must be within 400 dB of 0, but is ",
+            gso->epfd_db);
+
+    cap.arc = {gso->epfd_db - to_epfd_band_db(scenario), {gso->dish_m, scenario.link.frequency_hz}};
+  }
+  Mask mask(cap, std::min(satellite.limb_radius(), scenario.element_exponent ? 1 : std::sin(scenario.max_nadir_rad)));
+  if (gso) mask.guide = ArcAngle{satellite};
+  return mask;
+}
+
+/// The way from station i to its satellite. Throws if that is below the horizon, or the dish is too small.
+inline Eigen::Vector3d station_axis(const Scenario& scenario, Index i, const Earth& earth) {
+  const ProtectedSite& site = scenario.protected_sites[to_size(i)];
+  try {
+    const ReferenceDish checked(site.station->dish_m, scenario.link.frequency_hz);
+    require(std::abs(site.station->epfd_limit_db.value_or(0)) < 400, "epfd_limit_db must be within 400 dB of 0");
+    Eigen::Vector3d axis =
+        (geostationary_position_m(site.station->gso_longitude_rad) - to_ecef(site.place, earth)).normalized();
+    const double elevation_deg =
+        degrees(std::asin(std::clamp(-north_east_down(site.place).col(2).dot(axis), -1.0, 1.0)));
+    require(elevation_deg >= 0, "its satellite at the longitude ", degrees(site.station->gso_longitude_rad), " is ",
+            -std::round(10 * elevation_deg) / 10, " degrees below its horizon");
+    return axis;
+  } catch (const std::invalid_argument& error) {
+    fail("station ", i, " (", site.name, "): ", error.what());
+  }
+}
+
+/// From the flux that `satellite` puts on station i to its equivalent flux.
+inline double to_epfd_db(const Scenario& scenario, Index i, const Satellite& satellite) {
+  const ProtectedSite& site = scenario.protected_sites[to_size(i)];
+  const Eigen::Vector3d axis = station_axis(scenario, i, satellite.earth());
+  const ReferenceDish dish(site.station->dish_m, scenario.link.frequency_hz);
+  const Eigen::Vector3d look = (satellite.position_m() - to_ecef(site.place, satellite.earth())).normalized();
+  return dish.gain_dbi(angle_between(axis, look)) - dish.peak_dbi() + to_epfd_band_db(scenario);
+}
+
+/// Calls `visit(site, is_epfd)` for each limit that holds for the sum over satellites. A station may have two.
+template <class Visit>
+void for_each_site_limit(const Scenario& scenario, const Visit& visit) {
+  for (Index i = 0; i < count(scenario.protected_sites); ++i) {
+    const ProtectedSite& site = scenario.protected_sites[to_size(i)];
+    if (site.flux_limit_db != kInfinity) visit(i, false);
+    if (site.station && site.station->epfd_limit_db) visit(i, true);
+  }
+}
+
+inline Index count_site_limits(const Scenario& scenario) {
+  Index all = 0;
+  for_each_site_limit(scenario, [&](Index /*site*/, bool /*is_epfd*/) { ++all; });
+  return all;
+}
+
+/// The scenario's limits. `sites` gets the number of each site's limit that the satellite can reach.
 inline Constraints constraints_with_sites(const Scenario& scenario, const Satellite& satellite,
                                           std::vector<Index>& sites) {
   validate_scenario(scenario);
   Constraints constraints;
   if (scenario.antenna_limit_w)
     constraints.antenna_limits_w.setConstant(scenario.array.size(), *scenario.antenna_limit_w);
-  if (scenario.flux_limit) constraints.mask = flux_mask(scenario, satellite, *scenario.flux_limit);
-  const Index all = count(scenario.protected_sites);
+  if (scenario.flux_limit || scenario.gso_limit)
+    constraints.mask = flux_mask(scenario, satellite, scenario.flux_limit, scenario.gso_limit);
+  const Index all = count_site_limits(scenario);
   constraints.protected_directions.resize(2, all);
   constraints.protected_caps_w.resize(all);
   sites.clear();
-  for (Index i = 0; i < all; ++i) {
+  Index number = -1;
+  for_each_site_limit(scenario, [&](Index i, bool is_epfd) {
+    ++number;
     const ProtectedSite& site = scenario.protected_sites[to_size(i)];
-    require(site.flux_limit_db < 400, "protected site ", i, " (", site.name,
+    require(is_epfd || site.flux_limit_db < 400, "protected site ", i, " (", site.name,
             ") must have a flux_limit_db below 400, but has ", site.flux_limit_db);
     require_positive(site.reference_hz, "a protected site's reference_hz");
     const Look look = satellite.look_at(site.place);
     const double per_watt = flux_per_watt(scenario, look);
-    if (per_watt < 1e-100) continue;
+    const double limit_db =
+        is_epfd ? *site.station->epfd_limit_db - to_epfd_db(scenario, i, satellite) : scenario.limit_db(site);
+    if (per_watt < 1e-100) return;
     constraints.protected_directions(0, count(sites)) = look.u;
     constraints.protected_directions(1, count(sites)) = look.v;
-    constraints.protected_caps_w[count(sites)] = from_db(scenario.limit_db(site)) / per_watt;
-    sites.push_back(i);
-  }
+    constraints.protected_caps_w[count(sites)] = from_db(limit_db) / per_watt;
+    sites.push_back(number);
+  });
   constraints.protected_directions.conservativeResize(2, count(sites));
   constraints.protected_caps_w.conservativeResize(count(sites));
   return constraints;
@@ -74,11 +161,18 @@ inline Constraints constraints_with_sites(const Scenario& scenario, const Satell
 
 }  // namespace detail
 
-/// The scenario's antenna limit, flux limit and protected sites, as `satellite` must keep them. A site that it cannot
-/// reach, below the horizon or where the element is silent, is left out.
+/// The scenario's antenna limit, limits on the ground and protected sites, as `satellite` must keep them. A site that
+/// it cannot reach, below the horizon or where the element is silent, is left out.
 inline Constraints constraints_at(const Scenario& scenario, const Satellite& satellite) {
   std::vector<Index> sites;
   return detail::constraints_with_sites(scenario, satellite, sites);
+}
+
+/// Throws, naming the station, if a dish is too small for the carrier or its satellite is below its horizon.
+inline void validate_stations(const Scenario& scenario, const Earth& earth = kWgs84) {
+  for (Index i = 0; i < detail::count(scenario.protected_sites); ++i) {
+    if (scenario.protected_sites[detail::to_size(i)].station) detail::station_axis(scenario, i, earth);
+  }
 }
 
 }  // namespace leomimo

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <leomimo/array/reference_dish.hpp>
 #include <leomimo/array/upa.hpp>
 #include <leomimo/channel/link_budget.hpp>
 #include <leomimo/channel/modcod.hpp>
 #include <leomimo/channel/ntn/model.hpp>
+#include <leomimo/geometry/geostationary.hpp>
 #include <string>
 #include <vector>
 
@@ -23,17 +25,37 @@ struct FluxLimit {
 
   /// The limit where the satellite is at `elevation_rad`.
   [[nodiscard]] double at(double elevation_rad) const {
-    return low_db + (high_db - low_db) * std::clamp((degrees(elevation_rad) - 5) / 20, 0.0, 1.0);
+    return low_db +
+           (high_db == low_db ? 0 : high_db - low_db) * std::clamp((degrees(elevation_rad) - 5) / 20, 0.0, 1.0);
   }
+};
+
+/// The bandwidth that the equivalent flux (EPFD) is measured in.
+inline constexpr double kEpfdReferenceHz = 40e3;
+
+/// A limit on each satellite's equivalent flux into a dish that may stand anywhere on the ground, and point at any
+/// geostationary satellite that is 10 degrees or more above its horizon.
+struct GsoLimit {
+  double epfd_db = -160;  ///< In dBW/m^2 in 40 kHz: the flux, times the dish's gain towards us over its peak gain.
+  double dish_m = 0.6;    ///< The diameter of the ReferenceDish.
+};
+
+/// A dish that points at one geostationary satellite.
+struct GsoStation {
+  double dish_m = 0.6;                    ///< The diameter of the ReferenceDish.
+  double gso_longitude_rad = 0;           ///< Of its satellite.
+  std::optional<double> epfd_limit_db{};  ///< For the sum over our satellites, as in GsoLimit. Empty only measures it.
 };
 
 /// A place to spare, such as a radio telescope.
 struct ProtectedSite {
-  std::string name;             ///< In UTF-8.
-  Geodetic place;               ///< On the satellite's Earth.
-  double flux_limit_db = -181;  ///< In dBW/m^2/MHz, for the sum over satellites. Minus infinity asks for an exact null.
+  std::string name;  ///< In UTF-8.
+  Geodetic place;    ///< On the satellite's Earth.
+  /// In dBW/m^2/MHz, for the sum over satellites. Minus infinity asks for an exact null, and infinity sets no limit.
+  double flux_limit_db = -181;
   /// The bandwidth that the limit is measured in. It matters only for a signal narrower than it or than 1 MHz.
   double reference_hz = 1e6;
+  std::optional<GsoStation> station{};  ///< If it is one.
 };
 
 /// A system to simulate. The defaults are the paper's table under a clear sky.
@@ -61,6 +83,7 @@ struct Scenario {
   Modcods modcods = Modcods::shannon;  ///< What turns a rate into a throughput.
   double modcod_gap_db = 2;            ///< See ModcodTable.
   std::optional<double> total_demand_mbps{};  ///< Scales the demands of the covered users to this sum.
+  std::optional<GsoLimit> gso_limit{};        ///< For each satellite.
 
   /// The two fields about MODCODs.
   [[nodiscard]] ModcodTable table() const { return {modcods, modcod_gap_db}; }
@@ -69,7 +92,13 @@ struct Scenario {
   [[nodiscard]] double to_mbps(double throughput) const { return throughput * link.bandwidth_hz / 1e6; }
 
   /// Whether there is any limit beside the total power.
-  [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || !protected_sites.empty(); }
+  [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || gso_limit || !protected_sites.empty(); }
+
+  /// Whether any protected site is a geostationary station.
+  [[nodiscard]] bool has_stations() const {
+    return std::any_of(protected_sites.begin(), protected_sites.end(),
+                       [](const ProtectedSite& site) { return site.station.has_value(); });
+  }
 
   /// The part of the signal's power that falls in any `reference_hz`: all of it if the signal is narrower.
   [[nodiscard]] double part_within(double reference_hz) const {
@@ -80,6 +109,18 @@ struct Scenario {
   [[nodiscard]] double limit_db(const ProtectedSite& site) const {
     return site.flux_limit_db +
            to_db(std::max(link.bandwidth_hz, site.reference_hz) / std::max(link.bandwidth_hz, 1e6));
+  }
+
+  /// How far a site with this flux and this equivalent flux is below the nearer of its limits. An exact null has no
+  /// margin, and a site with no limit gives nothing.
+  [[nodiscard]] std::optional<double> margin_db(const ProtectedSite& site, double flux_db,
+                                                std::optional<double> epfd_db) const {
+    std::optional<double> least;
+    if (site.flux_limit_db != detail::kInfinity)
+      least = std::isfinite(site.flux_limit_db) ? limit_db(site) - flux_db : 0;
+    if (epfd_db && site.station && site.station->epfd_limit_db)
+      least = std::min(least.value_or(detail::kInfinity), *site.station->epfd_limit_db - *epfd_db);
+    return least;
   }
 
   /// Whether a user at `look` is in the coverage.

@@ -32,6 +32,7 @@ class Observer {
   /// A constellation always flies over WGS-84.
   Observer(Scenario scenario, std::vector<User> users, const Earth& earth = kWgs84)
       : scenario_(validated(std::move(scenario))), users_(std::move(users)), ground_(scenario_, users_, earth) {
+    validate_stations(scenario_, earth);
     const bool any =
         std::any_of(users_.begin(), users_.end(), [](const User& own) { return own.demand_mbps.has_value(); });
     detail::require(any || !scenario_.total_demand_mbps,
@@ -135,7 +136,7 @@ class Observer {
                        users,
                        Eigen::VectorXd(users),
                        {},
-                       detail::count(scenario_.protected_sites)}};
+                       detail::count_site_limits(scenario_)}};
     for (Index k = 0; k < users; ++k) now.problem.weights[k] = user(k).weight;
     now.demands_bps_hz = demands_mbps_ / scenario_.to_mbps(1);
     now.table = scenario_.table();

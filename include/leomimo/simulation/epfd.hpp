@@ -1,0 +1,56 @@
+#pragma once
+
+#include <leomimo/simulation/flux.hpp>
+
+// The equivalent flux (EPFD) of a result, in dBW/m^2 in 40 kHz.
+namespace leomimo {
+
+/// Where a dish gets the most.
+struct EpfdPeak {
+  double epfd_db = -detail::kInfinity;  ///< Minus infinity if no place that a beam reaches sees the arc.
+  Geodetic place;                       ///< Of the dish.
+};
+
+/// The highest EPFD of any one satellite in any slot, into a dish of `dish_m` as GsoLimit describes it. Away from the
+/// arc it is an upper bound, since it takes ReferenceDish::envelope_dbi().
+template <class Real = double>
+EpfdPeak frame_peak_epfd(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame, double dish_m) {
+  const detail::Radiation<detail::DoubleWith<Real>> radiation(scenario.array);
+  EpfdPeak worst;
+  for (const auto& [s, precoders] : detail::precoders_by_server(scenario, now, frame)) {
+    const Satellite satellite = now.satellite(s);
+    const detail::MaskGrid<detail::DoubleWith<Real>> mask(
+        scenario.array, detail::flux_mask(scenario, satellite, {}, GsoLimit{0, dish_m}));
+    for (const Eigen::MatrixXcd& precoder : precoders) {
+      const auto peak = detail::MaskPeaks(mask, detail::radiation_of(radiation, precoder)).highest();
+      if (to_db(peak.usage) > worst.epfd_db)
+        worst = {to_db(peak.usage),
+                 to_geodetic(satellite.ground_towards(peak.u, peak.v).position_m, satellite.earth())};
+    }
+  }
+  return worst;
+}
+
+/// The EPFD of all satellites together at each of the scenario's protected sites, in the slot where it is highest. It
+/// is minus infinity where nothing arrives, and at a site that is no station.
+template <class Real = double>
+Eigen::VectorXd station_epfd_db(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame) {
+  std::vector<Geodetic> places;
+  for (const ProtectedSite& site : scenario.protected_sites) places.push_back(site.place);
+  Eigen::VectorXd worst = Eigen::VectorXd::Zero(detail::count(places));
+  for (std::size_t n = 0; n < frame.slots.size() && scenario.has_stations(); ++n) {
+    Eigen::VectorXd sum = Eigen::VectorXd::Zero(worst.size());
+    for (const auto& [s, beams] : detail::beams_by_server(now, frame, frame.slots[n])) {
+      const Satellite satellite = now.satellite(s);
+      const Eigen::VectorXd flux = flux_db<detail::DoubleWith<Real>>(scenario, satellite, beams, places);
+      for (Index i = 0; i < sum.size(); ++i) {
+        if (scenario.protected_sites[detail::to_size(i)].station)
+          sum[i] += from_db(flux[i] + detail::to_epfd_db(scenario, i, satellite));
+      }
+    }
+    worst = worst.cwiseMax(sum);
+  }
+  return worst.unaryExpr(&to_db);
+}
+
+}  // namespace leomimo
