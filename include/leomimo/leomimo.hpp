@@ -62,9 +62,11 @@
 #include <leomimo/precoding/scheduler.hpp>
 #include <leomimo/precoding/solver.hpp>
 #include <leomimo/scheduling/frame_planner.hpp>
+#include <leomimo/simulation/article22.hpp>
 #include <leomimo/simulation/baseline.hpp>
 #include <leomimo/simulation/campaign.hpp>
 #include <leomimo/simulation/channels.hpp>
+#include <leomimo/simulation/epfd.hpp>
 #include <leomimo/simulation/fleet_pass.hpp>
 #include <leomimo/simulation/flux.hpp>
 #include <leomimo/simulation/methods.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/simulation/arc_avoidance.hpp>
 #include <leomimo/simulation/methods.hpp>
 
 namespace leomimo {
@@ -13,7 +14,7 @@ struct Baseline {
 
 /// The baseline for a `result` of a cold solve by `strategy`. For one satellite it is ASLNR under what holds the result
 /// back: the same limits, or for the least power the same power. For a fleet it is the nearest satellites, each
-/// designing alone. For a frame it is the usual beam hopping.
+/// designing alone. Under a geostationary limit it is avoid_arc(), and for a frame the usual beam hopping.
 template <class Real = double>
 Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
   if (result.scheduled) {
@@ -22,6 +23,16 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
     Frame hopping;
     detail::plan_frame<Real>(options, {}, 0, now, false, hopping);
     return {"beam hopping", hopping.rates, frame_throughputs(hopping, now.table)};
+  }
+  const auto spares_arc = [](const FleetSatellite& own) {
+    return own.constraints.mask.guide.target<ArcAngle>() != nullptr;
+  };
+  if (std::any_of(now.problem.satellites.begin(), now.problem.satellites.end(), spares_arc) && !now.fading) {
+    const detail::ThreadBudget budget(strategy.threads);
+    const ArcAvoidance avoidance =
+        avoid_arc<Real>(now, find_method<Real>(strategy).limited.value_or(Objective::sum_rate));
+    return {detail::text("arc avoidance at ", std::round(10 * degrees(avoidance.angle_rad)) / 10, " degrees"),
+            avoidance.rates};
   }
   if (!now.lone) return {"the nearest satellites, uncoordinated", result.uncoordinated_rates};
   std::vector<Index> covered;
