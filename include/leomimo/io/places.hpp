@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/io/detail/places/place_columns.hpp>
+#include <leomimo/simulation/scenario.hpp>
 #include <leomimo/simulation/user.hpp>
 
 namespace leomimo {
@@ -22,7 +23,8 @@ struct Places {
   std::vector<std::optional<double>> flux_limits_db;  ///< Each protected site's, in dBW/m^2/MHz.
   std::vector<std::string> warnings;                  ///< What was skipped, ignored or assumed. Show them to the user.
   double flux_reference_hz = 1e6;  ///< The bandwidth that the file's flux limits are measured in; see ProtectedSite.
-  std::vector<std::string> origins{};  ///< Where in the file each user is, as "line 7".
+  std::vector<std::string> origins{};                 ///< Where in the file each user is, as "line 7".
+  std::vector<std::optional<GsoStation>> stations{};  ///< For each place that has a dish_m and a gso_longitude.
 };
 
 }  // namespace io
@@ -128,6 +130,7 @@ class PlaceCollector {
     places_.origins.push_back(row.where());
     places_.flux_limits_db.push_back(row.real(columns.flux));
     places_.flux_reference_hz = columns.flux.unit.reference_hz;
+    places_.stations.push_back(station(columns, row));
   }
 
   [[nodiscard]] bool empty() const { return places_.users.empty(); }
@@ -143,6 +146,17 @@ class PlaceCollector {
   }
 
  private:
+  static std::optional<GsoStation> station(const PlaceColumns& columns, Cells& row) {
+    const std::optional<double> limit_db = row.real(columns.epfd);
+    if (!limit_db && (!columns.dish || !columns.gso_longitude)) return {};
+    if (!limit_db && row[columns.dish].empty() && row[columns.gso_longitude].empty()) return {};
+    const double dish_m = row.real(columns.dish).value_or(0);
+    if (dish_m <= 0) row.reject(columns.dish, "a positive diameter, since the place is a geostationary station");
+    const double longitude = columns.gso_longitude.unit.apply(row.angle(columns.gso_longitude, "ew"));
+    if (longitude < -180 || longitude > 360) row.reject(columns.gso_longitude, "from -180 to 360 degrees");
+    return GsoStation{dish_m, radians(longitude), limit_db};
+  }
+
   std::vector<double> pair_as_point(const PlaceColumns& columns, const Cells& row) {
     std::vector<double> pair = parse_pair(row[columns.point], columns.longitude_first);
     if (!columns.longitude_first) std::reverse(pair.begin(), pair.end());

@@ -57,6 +57,7 @@ struct ColumnTitle {
       part = kHemisphere;
       return;
     }
+    if (starts_with(key, "gsolon")) return;  // That is a station's satellite, and no part of its own position.
     std::vector<std::string> words = header_words(header);
     for (const std::string& word : words) name_subject(word);
     if (among(key, "|wkt|geometry|geom|thegeom|wktgeom|geomwkt|geometrywkt|shape|point|georeference|"))

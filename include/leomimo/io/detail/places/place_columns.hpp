@@ -19,7 +19,8 @@ class PlaceColumns {
       Axis{{"latitude"}, {"the latitude's minutes"}, {"the latitude's seconds"}, {"the latitude's hemisphere"}},
       Axis{{"longitude"}, {"the longitude's minutes"}, {"the longitude's seconds"}, {"the longitude's hemisphere"}}};
   Cell point{"the point"}, height{"height"}, name{"name"}, weight{"weight"}, gain{"gain_db"}, loss{"extra_loss_db"},
-      flux{"flux_limit_db"}, demand{"the demand"};
+      flux{"flux_limit_db"}, demand{"the demand"}, dish{"dish_m"}, gso_longitude{"gso_longitude"},
+      epfd{"epfd_limit_db"};
   double height_unit_m = 1;
   bool from_xy = false;
   bool longitude_first = false;  ///< In a `point` that is two bare numbers.
@@ -33,7 +34,10 @@ class PlaceColumns {
                                              {"weight", "|weights|weight|", false, Quantity::weight},
                                              {"gain_db", "|gain|", false, Quantity::gain_db, true},
                                              {"extra_loss_db", "|extraloss|", false, Quantity::loss_db, true},
-                                             {"flux_limit_db", "|fluxlimit|", false, Quantity::flux_db, true}};
+                                             {"flux_limit_db", "|fluxlimit|", false, Quantity::flux_db, true},
+                                             {"dish_m", "|dishdiameter|dish|", false, Quantity::length, true},
+                                             {"gso_longitude", "|gsolongitude|gsolong|gsolon|", false, Quantity::angle},
+                                             {"epfd_limit_db", "|epfdlimit|", false, Quantity::epfd_db, true}};
     return columns;
   }
 
@@ -212,6 +216,7 @@ class PlaceColumns {
     }
     find_units(value_columns(), header_, units, cells);
     std::tie(name, weight, gain, loss, flux) = std::tie(cells[0], cells[1], cells[2], cells[3], cells[4]);
+    std::tie(dish, gso_longitude, epfd) = std::tie(cells[5], cells[6], cells[7]);
   }
 
   void find_name() {
@@ -229,17 +234,23 @@ class PlaceColumns {
   }
 
   void warn_of_the_rest() {
+    if (!dish != !gso_longitude)
+      warnings.push_back(text("ignored the column ", dish ? dish.name : gso_longitude.name,
+                              ": a geostationary station needs both dish_m and gso_longitude"));
     for (std::size_t i = 0; i < header_.size(); ++i) {
       const std::string key = header_key(header_[i]);
       const bool spills = header_[i].empty() && i > 0 && used_[i - 1] && titles_[i - 1].subject != ColumnTitle::kNone &&
                           i + 1 < header_.size();
-      const bool near_miss = !used_[i] && (among(key, "|gain|gaindbi|loss|lossdb|") || starts_with(key, "gaindb") ||
-                                           starts_with(key, "extraloss") || starts_with(key, "fluxlimit"));
+      const bool near_miss =
+          !used_[i] && (among(key, "|gain|gaindbi|loss|lossdb|") || starts_with(key, "gaindb") ||
+                        starts_with(key, "extraloss") || starts_with(key, "fluxlimit") || starts_with(key, "epfd") ||
+                        starts_with(key, "dish") || starts_with(key, "gso"));
       if (spills)
         warnings.push_back(text("ignored column ", i + 1, ", which has no name but follows \"", header_[i - 1], '"'));
       if (near_miss)
-        warnings.push_back(text("ignored the column \"", header_[i],
-                                "\"; those that count are gain_db, extra_loss_db and flux_limit_db"));
+        warnings.push_back(text(
+            "ignored the column \"", header_[i],
+            "\"; those that count are gain_db, extra_loss_db, flux_limit_db, dish_m, gso_longitude and epfd_limit_db"));
       if (used_[i] || i == name.place || (titles_[i].subject == ColumnTitle::kNone && !is_bare_part(i))) continue;
       warnings.push_back(text("ignored the column \"", header_[i], "\", which may bear on the positions"));
     }

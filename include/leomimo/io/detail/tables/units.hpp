@@ -20,6 +20,7 @@ enum class Quantity {
   loss_db,      ///< [dB]
   flux_db,      ///< [dBW/m^2/MHz]
   bit_rate,     ///< [Mbit/s]
+  epfd_db,      ///< [dBW/m^2 in 40 kHz]
 };
 
 /// How a column's numbers become the reader's.
@@ -129,12 +130,16 @@ inline std::optional<Unit> parse_unit(Quantity quantity, const std::string& key)
       {Quantity::bit_rate, "|tbps|tbits|", {1e6}},
       {Quantity::gain_db, "|db|db1w|dbw1|dbperw|", {}},
       {Quantity::loss_db, "|db|", {}},
+      {Quantity::epfd_db, "|db|", {}},
       {Quantity::flux_db, "|db|", {}}};
   if (quantity == Quantity::text || (quantity == Quantity::weight && !starts_with(key, "db"))) return Unit();
   for (const Spelling& spelling : spellings) {
     if (spelling.quantity == quantity && among(key, spelling.keys)) return spelling.unit;
   }
-  return quantity == Quantity::flux_db ? parse_flux_unit(key) : std::nullopt;
+  if (quantity != Quantity::flux_db && quantity != Quantity::epfd_db) return {};
+  std::optional<Unit> flux = parse_flux_unit(key);
+  if (flux && quantity == Quantity::epfd_db) flux->offset_db += to_db(40e3 / 1e6);
+  return flux;
 }
 
 }  // namespace leomimo::detail
