@@ -72,6 +72,8 @@ struct Site {
   double heading_deg = 0;
   Orbits orbits;
   std::string protect_file;
+  std::optional<double> gso_limit_db;
+  double gso_dish_m = GsoLimit().dish_m;
   MethodSettings methods;
   std::optional<Index> slots, max_beams;
   int threads = 0;

@@ -32,7 +32,7 @@ void insist(bool condition, Parts... parts) {
 
 /// The result of `work`, with `flags` put before any error.
 template <class Work>
-auto naming(const char* flags, const Work& work) {
+auto naming(const std::string& flags, const Work& work) {
   try {
     return work();
   } catch (const std::invalid_argument& error) {

@@ -66,6 +66,11 @@ void print_coverage(const FleetSnapshot& now, const Frame& result, std::size_t c
              " outside the coverage");
 }
 
+void print_alone(const Frame& result) {
+  std::printf("alone       the nearest satellites, uncoordinated, expect %.2f and really deliver %.2f\n",
+              result.expected_rates.sum(), result.uncoordinated_rates.sum());
+}
+
 void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame& result, const Baseline& baseline) {
   std::size_t beams = 0;
   for (const Slot& slot : result.slots) beams = std::max(beams, slot.users.size());
@@ -74,9 +79,7 @@ void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame
   const char* const usual = baseline.name.c_str();
   std::printf("sum rate    %.2f bit/s/Hz (upper bound), against %.2f for %s\n", result.rates.sum(),
               baseline.rates.sum(), usual);
-  if (result.uncoordinated_rates.size() > 0)
-    std::printf("alone       the nearest satellites, uncoordinated, expect %.2f and really deliver %.2f\n",
-                result.expected_rates.sum(), result.uncoordinated_rates.sum());
+  if (result.uncoordinated_rates.size() > 0) print_alone(result);
   if (now.demands_bps_hz.size() == 0) {
     std::printf("least rate  %.3f bit/s/Hz, against %.3f for %s\n", lowest_rate(result.servers, result.rates),
                 lowest_rate(result.servers, baseline.rates), usual);
@@ -102,8 +105,9 @@ void print_rates(const Scenario& scenario, const Strategy& strategy, const Obser
                 baseline.name.c_str());
   } else {
     std::printf("sum rate    %.2f bit/s/Hz (%s), coordinated\n", result.rates.sum(), kind);
-    std::printf("alone       %s, expect %.2f and really deliver %.2f\n", baseline.name.c_str(),
-                result.expected_rates.sum(), baseline.rates.sum());
+    print_alone(result);
+    if (scenario.gso_limit)
+      std::printf("baseline    %.2f bit/s/Hz for %s\n", baseline.rates.sum(), baseline.name.c_str());
   }
   const Eigen::VectorXd weights = now.lone ? observer.lone_snapshot(now).problem.weights : now.problem.weights;
   if ((weights.array() != 1).any()) {
@@ -128,12 +132,13 @@ void print_power(const Frame& result) {
 }
 
 /// The limits that bind in any slot.
-void print_binding(const Frame& result) {
+void print_binding(const Scenario& scenario, const Frame& result) {
   std::string list;
-  for (const auto& [limit, name] : {std::pair{Limit::total_power, "the total power"},
-                                    {Limit::antenna, "antenna"},
-                                    {Limit::site, "site"},
-                                    {Limit::mask, "the flux limit"}}) {
+  for (const auto& [limit, name] :
+       {std::pair{Limit::total_power, "the total power"},
+        {Limit::antenna, "antenna"},
+        {Limit::site, "site"},
+        {Limit::mask, scenario.gso_limit ? "the limits on the ground" : "the flux limit"}}) {
     std::set<Index> binding;
     for (const Slot& slot : result.slots) {
       for (const Margin& margin : slot.margins) {
@@ -172,7 +177,7 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   const std::filesystem::path folder = site.out;
   const ResultFiles names(site);
   call.check_folder(folder, names.written);
-  const Scenario scenario = with_limits(flagged, site);
+  const Scenario scenario = with_limits(flagged, site, call);
   insist(fleet || !site.satellite.empty(), "--satellite is required, or --elements or --walker");
   Strategy strategy = choose_site_strategy(scenario, site, fleet, call);
   strategy.progress = PlanMeter();
@@ -217,14 +222,15 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   io::add_result(files, folder, scenario, users, now, result);
   if (!fleet) io::add_npy(files, folder / "flux_map.npy", frame_flux_map(scenario, now, result));
   if (!site.protect_file.empty())
-    files.add(folder / "site_flux.csv", {io::sites_header(), io::sites_rows(scenario, 0, flux.sites_db)});
+    files.add(folder / "site_flux.csv",
+              {io::sites_header(), io::station_rows(scenario, 0, flux.sites_db, flux.stations_db)});
   call.commit_folder(files, folder, names.outdated);
 
   print_coverage(now, result, states.size());
   print_rates(scenario, strategy, observer, now, result);
   if (!fleet) print_power(result);
   flux.print(scenario);
-  print_binding(result);
+  print_binding(scenario, result);
   print_method(row, now, result.summary);
   std::printf("time        %.4g ms\n", elapsed_ms);
   print_line("wrote", names.written[0], ", allocation.csv", fleet ? ", satellites.csv" : "", " and the rest in ",

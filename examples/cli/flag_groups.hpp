@@ -132,7 +132,12 @@ inline void add_limit_flags(Flags& flags, Scenario& scenario, Site& site) {
   };
   flags.numbers("--flux-limit-db", "[LOW,]HIGH", 1, 2, set_flux, flux,
                 "dBW/m2/MHz on the ground, up to 5 and from 25 degrees of elevation");
-  flags.input("--protect", site.protect_file, "Places to spare, each with a flux_limit_db");
+  flags.input("--protect", site.protect_file,
+              "Places to spare, each with a flux_limit_db or as a geostationary station");
+  flags.optional("--gso-limit-db", site.gso_limit_db,
+                 "Each satellite's equivalent flux into any geostationary dish, in dBW/m2 in 40 kHz",
+                 {-210, -130, "dBW/m2 in 40 kHz"});
+  flags.real("--gso-dish-m", site.gso_dish_m, 1, "The diameter of that dish", {0.2, 35, "metres"});
   flags.optional("--element-exponent", scenario.element_exponent,
                  "Q of the element's cos(nadir)^Q; without it the element is the paper's");
   flags.real("--min-elevation-deg", scenario.min_elevation_rad, radians(1),

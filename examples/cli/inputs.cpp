@@ -35,7 +35,8 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
     try {
       const MethodRow<double>& row = find_method(strategy);
       insist(!limited || row.limited.has_value() || row.has(kUsesSlots), "the method ", row.name,
-             " knows one satellite and its total power, not --antenna-limit-w, --flux-limit-db, --protect or a "
+             " knows one satellite and its total power, not --antenna-limit-w, --flux-limit-db, --gso-limit-db, "
+             "--protect or a "
              "constellation");
       uses |= row.uses;
     } catch (const std::invalid_argument& error) {
@@ -61,17 +62,32 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
   return strategy;
 }
 
-Scenario with_limits(Scenario scenario, const Site& site) {
+Scenario with_limits(Scenario scenario, const Site& site, const Invocation& call) {
   insist(scenario.antenna_limit_w.value_or(1) > 0, "--antenna-limit-w must be positive");
   insist(scenario.element_exponent.value_or(0) >= 0, "--element-exponent must not be negative");
   insist(scenario.min_elevation_rad >= 0 && scenario.min_elevation_rad <= kPi / 2,
          "--min-elevation-deg must be from 0 to 90");
+  call.ignore_unless(site.gso_limit_db.has_value(), {"--gso-dish-m"}, "it goes with --gso-limit-db");
+  if (site.gso_limit_db) {
+    scenario.gso_limit = {*site.gso_limit_db, site.gso_dish_m};
+    naming("--gso-dish-m and --frequency-ghz: ",
+           [&] { return ReferenceDish(site.gso_dish_m, scenario.link.frequency_hz); });
+    warn_if(!scenario.element_exponent,
+            "--gso-limit-db: the paper's ideal element is silent outside the coverage, and no real one is, so the "
+            "result flatters; give --element-exponent");
+  }
   if (site.protect_file.empty()) return scenario;
   scenario.protected_sites = io::to_protected_sites(read_places(site.protect_file, {}));
   for (const ProtectedSite& own : scenario.protected_sites) {
-    warn_if(own.flux_limit_db > -70, "--protect: ", own.name, " has a flux_limit_db of ", own.flux_limit_db,
-            "; it is read in dBW/m2/MHz");
+    warn_if(own.flux_limit_db > -70 && std::isfinite(own.flux_limit_db), "--protect: ", own.name,
+            " has a flux_limit_db of ", own.flux_limit_db, "; it is read in dBW/m2/MHz");
+    if (!own.station) continue;
+    naming(words("--protect (", own.name, ") and --frequency-ghz: "),
+           [&] { return ReferenceDish(own.station->dish_m, scenario.link.frequency_hz); });
+    warn_if(own.station->epfd_limit_db > -130, "--protect: ", own.name, " has an epfd_limit_db of ",
+            own.station->epfd_limit_db.value_or(0), "; it is read in dBW/m2 in 40 kHz");
   }
+  naming("--protect: ", [&] { validate_stations(scenario); });
   return scenario;
 }
 

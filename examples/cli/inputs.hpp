@@ -18,8 +18,9 @@ io::Places read_users(const Scenario& scenario, const Site& site);
 Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::string>& names, bool limited,
                          const Invocation& call);
 
-/// `scenario` with the sites of --protect. It refuses limits that make no sense, by their flags.
-Scenario with_limits(Scenario scenario, const Site& site);
+/// `scenario` with the geostationary limit and the sites of --protect. It refuses limits that make no sense, by their
+/// flags.
+Scenario with_limits(Scenario scenario, const Site& site, const Invocation& call);
 
 UtcTime parse_time_flag(const std::string& time);
 

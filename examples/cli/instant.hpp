@@ -16,6 +16,7 @@ struct Instant {
   Eigen::VectorXd rates;
   FluxReport flux;
   std::string rows;
+  bool spares_arc;
   bool scheduled;  ///< Whether it is a frame. Only then are the rest in the journal.
   Eigen::VectorXd throughputs;
   DemandReport demands;
@@ -25,7 +26,11 @@ struct Instant {
   Instant(const Scenario& scenario, const std::vector<User>& users, bool of_frame)
       : servers(users.size()),
         rates(size_of(users)),
-        flux{{}, {}, Eigen::VectorXd(size_of(scenario.protected_sites))},
+        flux{{},
+             {},
+             Eigen::VectorXd(size_of(scenario.protected_sites)),
+             Eigen::VectorXd(scenario.has_stations() ? size_of(scenario.protected_sites) : 0)},
+        spares_arc(scenario.gso_limit),
         scheduled(of_frame),
         throughputs(size_of(users)) {}
 
@@ -35,6 +40,7 @@ struct Instant {
         rates(frame.rates),
         flux(FluxReport::measure(scenario, now, frame, FluxReport::wants_peak(scenario, now))),
         rows(io::instant_rows(scenario, users, time_s, now, frame)),
+        spares_arc(scenario.gso_limit),
         scheduled(frame.scheduled),
         throughputs(frame_throughputs(frame, now.table)) {
     if (now.demands_bps_hz.size() > 0) demands = report_demands(now.demands_bps_hz, frame.servers, throughputs);
@@ -49,6 +55,8 @@ struct Instant {
     bytes.value(flux.tightest);
     bytes.known(flux.sites_db);
     bytes.counted(rows);
+    bytes.known(flux.stations_db);
+    if (spares_arc) bytes.value(flux.arc);
     if (!scheduled) return;
     bytes.known(throughputs);
     bytes.value(demands);

@@ -4,6 +4,7 @@
 #include "jobs.hpp"
 #include "journal.hpp"
 #include "pass_summary.hpp"
+#include "station_record.hpp"
 #include "timeline.hpp"
 
 namespace leomimo::cli {
@@ -93,12 +94,12 @@ struct PassWork {
 
 /// The files of a pass. Those that it does not write are empty.
 struct PassPaths {
-  std::filesystem::path table, users{}, sites{}, schedule{};
+  std::filesystem::path table, users{}, sites{}, schedule{}, epfd{};
 };
 
-/// Writes the journal's `items` into the files, and adds them to `summary`.
+/// Writes the journal's `items` into the files, and adds them to `summary` and `stations`.
 void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool chunked, const Finish& finish,
-                PassSummary& summary, io::OutputFiles& files) {
+                PassSummary& summary, StationRecord& stations, io::OutputFiles& files) {
   io::OutputStream& table = files.open(paths.table);
   io::OutputStream* const sites = paths.sites.empty() ? nullptr : &files.open(paths.sites);
   io::OutputStream* const schedule = paths.schedule.empty() ? nullptr : &files.open(paths.schedule);
@@ -115,10 +116,13 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
       table.write(instant.rows);
       if (schedule != nullptr) schedule->write(instant.schedule);
       if (sites != nullptr)
-        sites->write(io::sites_rows(work.scenario, work.timeline.times_s.at(i), instant.flux.sites_db));
+        sites->write(io::station_rows(work.scenario, work.timeline.times_s.at(i), instant.flux.sites_db,
+                                      instant.flux.stations_db));
+      stations.add(static_cast<Index>(i), instant.flux.stations_db);
       summary.add(instant, seam);
     }
   }
+  if (!paths.epfd.empty()) stations.write(files.open(paths.epfd));
   if (!paths.users.empty()) io::write_service(files.open(paths.users), work.places.users, summary.tally.users());
 }
 
@@ -127,10 +131,11 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
 void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& given) {
   const Site& site = settings.site;
   PassPaths paths{given.single_file(site.out, "pass.csv")};
-  const Scenario scenario = with_limits(flagged, site);
+  const Scenario scenario = with_limits(flagged, site, given);
   const Timeline timeline = load_timeline(settings, given);
   if (timeline.fleet) paths.users = given.side_file(paths.table, "users");
   if (!site.protect_file.empty()) paths.sites = given.side_file(paths.table, "site_flux");
+  if (scenario.has_stations()) paths.epfd = given.side_file(paths.table, "epfd");
   if (site.asks_for_frame()) paths.schedule = given.side_file(paths.table, "schedule");
 
   Strategy strategy = choose_site_strategy(scenario, site, timeline.fleet, given);
@@ -159,12 +164,14 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
   const auto write = [&](const Finish& finish) {
     io::OutputFiles files;
     PassSummary summary(scenario, strategy, places.users.size());
-    write_pass(work, paths, chunks.size(), chunked, finish, summary, files);
+    StationRecord stations(scenario, timeline.times_s);
+    write_pass(work, paths, chunks.size(), chunked, finish, summary, stations, files);
     finish.recorded(call).record_beside(files, paths.table);
     files.commit();
     summary.print(timeline.fleet, chunked,
                   timeline.fleet ? "--min-elevation-deg"
                                  : (site.satellite.empty() ? "--states" : "--satellite (latitude, longitude, km)"));
+    stations.print();
     std::printf(timeline.fleet ? "wrote       %s%s%s\n" : "wrote %s%s%s\n", paths.table.string().c_str(),
                 paths.users.empty() ? "" : " and ", paths.users.string().c_str());
   };

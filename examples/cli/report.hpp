@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/simulation/flux.hpp>
+#include <leomimo/simulation/epfd.hpp>
 #include <leomimo/simulation/service.hpp>
 
 #include "commands.hpp"
@@ -36,6 +36,8 @@ inline std::vector<Geodetic> places_of(const std::vector<ProtectedSite>& sites) 
 struct FluxReport {
   FluxPeak peak, tightest;
   Eigen::VectorXd sites_db;
+  Eigen::VectorXd stations_db{};  ///< The equivalent flux at those sites. Empty if none is a station.
+  EpfdPeak arc{};
 
   /// Whether the command line shows an interest in the peak. A fleet's is searched for only under a flux limit.
   static bool wants_peak(const Scenario& scenario, const FleetSnapshot& now) {
@@ -48,6 +50,8 @@ struct FluxReport {
                       frame_flux_db(scenario, now, frame, places_of(scenario.protected_sites))};
     const bool shaped = scenario.flux_limit && scenario.flux_limit->low_db != scenario.flux_limit->high_db;
     report.tightest = shaped ? frame_peak_flux(scenario, now, frame, true) : report.peak;
+    if (scenario.has_stations()) report.stations_db = station_epfd_db(scenario, now, frame);
+    if (scenario.gso_limit) report.arc = frame_peak_epfd(scenario, now, frame, scenario.gso_limit->dish_m);
     return report;
   }
 
@@ -55,11 +59,14 @@ struct FluxReport {
     if (other.peak.flux_db > peak.flux_db) peak = other.peak;
     if (other.tightest.margin_db < tightest.margin_db) tightest = other.tightest;
     sites_db = sites_db.size() > 0 ? sites_db.cwiseMax(other.sites_db).eval() : other.sites_db;
+    stations_db = stations_db.size() > 0 ? stations_db.cwiseMax(other.stations_db).eval() : other.stations_db;
+    if (other.arc.epfd_db > arc.epfd_db) arc = other.arc;
   }
 
   void print(const Scenario& scenario) const {
     print_peak("peak flux", peak);
     if (tightest.margin_db < peak.margin_db - 0.005) print_peak("tightest", tightest);
+    if (scenario.gso_limit) print_arc(*scenario.gso_limit);
     double least_db = std::numeric_limits<double>::infinity();
     std::string nearest;
     for (Index i = 0; i < sites_db.size(); ++i) {
@@ -69,14 +76,24 @@ struct FluxReport {
               scenario.element_exponent ? ", which is below the horizon"
                                         : ", which is outside the coverage. The paper's ideal element is silent there, "
                                           "and no real one is: give --element-exponent");
-      if (scenario.limit_db(site) - sites_db[i] < least_db) nearest = name;
-      least_db = std::min(least_db, scenario.limit_db(site) - sites_db[i]);
+      const std::optional<double> margin_db =
+          scenario.margin_db(site, sites_db[i], site.station ? std::optional(stations_db[i]) : std::nullopt);
+      if (margin_db && *margin_db < least_db) std::tie(least_db, nearest) = std::pair(*margin_db, name);
     }
     if (std::isfinite(least_db))
       std::printf("sites       the least margin is %.2f dB, at %s\n", least_db, nearest.c_str());
   }
 
  private:
+  void print_arc(const GsoLimit& limit) const {
+    if (!std::isfinite(arc.epfd_db))
+      return print_line("arc", "no place that the beams reach has the arc 10 degrees above its horizon");
+    std::printf(
+        "arc         %.2f dBW/m2 in 40 kHz into a dish of %g m at latitude %.3f, longitude %.3f; margin %.2f dB\n",
+        arc.epfd_db, limit.dish_m, degrees(arc.place.latitude_rad), degrees(arc.place.longitude_rad),
+        limit.epfd_db - arc.epfd_db);
+  }
+
   static void print_peak(const char* label, const FluxPeak& at) {
     if (!std::isfinite(at.flux_db)) return;
     std::printf("%-11s %.2f dBW/m2/MHz at latitude %.3f, longitude %.3f", label, at.flux_db,
