@@ -24,11 +24,14 @@ inline Unit demand_unit(const std::string& header, std::string_view below, bool 
   return settle_unit(column, header, own, below);
 }
 
-/// The place in `header` of the column called `name`: as it is spelled, or else but for case and signs.
+/// The place in `header` of the column called `name`: as it is spelled, or else but for case and signs, or else also
+/// but for a unit in brackets.
 inline std::size_t find_named_column(const std::vector<std::string>& header, const std::string& name) {
-  for (const bool exactly : {true, false}) {
+  enum Likeness { kExact, kSameKey, kWithoutUnit };
+  for (const Likeness likeness : {kExact, kSameKey, kWithoutUnit}) {
     const auto matches = [&](const std::string& own) {
-      return exactly ? own == name : !header_key(own).empty() && header_key(own) == header_key(name);
+      const std::string key = header_key(likeness == kWithoutUnit ? own.substr(0, own.find_first_of("([")) : own);
+      return likeness == kExact ? own == name : !key.empty() && key == header_key(name);
     };
     const auto found = std::find_if(header.begin(), header.end(), matches);
     require(std::count_if(found, header.end(), matches) < 2, "the header has two columns for \"", excerpt(name), '"');
