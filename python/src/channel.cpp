@@ -16,9 +16,15 @@ void bind_budget(nb::module_& m) {
       .def("gain", &LinkBudget::gain, "loss_db"_a, "satellite_antennas"_a, "terminal_antennas"_a,
            "A problem's gain, in 1/W.");
   expose(m, "free_space_loss_db", &free_space_loss_db, "range_m"_a, "frequency_hz"_a, "20 lg(4 pi d f / c).");
-  enumeration<Modcods>(m, "Modcods", "How a link turns its SINR into bits.", {"shannon", "dvb_s2", "dvb_s2x"});
+  enumeration<Modcods>(m, "Modcods", "How a link turns its SINR into bits.",
+                       {"shannon", "dvb_s2", "dvb_s2x", "nr_64qam", "nr_256qam", "nr_low_se"});
+  frozen<ModcodTable>(
+      m, "ModcodTable", "What turns a rate into a throughput.", field("modcods", &ModcodTable::modcods, "Which table."),
+      field("gap_db", &ModcodTable::gap_db, "How much more SINR than Shannon's each scheme of NR needs."));
+  expose(m, "throughput_bps_hz", &throughput_bps_hz, "rate_bps_hz"_a, "table"_a,
+         "What a link with this Shannon rate carries.");
   expose(m, "spectral_efficiency", &spectral_efficiency, "rate_bps_hz"_a, "modcods"_a,
-         "The bits per symbol that a link with this Shannon rate carries.");
+         "The same with the default gap.");
 }
 
 void bind_fading(nb::module_& m) {

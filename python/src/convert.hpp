@@ -65,6 +65,14 @@ struct Convert {
   static nb::object to(T value) { return nb::cast(std::move(value)); }
 };
 
+/// The result of a function that is called for its effect.
+template <>
+struct Convert<void> {
+  static constexpr auto kGiven = const_name("object");
+
+  static void from(nb::handle /*value*/, const char* /*name*/) {}
+};
+
 /// Whether None is a value of T.
 template <class T>
 inline constexpr bool kTakesNone = false;

@@ -22,11 +22,15 @@ struct Traversal {
       (*this)(callback->function());
   }
 
-  void operator()(const Mask& mask) { (*this)(mask.cap_w); }
   void operator()(const Constraints& constraints) { (*this)(constraints.mask); }
   void operator()(const ntn::Antennas& antennas) { (*this)(antennas.field); }
   void operator()(const FleetSatellite& satellite) { (*this)(satellite.constraints); }
   void operator()(const FleetSnapshot& snapshot) { (*this)(snapshot.problem); }
+
+  void operator()(const Mask& mask) {
+    (*this)(mask.cap_w);
+    (*this)(mask.guide);
+  }
 
   void operator()(const FleetProblem& problem) {
     for (const FleetSatellite& satellite : problem.satellites) (*this)(satellite);

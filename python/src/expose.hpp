@@ -175,6 +175,14 @@ void pickle_as_call(nb::class_<T>& type) {
       nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
 }
 
+/// The pickle of an object of the class `name`, which was made from a Strategy.
+inline nb::object reduce_by_strategy(const std::string& name, const Described& self) {
+  if (find_method(nb::cast<Strategy>(self.arguments.get()["strategy"])).has(kUsesMemory))
+    throw nb::type_error(
+        ("this " + name + " remembers its users' rates and does not pickle; use ProportionalFairScheduler").c_str());
+  return support("reduce_call")(name, self.arguments.get());
+}
+
 /// Makes `get` of the object a property that cannot be set.
 template <class T, class Get>
 void expose_property(nb::class_<T>& type, const char* name, Get get, const char* doc) {
@@ -190,6 +198,8 @@ void bind_solvers(nb::module_& module);
 void bind_scenario(nb::module_& module);
 void bind_simulation(nb::module_& module);
 void bind_fleet(nb::module_& module);
+void bind_frames(nb::module_& module);
+void bind_regulations(nb::module_& module);
 void bind_io(nb::module_ module);
 
 }  // namespace leomimo::python

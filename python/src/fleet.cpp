@@ -34,9 +34,15 @@ void bind_fleet_records(nb::module_& m) {
                                       nb::type<FleetDesign>());
   add_fields<true>(alone, servers, precoder, rates, summary,
                    field("expected_rates", &IndependentDesign::expected_rates, "What each satellite believes."));
-  frozen<FleetSnapshot>(m, "FleetSnapshot", "The users as a constellation sees them at one instant.",
-                        field("satellites", &FleetSnapshot::satellites, "Those that cover somebody."),
-                        field("problem", &FleetSnapshot::problem, "Of all users, covered or not."))
+  frozen<FleetSnapshot>(
+      m, "FleetSnapshot", "The users as any number of satellites see them at one instant.",
+      field("satellites", &FleetSnapshot::satellites, "Those that cover somebody."),
+      field("problem", &FleetSnapshot::problem, "Of all users, covered or not."),
+      field("lone", &FleetSnapshot::lone, "The satellite, if it was observed by itself."),
+      field("drawn", &FleetSnapshot::drawn, "What was drawn for its covered users. Empty under a clear sky."),
+      field("fading", &FleetSnapshot::fading, "Theirs, for the ergodic methods."),
+      field("demands_bps_hz", &FleetSnapshot::demands_bps_hz, "Each user's. Empty if they have none."),
+      field("table", &FleetSnapshot::table, "The scenario's."))
       .def("satellite", &FleetSnapshot::satellite, "s"_a, "Satellite s, with its array along its track.");
 }
 
@@ -52,6 +58,8 @@ void bind_fleet_functions(nb::module_& m) {
          "The flux of all satellites together at each place, in dBW/m^2/MHz.");
   expose(m, "fleet_peak_flux", &fleet_peak_flux<double>, "scenario"_a, "snapshot"_a, "design"_a, "tightest"_a = false,
          "The worst peak_flux of any one satellite.");
+  expose(m, "catalogue_numbers", &catalogue_numbers, "snapshot"_a, "servers"_a,
+         "A frame's servers by catalogue number.");
   expose(m, "server_numbers", &server_numbers, "snapshot"_a, "design"_a, "Each user's server by catalogue number.");
 }
 
@@ -128,6 +136,13 @@ void bind_fleet_pass(nb::module_& m) {
       [](Tally* self, const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,
          bool seam) { self->with([&](auto& own) { own.add(scenario, servers, rates, seam); }); },
       "scenario"_a, "servers"_a, "rates"_a, "seam"_a = false, "Counts an instant with these server_numbers and rates.");
+  expose_method(
+      tally, "add_frame",
+      [](Tally* self, const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,
+         const Eigen::VectorXd& throughputs,
+         bool seam) { self->with([&](auto& own) { own.add_frame(scenario, servers, rates, throughputs, seam); }); },
+      "scenario"_a, "servers"_a, "rates"_a, "throughputs"_a, "seam"_a = false,
+      "The same for a frame, with its frame_throughputs.");
   expose_method(
       tally, "users", [](Tally* self) { return self->with([](auto& own) { return own.users(); }); },
       "What each user got so far.");

@@ -19,28 +19,45 @@ Read warned(Read read) {
   return read;
 }
 
-io::Places read_warning(File path, const std::optional<std::vector<std::string>>& columns, bool skip_bad_rows) {
-  return warned(io::read_any_places(path, {columns.value_or(std::vector<std::string>()), skip_bad_rows}));
+using Column = const std::optional<std::string>&;
+
+io::Places read_warning(File path, const std::optional<std::vector<std::string>>& columns, bool skip_bad_rows,
+                        Column demands, bool relative) {
+  return warned(io::read_any_places(
+      path, {columns.value_or(std::vector<std::string>()), skip_bad_rows, false, demands.value_or(""), relative}));
+}
+
+Made<std::vector<User>> to_users(Given<std::vector<User>> frame, Given<std::optional<std::string>> column,
+                                 bool relative) {
+  const std::optional<std::string> demands = Convert<std::optional<std::string>>::from(column.value, "demand_column");
+  if (!demands) return made(Convert<std::vector<User>>::from(frame.value, "frame"));
+  if (!nb::hasattr(frame.value, "to_csv")) refuse(frame.value, "frame", "a data frame to have a demand_column");
+  return made(as_places(frame.value, "frame", {{}, false, true, *demands, relative})->users);
 }
 
 void bind_readers(nb::module_& m) {
   const auto skip = "skip_bad_rows"_a = false;
+  const auto demands = "demand_column"_a = nb::none();
+  const auto relative = "relative_demands"_a = false;
   frozen<io::Places>(
       m, "Places", "What a file of places holds. It can stand for users, places or protected sites.",
       field("users", &io::Places::users, "In the file's order."),
       field("flux_limits_db", &io::Places::flux_limits_db, "Each one's, or None."),
       field("warnings", &io::Places::warnings, "What was skipped, ignored or assumed."),
-      field("flux_reference_hz", &io::Places::flux_reference_hz, "The bandwidth that those limits are measured in."));
-  expose(m, "read_places", &read_warning, "path"_a, "columns"_a = nb::none(), skip,
+      field("flux_reference_hz", &io::Places::flux_reference_hz, "The bandwidth that those limits are measured in."),
+      field("origins", &io::Places::origins, "Where in the file each user is."),
+      field("stations", &io::Places::stations, "Each one's GsoStation, or None."));
+  expose(m, "read_places", &read_warning, "path"_a, "columns"_a = nb::none(), skip, demands, relative,
          "The places in a CSV, text or GeoJSON file. `columns` names those of a file with no header.");
   expose(
-      m, "read_users", +[](File path) { return read_warning(path, {}, false).users; }, "path"_a,
-      "The users in a file of places.");
-  expose(
-      m, "to_users", +[](std::vector<User> users) { return users; }, "frame"_a, "The users in a data frame.");
+      m, "read_users",
+      +[](File path, Column column, bool scaled) { return read_warning(path, {}, false, column, scaled).users; },
+      "path"_a, demands, relative,
+      "The users in a file of places. Demands are in Mbit/s, or in any unit if they are relative.");
+  m.def("to_users", &to_users, "frame"_a, demands, relative, "The users in a data frame.");
   expose(
       m, "to_protected_sites", +[](std::vector<ProtectedSite> sites) { return sites; }, "places"_a,
-      "The protected sites among places that each have a flux_limit_db.");
+      "The protected sites among places that each have a flux_limit_db or are stations.");
   frozen<io::ElementFile>(m, "ElementFile", "What a file of element sets holds.",
                           field("sets", &io::ElementFile::sets, "In the file's order."),
                           field("warnings", &io::ElementFile::warnings, "What was skipped."));
@@ -83,6 +100,16 @@ void bind_readers(nb::module_& m) {
 }
 
 void bind_writers(nb::module_& m) {
+  expose(
+      m, "write_result",
+      +[](File folder, const Scenario& scenario, const std::vector<User>& users, const FleetSnapshot* snapshot,
+          const Frame* frame) {
+        io::OutputFiles files;
+        io::add_result(files, folder, scenario, users, *snapshot, *frame);
+        files.commit();
+      },
+      "folder"_a, "scenario"_a, "users"_a, "snapshot"_a, "frame"_a,
+      "Writes a Planner's result as the tool does: allocation.csv, and the precoder or the schedule and its beams.");
   expose(
       m, "write_design",
       +[](File folder, const Scenario& scenario, const std::vector<User>& users, const Snapshot& snapshot,

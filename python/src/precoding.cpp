@@ -22,9 +22,11 @@ void bind_problem(nb::module_& m) {
       "array"_a, "directions"_a, "The M x K responses towards K x 2 directions.");
 
   enumeration<Objective>(m, "Objective", "What a design maximises.", {"sum_rate", "proportional_fair", "max_min"});
-  auto mask = frozen<Mask>(m, "Mask", "A cap on the power sent in every direction of a disc about boresight.",
-                           field("cap_w", &Mask::cap_w, "A function of (u, v)."),
-                           field("radius", &Mask::radius, "Of the disc, in direction cosines."));
+  auto mask = frozen<Mask>(
+      m, "Mask", "A cap on the power sent in every direction of a disc about boresight.",
+      field("cap_w", &Mask::cap_w, "A function of (u, v)."),
+      field("radius", &Mask::radius, "Of the disc, in direction cosines."),
+      field("guide", &Mask::guide, "A function of (u, v) that is least along any narrow trench of low caps."));
   mask.def("__bool__", [](const Mask& self) { return static_cast<bool>(self); });
   record<Constraints>(m, "Constraints", "Limits on a precoder. Each part is optional.",
                       field("antenna_limits_w", &Constraints::antenna_limits_w, "One for each antenna."),

@@ -4,20 +4,31 @@ namespace leomimo::python {
 namespace {
 
 void bind_system(nb::module_& m) {
-  record<User>(m, "User", "A user on the ground.", field("name", &User::name, "Any text."),
-               field("place", &User::place, "Where it is."), field("weight", &User::weight, "In the sum rate."),
-               field("gain_db", &User::gain_db, "Its gain over its noise, if known. Otherwise the scenario gives it."),
-               field("extra_loss_db", &User::extra_loss_db, "Its own, such as rain or a wall."));
+  record<User>(
+      m, "User", "A user on the ground.", field("name", &User::name, "Any text."),
+      field("place", &User::place, "Where it is."), field("weight", &User::weight, "In the sum rate."),
+      field("gain_db", &User::gain_db, "Its gain over its noise, if known. Otherwise the scenario gives it."),
+      field("extra_loss_db", &User::extra_loss_db, "Its own, such as rain or a wall."),
+      field("demand_mbps", &User::demand_mbps, "The throughput that it asks for. Either all users have one, or none."));
   enumeration<Propagation>(m, "Propagation", "Where the gains come from.", {"clear_sky", "paper", "tr38811"});
   frozen<FluxLimit>(m, "FluxLimit", "A limit on the flux on the ground, in dBW/m^2/MHz.",
                     field("low_db", &FluxLimit::low_db, "Up to an elevation of 5 degrees."),
                     field("high_db", &FluxLimit::high_db, "From 25 degrees."))
       .def("at", &FluxLimit::at, "elevation_rad"_a, "The limit at an elevation.");
+  frozen<GsoLimit>(m, "GsoLimit", "A limit on each satellite's equivalent flux into any geostationary dish.",
+                   field("epfd_db", &GsoLimit::epfd_db, "In dBW/m^2 in 40 kHz."),
+                   field("dish_m", &GsoLimit::dish_m, "The dish's diameter."));
+  frozen<GsoStation>(
+      m, "GsoStation", "A dish that points at one geostationary satellite.",
+      field("dish_m", &GsoStation::dish_m, "Its diameter."),
+      field("gso_longitude_rad", &GsoStation::gso_longitude_rad, "Of its satellite."),
+      field("epfd_limit_db", &GsoStation::epfd_limit_db, "For the sum over our satellites. None only measures it."));
   frozen<ProtectedSite>(
       m, "ProtectedSite", "A place to spare, such as a radio telescope.",
       field("name", &ProtectedSite::name, "Any text."), field("place", &ProtectedSite::place, "Where it is."),
-      field("flux_limit_db", &ProtectedSite::flux_limit_db, "For the sum over satellites."),
-      field("reference_hz", &ProtectedSite::reference_hz, "The bandwidth that the limit is measured in."));
+      field("flux_limit_db", &ProtectedSite::flux_limit_db, "For the sum over satellites. Infinity sets no limit."),
+      field("reference_hz", &ProtectedSite::reference_hz, "The bandwidth that the limit is measured in."),
+      field("station", &ProtectedSite::station, "If it is one."));
   using S = Scenario;
   record<S>(m, "Scenario", "A system to simulate. The defaults are the paper's table under a clear sky.",
             field("array", &S::array, "The satellite's."), field("terminal", &S::terminal, "Every terminal's."),
@@ -36,7 +47,12 @@ void bind_system(nb::module_& m) {
             field("protected_sites", &S::protected_sites, "For all satellites together."),
             field("element_exponent", &S::element_exponent, "Q of cos(nadir)^Q. None is the paper's ideal element."),
             field("min_elevation_rad", &S::min_elevation_rad, "Narrows who is served."),
-            field("modcods", &S::modcods, "What turns a rate into a throughput."))
+            field("modcods", &S::modcods, "What turns a rate into a throughput."),
+            field("modcod_gap_db", &S::modcod_gap_db, "See ModcodTable."),
+            field("total_demand_mbps", &S::total_demand_mbps, "Scales the demands of the covered users to this sum."),
+            field("gso_limit", &S::gso_limit, "For each satellite."))
+      .def("table", &S::table, "The two fields about MODCODs.")
+      .def("to_mbps", &S::to_mbps, "throughput"_a, "A throughput in bit/s/Hz, over the bandwidth.")
       .def("serves", &S::serves, "look"_a, "Whether a user at this look is in the coverage.")
       .def("clear_sky_gain", &S::clear_sky_gain, "look"_a, "Its gain over its noise, in 1/W.")
       .def("throughput_mbps", &S::throughput_mbps, "rate_bps_hz"_a, "What this rate gives over the bandwidth.")
@@ -62,32 +78,11 @@ void bind_snapshot(nb::module_& m) {
          "Draws of the fading power, a column per channel.");
 }
 
-void bind_flux(nb::module_& m) {
-  frozen<FluxCap>(m, "FluxCap", "A flux limit on the ground, as the function of a Mask.",
-                  field("satellite", &FluxCap::satellite, "That must keep it."),
-                  field("limit", &FluxCap::limit, "On the ground."),
-                  field("element_exponent", &FluxCap::element_exponent, "Q of cos(nadir)^Q."),
-                  field("flux_per_watt", &FluxCap::flux_per_watt, "In W/m^2/MHz, one metre away along boresight."))
-      .def("__call__", &FluxCap::operator(), "u"_a, "v"_a, "The cap in a direction, in W.");
-  expose(m, "constraints_at", &constraints_at, "scenario"_a, "satellite"_a,
-         "The limits that this satellite must keep.");
-  frozen<FluxPeak>(m, "FluxPeak", "The flux at one place on the ground.",
-                   field("flux_db", &FluxPeak::flux_db, "In dBW/m^2/MHz."), field("place", &FluxPeak::place, "Where."),
-                   field("margin_db", &FluxPeak::margin_db, "Below the scenario's flux limit there."));
-  expose(m, "flux_db", &flux_db<double>, "scenario"_a, "satellite"_a, "precoder"_a, "places"_a,
-         "The flux of any precoder at each place, in dBW/m^2/MHz.");
-  expose(m, "flux_map", &flux_map<double>, "scenario"_a, "satellite"_a, "precoder"_a,
-         "Rows of latitude, longitude and flux over the coverage, as leomimo.plot.flux takes them.");
-  expose(m, "peak_flux", &peak_flux<double>, "scenario"_a, "satellite"_a, "precoder"_a, "tightest"_a = false,
-         "Where the flux is highest, or with `tightest` where it is closest to the limit.");
-}
-
 }  // namespace
 
 void bind_scenario(nb::module_& module) {
   bind_system(module);
   bind_snapshot(module);
-  bind_flux(module);
 }
 
 }  // namespace leomimo::python

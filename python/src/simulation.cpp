@@ -2,22 +2,6 @@
 
 namespace leomimo::python {
 
-/// A method's name stands for its Strategy.
-template <>
-struct Convert<Strategy> {
-  static constexpr auto kMade = casters::make_caster<Strategy>::Name;
-  static constexpr auto kGiven = kMade + const_name(" | str");
-
-  static Strategy from(nb::handle value, const char* name) {
-    if (nb::isinstance<Strategy>(value)) return nb::cast<Strategy>(value);
-    Strategy strategy;
-    strategy.method = Convert<std::string>::from(value, name);
-    return strategy;
-  }
-
-  static nb::object to(Strategy strategy) { return nb::cast(std::move(strategy)); }
-};
-
 namespace {
 
 void bind_methods(nb::module_& m) {
@@ -29,7 +13,11 @@ void bind_methods(nb::module_& m) {
                    field("memory_slots", &Strategy::memory_slots, "Of the scheduler."),
                    field("csi_samples", &Strategy::csi_samples, "How many samples perfect-csi designs for."),
                    field("mlp", &Strategy::mlp, "For the method of that name."),
-                   field("network", &Strategy::network, "Replaces the one built into `learned`."));
+                   field("network", &Strategy::network, "Replaces the one built into `learned`."),
+                   field("handover_margin_bps_hz", &Strategy::handover_margin_bps_hz, "For a constellation."),
+                   field("threads", &Strategy::threads, "0 means one per core."),
+                   field("slots", &Strategy::slots, "Asks for a frame of so many."),
+                   field("max_beams", &Strategy::max_beams, "Asks for a frame with this cap."));
   expose(m, "objective_names", &objective_names<double>, "What a Strategy can optimise.");
   expose(
       m, "method_names",
@@ -51,13 +39,7 @@ void bind_methods(nb::module_& m) {
       },
       "strategy"_a = "best", "dtype"_a = "float64");
   type.def(
-      "__reduce__",
-      [](const Any& self) {
-        if (find_method(nb::cast<Strategy>(self.arguments.get()["strategy"])).has(kUsesMemory))
-          throw nb::type_error(
-              "this Designer remembers its users' rates and does not pickle; use ProportionalFairScheduler");
-        return support("reduce_call")("Designer", self.arguments.get());
-      },
+      "__reduce__", [](const Any& self) { return reduce_by_strategy("Designer", self); },
       nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
   expose_method(
       type, "solve",

@@ -117,14 +117,32 @@ struct Convert<Random> {
   static nb::object to(Random random) { return nb::cast(random); }
 };
 
-/// A scenario's flux limit stays in C++, where it is called without the GIL.
+/// A method's name stands for its Strategy.
+template <>
+struct Convert<Strategy> {
+  static constexpr auto kMade = casters::make_caster<Strategy>::Name;
+  static constexpr auto kGiven = kMade + const_name(" | str");
+
+  static Strategy from(nb::handle value, const char* name) {
+    if (nb::isinstance<Strategy>(value)) return nb::cast<Strategy>(value);
+    Strategy strategy;
+    strategy.method = Convert<std::string>::from(value, name);
+    return strategy;
+  }
+
+  static nb::object to(Strategy strategy) { return nb::cast(std::move(strategy)); }
+};
+
+/// The functions of a scenario's mask stay in C++, where they are called without the GIL.
 template <>
 struct Convert<std::function<double(double, double)>> : ConvertFunction<double, double, double> {
   static Function from(nb::handle value, const char* name) {
+    if (nb::isinstance<ArcAngle>(value)) return nb::cast<ArcAngle>(value);
     return nb::isinstance<FluxCap>(value) ? nb::cast<FluxCap>(value) : ConvertFunction::from(value, name);
   }
 
   static nb::object to(const Function& function) {
+    if (const auto* const angle = function.target<ArcAngle>()) return nb::cast(ArcAngle(*angle));
     const auto* const cap = function.target<FluxCap>();
     return cap != nullptr ? nb::cast(FluxCap(*cap)) : ConvertFunction::to(function);
   }
@@ -154,11 +172,12 @@ inline void warn(const std::vector<std::string>& warnings) {
 }
 
 /// What a reader gave, or a data frame, which is read as its CSV file would be.
-inline std::optional<io::Places> as_places(nb::handle value, const char* name) {
+inline std::optional<io::Places> as_places(nb::handle value, const char* name, io::PlaceOptions options = {}) {
   if (nb::isinstance<io::Places>(value)) return nb::cast<io::Places>(value);
   if (!nb::hasattr(value, "to_csv")) return std::nullopt;
+  options.every_row_is_a_place = true;
   try {
-    io::Places places = io::parse_places(nb::cast<std::string>(support("frame_as_csv")(value)), {{}, false, true});
+    io::Places places = io::parse_places(nb::cast<std::string>(support("frame_as_csv")(value)), options);
     if (const std::size_t rows = nb::len(value); places.users.size() < rows) {
       places.warnings.push_back("took " + std::to_string(rows - places.users.size()) + " of the frame's " +
                                 std::to_string(rows) + " rows for a header or its units");
