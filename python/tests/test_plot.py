@@ -9,11 +9,13 @@ from conftest import FRANKFURT, ROOT
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+import leomimo as lm
 from leomimo import plot
 
 OVER = "--satellite", "50.11,8.68,1000"
 SHELL = "--walker", "53,1584,72,17,550", "--array", "4x4"
 PROTECT = "--protect", ROOT / "examples/data/protected_sites.csv"
+FRAME = "--slots", 8, "--max-beams", 16, "--demand", "population", "--total-demand-mbps", 5000
 
 
 def drawn(result):
@@ -27,6 +29,8 @@ def drawn(result):
     [
         (("design", FRANKFURT, *OVER, *PROTECT), "result", "beams rates"),
         (("design", FRANKFURT, *SHELL), "result", "servers beams rates"),
+        (("design", FRANKFURT, *OVER, *FRAME), "result", "beams rates demands schedule"),
+        (("pass", FRANKFURT, *OVER, *FRAME, "--duration-s", 1), "pass_schedule.csv", "pass_schedule"),
         (("pass", FRANKFURT, *OVER, "--step-s", 60), "pass.csv", "pass_time pass_rates pass_beams"),
         (("pass", FRANKFURT, *OVER, "--start-s", 900, "--duration-s", 2), "pass.csv", "pass_time"),
         (("pass", FRANKFURT, *SHELL, *PROTECT, "--duration-s", 1), ".",
@@ -38,6 +42,28 @@ def drawn(result):
 def test_each_result_of_the_tool_gets_its_pictures(tool, tmp_path, words, result, names):
     tool(*words)
     assert drawn(tmp_path / result) == {name + ".png" for name in names.split()}
+
+
+def test_a_stations_distribution_is_drawn_with_its_curve(tool, tmp_path):
+    (tmp_path / "stations.csv").write_text("name,lat,lon,dish_m,gso_longitude\nA,50,8,0.6,19.2\nB,51,9,0.7,13\n")
+    tool("pass", FRANKFURT, *OVER, "--frequency-ghz", 11.7, "--protect", "stations.csv", "--step-s", 60)
+    assert {"pass_epfd.png", "pass_site_flux_flux.png"} < drawn(tmp_path)
+    ax = plot.epfd([0, 90], [-180, -170], [(0, -175), (99, -171)], ax=Figure().add_subplot())
+    assert [line.get_xydata().tolist() for line in ax.lines] == [[[-180, 100], [-170, 10]], [[-175, 100], [-171, 1]]]
+
+
+def test_a_snapshot_draws_as_its_arrays_do_and_nearest_satellites_differ_in_colour(towns):
+    scenario = lm.Scenario(array=lm.Upa(4, 4), element_exponent=1)
+    now = lm.observe_fleet(scenario, lm.Constellation(lm.Walker()).at(0), towns)
+    design = lm.FleetSolver().solve(now.problem)
+    places = np.degrees([(town.place.latitude_rad, town.place.longitude_rad) for town in towns]).T
+    positions = [orbit.state.position_m for orbit in now.satellites]
+    first = plot.servers(now, design, ax=Figure().add_subplot()).collections
+    second = plot.servers(*places, design.servers, positions, Figure().add_subplot()).collections
+    np.testing.assert_allclose(first[1].get_offsets(), second[1].get_offsets(), atol=1e-3)
+    points, colors = np.asarray(first[2].get_offsets()), first[2].get_facecolors()
+    nearest = np.linalg.norm(points[:, None] - points, axis=2).argsort(1)[:, 1]
+    assert (colors != colors[nearest]).any(1).all()
 
 
 def test_results_of_the_first_release_are_drawn_without_the_compiled_module(tmp_path):

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
 from ._common import SERVED_BPS_HZ, axes_or_new, columns, literal
 from ._maps import color_bar, dot_size, mark_left_out
+
+RAREST_PERCENT = 1e-4  # Stands for never on a logarithmic axis. The rarest share in Article 22 is 6e-4.
 
 
 def labelled(ax: Axes | None, x: str, y: str) -> Axes:
@@ -78,4 +81,42 @@ def sweep(
         errors = np.maximum([mean[own] - least[own], most[own] - mean[own]], 0)
         ax.errorbar(power[own], mean[own], errors, marker=".", capsize=2, label=literal(name))
     ax.legend(fontsize=8)
+    return ax
+
+
+def schedule(slots: ArrayLike, users: ArrayLike, rates: ArrayLike, ax: Axes | None = None) -> Axes:
+    """Who has a beam in which slot, coloured by its rate there. The arguments are the columns of schedule.csv."""
+    slot, user, rate = columns(slots=slots, users=users, rates=rates)
+    ax = axes_or_new(ax)
+    corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    cells = PolyCollection(list(np.stack([slot, user], axis=1)[:, None] + corners), array=rate, linewidths=0.2)
+    cells.set(edgecolor="face", clim=(0, rate.max(initial=SERVED_BPS_HZ)))
+    ax.add_collection(cells)
+    ax.set(xlabel="Slot", ylabel="User", xlim=(-0.5, slot.max(initial=0) + 0.5), ylim=(user.max(initial=0) + 0.5, -0.5))
+    ax.locator_params(integer=True, min_n_ticks=1)
+    color_bar(ax, cells, "Rate in the slot (bit/s/Hz)")
+    return ax
+
+
+def epfd(
+    percent: ArrayLike, epfd_db: ArrayLike, curve: ArrayLike | None = None, label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A station's distribution of equivalent flux: levels, each with the part of the time that was spent below it.
+
+    `curve` has rows of percent and level, as an EpfdCurve's points. It is drawn dashed, and the distribution keeps it
+    where it lies to its left.
+    """
+    below, level = columns(percent=percent, epfd_db=epfd_db)
+    ax = labelled(ax, "Equivalent flux (dBW/m² in 40 kHz)", "Time at or above it (%)")
+    ax.set_yscale("log")
+    heard = np.isfinite(level)
+    (line,) = ax.step(level[heard], 100 - below[heard], ".-", where="pre", markersize=3, label=label and literal(label))
+    if curve is not None:
+        limit_percent, limit_db = np.asarray(curve, float).reshape(-1, 2).T
+        ax.plot(limit_db, np.maximum(100 - limit_percent, RAREST_PERCENT), "--", color=line.get_color())
+        if not ax.get_title():
+            ax.set_title("Dashed: the limit of Article 22", size=9)
+    if label:
+        ax.legend(fontsize=8)
     return ax

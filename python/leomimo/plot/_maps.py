@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import hsv_to_rgb
 from numpy.typing import ArrayLike
 
 from ._common import SERVED_BPS_HZ, Array, axes_or_new, columns, literal
@@ -82,38 +80,31 @@ def beams(latitude: ArrayLike, longitude: ArrayLike, rates: ArrayLike, ax: Axes 
     return ax
 
 
+def demands(
+    latitude: ArrayLike, longitude: ArrayLike, demands: ArrayLike, throughputs: ArrayLike, ax: Axes | None = None
+) -> Axes:
+    """The share of each user's demand that its throughput meets. Both are in one unit, and a dot grows with the demand.
+
+    Users with no demand are left out.
+    """
+    north, east, wanted, got = columns(latitude=latitude, longitude=longitude, demands=demands, throughputs=throughputs)
+    ax = axes_or_new(ax)
+    globe = Globe(north, east)
+    globe.draw(ax, "grey")
+    own = np.argsort(-wanted)[: np.count_nonzero(wanted > 0)]  # The small dots go on top.
+    sizes = 1.5 * dot_size(len(own)) * np.clip(wanted[own] / (np.median(wanted[own]) if len(own) else 1), 0.3, 12)
+    shown = ax.scatter(
+        *globe.project(north[own], east[own]), sizes, 100 * np.minimum(got[own] / wanted[own], 1), cmap="RdYlBu",
+        vmin=0, vmax=100, edgecolors="black", linewidths=0.3, zorder=4,
+    )
+    color_bar(ax, shown, "Demand met (%)")
+    return ax
+
+
 def ground_points(positions_m: ArrayLike) -> tuple[Array, Array]:
     """The latitudes and longitudes of Earth-fixed positions, on a sphere."""
     x, y, z = np.asarray(positions_m, float).reshape(-1, 3).T
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-
-
-def servers(
-    latitude: ArrayLike, longitude: ArrayLike, servers: ArrayLike, positions_m: ArrayLike, ax: Axes | None = None
-) -> Axes:
-    """Who serves whom in a fleet. `servers` gives each user's row in the Earth-fixed `positions_m`, or -1."""
-    north, east, chosen = columns(latitude=latitude, longitude=longitude, servers=servers)
-    above_north, above_east = ground_points(positions_m)
-    if not np.isin(chosen, np.arange(-1, len(above_north))).all():
-        raise ValueError(f"servers must be -1 or rows of the {len(above_north)} positions")
-    served = chosen >= 0
-    used, own = np.unique(chosen[served].astype(int), return_inverse=True)
-    ax = axes_or_new(ax)
-    globe = Globe(np.append(north, above_north[used]), np.append(east, above_east[used]))
-    globe.draw(ax, "grey")
-    users = np.stack(globe.project(north, east), axis=1)
-    satellites = np.stack(globe.project(above_north[used], above_east[used]), axis=1)
-    colors = hsv_to_rgb(np.stack(np.broadcast_arrays(np.arange(len(used)) * 0.618034 % 1, 0.85, 0.8), axis=1))
-    links = np.stack([users[served], satellites[own]], axis=1)
-    near = np.linalg.norm(links[:, 0] - links[:, 1], axis=1) < 8000  # Others straddle the far side's middle.
-    ax.add_collection(LineCollection(list(links[near]), colors=colors[own][near], linewidths=0.5, alpha=0.6, zorder=3))
-    size = dot_size(len(north))
-    ax.scatter(users[served, 0], users[served, 1], size, colors[own], linewidths=0, label="user", zorder=4)
-    x, y = satellites.T
-    ax.scatter(x, y, 3 * size, colors, marker="^", edgecolors="black", linewidths=0.3, label="satellite", zorder=5)
-    mark_left_out(ax, users[~served, 0], users[~served, 1], size, "black")
-    ax.legend(loc="upper right", fontsize=7)
-    return ax
 
 
 def tracks(positions_m: ArrayLike, ax: Axes) -> Axes:

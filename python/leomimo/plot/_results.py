@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 
 from . import _charts as charts, _maps as maps
 from ._common import Array, literal
+from ._servers import servers
 from ._table import Table
 
 Pictures = Iterator[tuple[str, Callable[[Axes], object]]]
+MOST_IN_LEGEND = 12
 
 
 def load(path: Path) -> Array:
@@ -35,7 +37,7 @@ def of_fleet(users: Table, folder: Path) -> Pictures:
     if missing := set(numbers) - set(rows):
         raise ValueError(f"{folder / 'satellites.csv'} lacks satellite {missing.pop()}")
     places = users["latitude"], users["longitude"]
-    yield "servers", lambda ax: maps.servers(*places, [rows[number] for number in numbers], positions, ax)
+    yield "servers", lambda ax: servers(*places, [rows[number] for number in numbers], positions, ax)
     yield "beams", lambda ax: maps.beams(*places, users["rate_bps_hz"], ax)
 
 
@@ -62,6 +64,9 @@ def of_design(users: Table) -> Pictures:
     else:
         yield "beams", lambda ax: maps.beams(users["latitude"][covered], users["longitude"][covered], rate[covered], ax)
     yield "rates", lambda ax: charts.rates(rate[covered], ax=ax)
+    if "demand_mbps" in users and (users["demand_mbps"][covered] > 0).any():
+        shares = users.stack("latitude", "longitude", "demand_mbps", "served_mbps")[covered].T
+        yield "demands", lambda ax: maps.demands(shares[0], shares[1], shares[2], shares[3], ax)
 
 
 def of_pass(table: Table) -> Pictures:
@@ -84,8 +89,28 @@ def draw_sites(table: Table, ax: Axes) -> None:
         own = np.flatnonzero(site == number)
         names.append((ax.plot(time[own], flux[own], ".-")[0], literal(table.text("name")[own[0]])))
         ax.plot(time[own], limit[own], "_--", color=names[-1][0].get_color())
-    if len(names) <= 12:
+    if len(names) <= MOST_IN_LEGEND:
         ax.legend(*zip(*names), fontsize=8)
+
+
+def draw_schedule(table: Table, ax: Axes) -> None:
+    """Of a pass, it is the first frame's."""
+    beams = table.stack("slot", "user", "rate_bps_hz")
+    if "time_s" in table:
+        beams = beams[table["time_s"] == table["time_s"][0]]
+        ax.set_title(f"At {table.text('time_s')[0]} s", size=9)
+    charts.schedule(beams[:, 0], beams[:, 1], beams[:, 2], ax)
+
+
+def draw_stations(table: Table, ax: Axes) -> None:
+    site, names = table["site"], table.text("name")
+    percent, level, limit = table.stack("percent_not_exceeded", "epfd_db", "article22_db").T
+    numbers = np.unique(site)
+    for number in numbers:
+        measured, listed = (site == number) & ~np.isnan(level), (site == number) & np.isnan(level)
+        curve = np.stack([percent[listed], limit[listed]], axis=1) if listed.any() else None
+        name = names[np.flatnonzero(site == number)[0]] if len(numbers) <= MOST_IN_LEGEND else None
+        charts.epfd(percent[measured], level[measured], curve, name, ax)
 
 
 def of_table(table: Table) -> Pictures:
@@ -100,6 +125,10 @@ def of_table(table: Table) -> Pictures:
         yield "tracks", lambda ax: maps.tracks(table.stack("x_m", "y_m", "z_m"), ax)
     elif "handovers" in table:
         yield "rates", lambda ax: charts.rates(table["mean_rate_bps_hz"], "mean over the pass", ax)
+    elif "slot" in table:
+        yield "", lambda ax: draw_schedule(table, ax)
+    elif "article22_db" in table:
+        yield "", lambda ax: draw_stations(table, ax)
     elif "margin_db" in table:
         yield "flux", lambda ax: draw_sites(table, ax)
     else:
@@ -117,11 +146,11 @@ def find_pictures(result: Path) -> dict[str, Callable[[Axes], object]]:
     """Each picture's file name without its suffix, and what draws it."""
     if not result.is_dir():
         prefix = "" if result.name == "allocation.csv" else f"{result.stem}_"
-        return {prefix + name: draw for name, draw in of_table(Table(result))}
+        return {prefix + name if name else result.stem: draw for name, draw in of_table(Table(result))}
     found = dict(of_dataset(result)) if (result / "dataset.json").exists() else {}
     for path in sorted(result.glob("*.csv")):
         with open(path, "rb") as file:
-            ours = b",format" in file.readline(4096)
+            ours = b",format" in file.readline(4096) and file.read(1) != b""  # A schedule may have no beam.
         if path.name == "allocation.csv" or (ours and path.name not in ("satellites.csv", "site_flux.csv")):
             found.update(find_pictures(path))
     if not found:
