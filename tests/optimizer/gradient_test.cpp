@@ -38,11 +38,13 @@ TEST_CASE("the optimiser's gradient is the finite difference, for every objectiv
       {"measured", {uneven, {}, vector_of({0.05, 1}), {}, gaussian(antennas, 2, Random(4))}}};
   const Fading fading = Fading::from_samples(gaussian(5, 12, Random(5)).cwiseAbs2());
   for (const auto& kind : kinds) {
-    for (int i = 0; i < 6; ++i) {
+    for (int i = 0; i < 12; ++i) {
       CAPTURE(kind.first, i, array.nx, array.ny);
       detail::Receivers receivers;
       receivers.utility = {static_cast<Objective>(i % 3), {1, 2, 0.5, 1, 3, 1}};
-      receivers.fading = i < 3 ? nullptr : &fading;
+      receivers.fading = i / 3 == 1 ? &fading : nullptr;
+      if (i / 3 >= 2) receivers.utility.demands = vector_of({0.05, 0.1, 0.2, 0.4, 0.8, 0.02});
+      if (i / 3 == 3) receivers.table = detail::Staircase({Modcods::nr_low_se});
       receivers.users = {0, 1, 2, 3, 4, 5, 0, 1, 2, 3, 4, 5};
       receivers.slots = 2;
       const auto specs = four_transmitters(array, kind.second, kind.first == "measured");

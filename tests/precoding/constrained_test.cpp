@@ -38,8 +38,6 @@ double mean_of(Objective objective, const VectorXd& rates) {
              : (objective == Objective::max_min ? rates.minCoeff() : std::exp(rates.array().log().mean()));
 }
 
-constexpr std::array<Objective, 3> kObjectives{Objective::sum_rate, Objective::proportional_fair, Objective::max_min};
-
 }  // namespace
 
 TEST_CASE("on Frankfurt every objective is at least what SciPy's L-BFGS gets", "[constrained]") {

@@ -8,6 +8,8 @@
 #include "catch.hpp"
 #include "data.hpp"
 
+inline constexpr std::array kObjectives{Objective::sum_rate, Objective::proportional_fair, Objective::max_min};
+
 inline nlohmann::json read_json(const std::string& name) {
   return nlohmann::json::parse(file_bytes("tests/data/" + name + ".json"));
 }
