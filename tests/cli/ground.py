@@ -17,6 +17,18 @@ def position(latitude, longitude, height=0.0):
     return -axes(latitude, longitude)[..., 2, :] * (np.multiply.outer(normal, [1, 1, 1 - E2]) + height)
 
 
+def satellite_axes(row):
+    """The position in a row of satellites.csv, and the axes of an array that heads along its track."""
+    at, velocity = (np.array([float(row[form % axis]) for axis in "xyz"]) for form in ("%s_m", "v%s_mps"))
+    under = 0
+    for _ in range(9):
+        bulge = E2 * RADIUS * np.sin(under) / np.sqrt(1 - E2 * np.sin(under) ** 2)
+        under = np.arctan2(at[2] + bulge, np.hypot(*at[:2]))
+    down = axes(np.degrees(under), np.degrees(np.arctan2(at[1], at[0])))[2]
+    right = np.cross(down, velocity) / np.linalg.norm(np.cross(down, velocity))
+    return at, np.array([np.cross(right, down), right, down])
+
+
 def flux_db(precoder, satellite, latitude, longitude, exponent):
     """The flux of the paper's array heading north, as a sum over its elements, and the elevations."""
     rays = position(latitude, longitude) - position(*satellite)

@@ -28,16 +28,10 @@ class Fleet(ToolTest):
         latitude, longitude, rates = ([float(row[key]) for row in rows] for key in keys)
         heard = np.zeros((41, 41))
         for satellite in self.rows("result/satellites.csv"):
-            at, velocity = (np.array([float(satellite[form % axis]) for axis in "xyz"]) for form in ("%s_m", "v%s_mps"))
-            under = 0
-            for _ in range(9):
-                bulge = ground.E2 * ground.RADIUS * np.sin(under) / np.sqrt(1 - ground.E2 * np.sin(under) ** 2)
-                under = np.arctan2(at[2] + bulge, np.hypot(*at[:2]))
-            down = ground.axes(np.degrees(under), np.degrees(np.arctan2(at[1], at[0])))[2]
-            right = np.cross(down, velocity) / np.linalg.norm(np.cross(down, velocity))
+            at, axes = ground.satellite_axes(satellite)
             rays = ground.position(latitude, longitude) - at
             distance = np.linalg.norm(rays, axis=1)
-            u, v, cosine = np.array([np.cross(right, down), right, down]) @ rays.T / distance
+            u, v, cosine = axes @ rays.T / distance
             visible = (ground.axes(latitude, longitude)[:, 2] * rays).sum(1) > 0
             gain = visible * cosine * 10**0.5 * (299792458 / (4 * np.pi * distance * 4e9)) ** 2 / (1.38e-23 * 290e6)
             mine = np.array([row["satellite"] == satellite["satellite"] for row in rows])
