@@ -109,6 +109,34 @@ TEST_CASE("ten thousand users on a small array, and a huge array with few, both 
   }
 }
 
+TEST_CASE("sums over offsets give the iterates of the general path, on both sides of K = 2 M", "[precoding]") {
+  const Upa array =
+      GENERATE(Upa{4, 4, 0.5, 0.5}, Upa{3, 5, 1, 0.7}, Upa{4, 3, 1, 1}, Upa{1, 9, 0.5, 0.5}, Upa{1, 1, 1, 1});
+  for (const Index users : {2 * array.size(), 2 * array.size() + 1, 20 * array.size()}) {
+    CAPTURE(array.nx, array.ny, users);
+    const Problem planar = random_problem(users, array, 100, Random(1));
+    Problem general = planar;
+    general.steering = literal_steering(planar);
+    const Design<double> found = LambdaMm<double>({20, 0}).solve(planar);
+    CHECK(distance(found.lambda, LambdaMm<double>({20, 0}).solve(general).lambda) < 1e-8);
+    CHECK_NEAR(found.summary.trace.back(), literal_uplink_rates(planar, found.lambda).sum(), 1e-8);
+    const Design<float> fast = FastSolver<float>().solve(planar);
+    CHECK(distance(fast.rates, literal_rates(planar, fast.precoder.cast<Complex>())) < 1e-3);
+    if (users > 2 * array.size())  // Then both paths have the greedy start.
+      CHECK_NEAR(fast.summary.sum_rate / FastSolver<double>().solve(general).summary.sum_rate, 1, 0.005);
+  }
+}
+
+TEST_CASE("with up to 400 served users and with more, FastSolver is within 0.5 % of its converged rate",
+          "[precoding]") {
+  for (const Index users : {400, 700}) {
+    const Problem problem = paper_problems(1, users, 32).back();
+    const Design<float> result = FastSolver<float>().solve(problem);
+    CHECK(((result.lambda.array() > 0).count() > 400) == (users > 400));
+    CHECK(result.summary.sum_rate > 0.995 * FastSolver<double>({100, 1e-4}).solve(problem).summary.sum_rate);
+  }
+}
+
 TEST_CASE("among ten times as many users as antennas, FastSolver beats Algorithm 2 in any order", "[precoding]") {
   Problem problem = random_problem(360, {6, 6, 1, 1}, 100, Random(1));
   problem.gains.setConstant(2);
