@@ -134,20 +134,6 @@ double inverse_us() {
   return least_us([&] { detail::kernels<T>().invert(gram, 1, inverse, scratch); }, 5000);
 }
 
-/// The paper's shape with random weights, which leave about half of the units at zero.
-void measure_mlp() {
-  std::vector<DenseLayer> layers;
-  layers.reserve(9);
-  for (int i = 0; i < 9; ++i)
-    layers.push_back({0.1 * Eigen::MatrixXd::Random(i == 8 ? 100 : 512, i == 0 ? 301 : 512), {}});
-  Mlp<float> mlp(layers, true);
-  for (const Index samples : {1, 256}) {
-    const Eigen::MatrixXf input = Eigen::MatrixXf::Random(301, samples);
-    Eigen::MatrixXf output(100, samples);
-    emit(detail::text("mlp/", samples), {least_us([&] { mlp.forward(input, output); }, samples == 1 ? 2000 : 50)});
-  }
-}
-
 void measure_large() {
   const std::vector<Problem> problems = paper_problems(1, 1000, 38);
   Design<float> result;
@@ -180,7 +166,6 @@ int main(int argc, char** argv) try {
   bench::measure_tracking();
   bench::measure_global_optimum();
   bench::measure_batch();
-  bench::measure_mlp();
   bench::emit("inverse", {bench::inverse_us<double>(), bench::inverse_us<float>()});
   bench::race_against_peers(argv[1]);
 } catch (const std::exception& error) {

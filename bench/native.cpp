@@ -26,6 +26,18 @@ double peak_us() {
   return time_us / (2e-6 * kRounds * kChains * sizeof(Wide) / sizeof(double));
 }
 
+/// The peer polls as each step begins.
+void measure_literal_steps() {
+  for (const leomimo::Index users : bench::kSweptUsers) {
+    bench::StepClock clock;
+    int marks = 0;
+    const leomimo::Problem problem = bench::sized_problem(users, 12);
+    const leomimo::InterruptCheck check([&] { clock.mark(marks++); });
+    bench::peers::algorithm2(problem, 1 + 2000 / static_cast<int>(users));
+    bench::emit(leomimo::detail::text("literal_step/", users, "/12"), {clock.mean_us(marks)});
+  }
+}
+
 }  // namespace
 
 int main() {
@@ -41,5 +53,6 @@ int main() {
   measure("literal Algorithm 2", bench::peers::algorithm2, 20);
   for (const int steps : {5, 10, 20}) measure("WMMSE", bench::peers::wmmse, steps);
   for (const int steps : {5, 10, 15, 20, 30}) measure("R-WMMSE, tuned", bench::peers::reduced_wmmse, steps);
+  measure_literal_steps();
   bench::emit("peak", {peak_us()});
 }

@@ -1,4 +1,4 @@
-"""Time the Python package, regulators' limits and fleets, as lines for report.py. The argument is race.npy."""
+"""Time the Python package, limits, frames and fleets, as lines for report.py. The argument is race.npy."""
 
 import resource
 import sys
@@ -104,6 +104,49 @@ def limits_over_frankfurt() -> None:
     print(f"warm limits,{np.mean([timed(lambda: follower.advance(orbit.at(t)), 1)[1] for t in range(11)][1:])}")
 
 
+def arc_over_india() -> None:
+    scenario = lm.Scenario(
+        lm.Upa(16, 16, 0.5, 0.5), lm.Upa(32, 32, 0.5, 0.5), lm.LinkBudget(11.7e9, 250e6), 100, lm.radians(50),
+        flux_limit=lm.FluxLimit(-126, -116), element_exponent=1,
+    )
+    towns, earth = lm.io.read_users(DATA / "cities_india.csv"), lm.Earth(6371e3, 0)
+    satellite = lm.Satellite(lm.Geodetic.from_degrees(20, 78, 550e3), earth=earth)
+    planner = lm.Planner(lm.Strategy(threads=1))
+    print(f"arc free,{planner.solve(lm.Observer(scenario, towns, earth).observe_lone(satellite)).rates.sum()}")
+    for limit_db, dish_m in (-160, 0.6), (-170.8, 0.6), (-160, 1.2), (-160, 3), (-160, 10):
+        scenario.gso_limit = lm.GsoLimit(limit_db, dish_m)
+        now = lm.Observer(scenario, towns, earth).observe_lone(satellite)
+        (ours, ours_us), (usual, usual_us) = timed(lambda: planner.solve(now), 3), timed(lambda: lm.avoid_arc(now), 2)
+        print(f"arc/{dish_m} m at {limit_db},{ours.rates.sum()},{ours_us},{usual.rates.sum()},{usual_us}")
+
+
+def frames_over_frankfurt() -> None:
+    towns = lm.io.read_users(DATA / "cities_frankfurt.csv", "population", relative_demands=True)
+    observer = lm.Observer(lm.Scenario(total_demand_mbps=5000), towns)
+    now = observer.observe_lone(lm.Satellite(ABOVE_FRANKFURT))
+    problem, wanted = observer.lone_snapshot(now).problem, now.demands_bps_hz
+    goals: list[tuple[str, str, Array | None, Callable[[Array], Any]]] = [
+        ("The least rate", "max_min", None, np.min),
+        ("The geometric mean", "proportional_fair", None, lambda got: np.prod(got ** (1 / len(got)))),
+        ("The least share", "max_min", wanted, lambda got: np.min(got / wanted)),
+        ("The traffic served", "sum_rate", wanted, lambda got: np.minimum(got, wanted).sum()),
+    ]
+    for name, objective, demands, worth in goals:
+        frames, cells = [], []
+        for modcods, method in ("shannon", "best"), ("shannon", "hopping"), ("nr_64qam", "best"):
+            planner = lm.FramePlanner(objective, 32, 16, modcods, method=method, threads=1)
+            frame, time_us = timed(lambda: planner.plan(problem, demands), 9)
+            frames.append(frame)
+            cells += [worth(lm.frame_throughputs(frame, lm.ModcodTable(modcods))), time_us]
+        print(f"frame/{name}", *cells, worth(lm.frame_throughputs(frames[0], lm.ModcodTable("nr_64qam"))), sep=",")
+
+
+def large_frame() -> None:
+    problem = lm.draw_drop(lm.Scenario(users=5000, min_distance=0), 1).problem
+    time_us = timed(lambda: lm.FramePlanner("max_min", 64, 48, threads=1).plan(problem), 1)[1]
+    print(f"large frame,{time_us},{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}")
+
+
 def fleets_over_europe() -> None:
     towns, shell = lm.io.read_users(DATA / "cities_europe.csv"), lm.Constellation(lm.Walker())
     dishes = lm.Scenario(array=lm.Upa(16, 16, 0.5, 0.5), element_exponent=1, max_nadir_rad=lm.radians(50))
@@ -113,7 +156,9 @@ def fleets_over_europe() -> None:
         steps = [timed(lambda: follower.advance(shell.at(time_s)), 1) for time_s in range(13)]
         cold, cold_us = timed(lambda: lm.FleetPass(scenario, towns).advance(shell.at(12)), 2)
         warm_us = np.mean([time_us for _, time_us in steps[1:]])
-        print(f"fleet/{name},{cold_us},{warm_us},{100 * steps[-1][0].rates.sum() / cold.rates.sum()}")
+        frame = lm.Planner().solve(lm.observe_fleet(scenario, shell.at(0), towns))
+        sums = (rates.sum() for rates in (frame.expected_rates, frame.uncoordinated_rates, frame.rates))
+        print(f"fleet/{name}", *sums, cold_us, warm_us, 100 * steps[-1][0].rates.sum() / cold.rates.sum(), sep=",")
 
 
 def many_users() -> None:
@@ -125,6 +170,9 @@ def many_users() -> None:
 
 if __name__ == "__main__":
     call_from_python(np.load(sys.argv[1]))
+    large_frame()  # Peaks of memory only rise, so the smaller comes first.
     many_users()
     limits_over_frankfurt()
+    arc_over_india()
+    frames_over_frankfurt()
     fleets_over_europe()

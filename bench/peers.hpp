@@ -44,6 +44,7 @@ inline MatrixXcd algorithm2(const leomimo::Problem& problem, int steps) {
   const MatrixXcd h = channels(problem);
   ArrayXd lambda = ArrayXd::Constant(h.cols(), 1 / static_cast<double>(h.cols()));
   for (int step = 0;; ++step) {
+    leomimo::InterruptCheck::poll();
     const MatrixXcd u = filters(h, lambda, 1);
     const MatrixXcd t = h.adjoint() * u;
     const ArrayXd share = lambda / (1 - lambda * t.diagonal().real().array());

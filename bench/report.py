@@ -13,11 +13,13 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
+import step_costs
+from tables import Results, duration, table
+
 ROOT = Path(__file__).resolve().parents[1]
 ROUNDS = 3  # Rates repeat from round to round, and of the times the least is kept.
 OURS = ["FastSolver<float>", "LearnedSolver<float>"]
 PEERS = ["NumPy R-WMMSE", "NumPy R-WMMSE, tuned", "NumPy accelerated gradient", "Eigen R-WMMSE, tuned", "Eigen WMMSE"]
-Results = dict[str, list[float]]
 
 
 def blas_environment(processor: str) -> dict[str, str]:
@@ -44,18 +46,11 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
         for key, rest in re.findall(r"(.+?),(\d.*)", lines):
             values = [float(x) for x in rest.split(",")]
             results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
-        steps = json.loads(run(build / "steps", "--benchmark_format=json", "--benchmark_time_unit=us"))
-        for entry in steps["benchmarks"]:
-            results[entry["name"]] = [min([entry.get("step_us", entry["real_time"]), *results.get(entry["name"], [])])]
+        options = "--benchmark_format=json", "--benchmark_time_unit=us", "--benchmark_min_time=0.1"
+        for entry in json.loads(run(build / "steps", *options))["benchmarks"]:
+            key = entry["name"].removesuffix("/manual_time")
+            results[key] = [min([entry["real_time"], *results.get(key, [])[:1]]), entry.get("flops", 0)]
     return results
-
-
-def duration(us: float) -> str:
-    return f"{us:.3g} µs" if us < 999 else f"{us / 1e3:.3g} ms" if us < 999e3 else f"{us / 1e6:.3g} s"
-
-
-def table(*rows: list[str]) -> str:
-    return "\n".join("| " + " | ".join(row) + " |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]])
 
 
 def curve(results: Results, method: str) -> tuple[list[float], list[float]]:
@@ -114,9 +109,15 @@ def limits_table(results: Results) -> str:
 
 
 def fleet_table(results: Results) -> str:
-    fleets = {key[6:]: values for key, values in results.items() if key.startswith("fleet/")}
-    rows = ([name, duration(cold), duration(warm), f"{share:.1f} %"] for name, (cold, warm, share) in fleets.items())
-    return table(["Terminals", "Cold", "A warm step of 1 s", "Warm rate over cold, after 12 s"], *rows)
+    labels = [
+        "The sum rate that the nearest satellites expect, each designing alone", "What they really deliver",
+        "Coordinated", "A cold solve", "A warm step of 1 s", "Warm rate over cold, after 12 s",
+    ]
+    columns = [["Terminals", *labels]]
+    for key in filter(lambda key: key.startswith("fleet/"), results):
+        *sums, cold, warm, share = results[key]
+        columns.append([key[6:], *(f"{own:,.0f}" for own in sums), duration(cold), duration(warm), f"{share:.1f} %"])
+    return table(*map(list, zip(*columns)))
 
 
 def quality_table(results: Results) -> str:
@@ -131,11 +132,20 @@ def quality_table(results: Results) -> str:
     return table(["Method", *sets.values()], *rows)
 
 
-def size_table(results: Results) -> str:
-    rows = [["K", "M", "A step of `LambdaMm<double>`"]]
-    for key in filter(lambda key: key.startswith("algorithm2_step/"), results):
-        _, users, side = key.split("/")
-        rows.append([users, str(int(side) ** 2), duration(results[key][0])])
+def frame_table(results: Results) -> str:
+    rows = [["Goal", "`FramePlanner`", "Beam hopping", "With NR's table, planned for it", "Planned for Shannon's"]]
+    for key in filter(lambda key: key.startswith("frame/"), results):
+        best, best_us, hopping, hopping_us, for_table, table_us, for_shannon = results[key]
+        pairs = (best, best_us), (hopping, hopping_us), (for_table, table_us)
+        rows.append([key[6:], *(f"{worth:.3g} in {duration(us)}" for worth, us in pairs), f"{for_shannon:.3g}"])
+    return table(*rows)
+
+
+def arc_table(results: Results) -> str:
+    rows = [["Dish and limit", "`ConstrainedSolver`", "Arc avoidance"]]
+    for key in filter(lambda key: key.startswith("arc/"), results):
+        ours, ours_us, avoiding, avoiding_us = results[key]
+        rows.append([key[4:], f"{ours:.1f} in {duration(ours_us)}", f"{avoiding:.1f} in {duration(avoiding_us)}"])
     return table(*rows)
 
 
@@ -144,7 +154,7 @@ def other_table(r: Results) -> str:
         return [label, other, f"{own / time:.3g}"]
 
     mm, fast = r["race/LambdaMm<double>/20"][2], r["race/FastSolver<float>"][2]
-    warm, cold, (peak,), (step,) = r["tracking/warm"], r["tracking/cold"], r["peak"], r["algorithm2_step/100/12"]
+    warm, cold, peak, step = r["tracking/warm"], r["tracking/cold"], r["peak"][0], r["algorithm2_step/100/12"][0]
     return table(
         ["What", "Beside", "Its time over that"],
         *(
@@ -158,11 +168,11 @@ def other_table(r: Results) -> str:
         versus("LAPACK's 100 x 100 inverse", r["lapack"][0], "Ours", r["inverse"][0]),
         versus("Our inverse", r["inverse"][0], f"K³ flops at the peak of {1e3 / peak:.0f} Gflop/s", peak),
         versus("The same in float", r["inverse"][1], "K³ flops at the peak", peak / 2),
-        *(versus(f"PyTorch's MLP, batch {n}", r[f"torch/{n}"][0], "Ours", r[f"mlp/{n}"][0]) for n in (1, 256)),
+        *(versus(f"PyTorch's MLP, batch {n}", r[f"torch/{n}"][0], "Ours", r[f"mlp_pass/100/{n}"][0]) for n in (1, 256)),
         versus("A step with a complex steering matrix", r["complex_step/100/12"][0], "A real step", step),
         *(
-            versus(f"A step of Algorithm 1, {label}", r[f"algorithm1_step/100/12/{key}"][0], "One of Algorithm 2", step)
-            for key, label in [("1000/0", "1,000 samples"), ("1000/1", "compressed"), ("100000/1", "10⁵ compressed")]
+            versus(f"A step of Algorithm 1, {label}", r[f"algorithm1_step{key}/100/12"][0], "One of Algorithm 2", step)
+            for key, label in [("_on_1000_samples", "1,000 samples"), ("", "compressed")]
         ),
     )
 
@@ -211,9 +221,19 @@ The slowest problems take longer than the mean:
 For 2 to 4 crowded users, `design()` finds the optimum of a grid search in {r["global"][0]:.0f} of \
 {r["global"][1]:.0f} problems.
 
-## By size
+## The cost of a step
 
-{size_table(r)}
+![The time of a step against the number of users](figures/step_cost.png)
+
+Each cell is the time of one step, with the share of the core's peak in brackets.
+
+{step_costs.time_table(r)}
+
+The fitted complexity is the exponent of a power law through the times:
+
+{step_costs.exponent_table(r)}
+
+A batch of 256 takes the MLP kernel to {step_costs.share(r, "mlp_pass/100/256"):.0f} % of the peak.
 
 On the paper's drop scaled to K = 1,000 and M = 1,444, `FastSolver<float>` takes {duration(r["large"][0])}, or \
 {duration(r["large"][1])} with two
@@ -229,6 +249,23 @@ The sum rate in bit/s/Hz and the time, for the case in [Limits](limits.md). Ever
 A warm step of a pass under both limits takes {duration(r["warm limits"][0])}. For 10,000 users under the flux limit \
 and antenna limits,
 a solve takes {duration(r["many users"][0])} and the process peaks at {r["many users"][1]:.0f} MB.
+
+## Beside geostationary systems
+
+The sum rate in bit/s/Hz and the time, on one core, for [the Indian case](geostationary.md). With the flux limit alone
+it is {r["arc free"][0]:.1f}.
+
+{arc_table(r)}
+
+## Frames
+
+The towns around Frankfurt in [32 slots of 16 beams](frames.md), on one core. Rates are in bit/s/Hz, and demands follow
+the populations, with 100 bit/s/Hz in all. The last two columns are the throughputs that `nr-64qam` really gives.
+
+{frame_table(r)}
+
+For 5,000 users in 64 slots of 48 beams, max-min takes {duration(r["large frame"][0])} and the process peaks at \
+{r["large frame"][1]:.0f} MB.
 
 ## Fleets
 
@@ -248,6 +285,7 @@ samples for each take {duration(r["thousand_fading_samples_for_each_user"][0])}.
     readme = ROOT / "README.md"
     readme.write_text(re.sub(r"\| Method \|.*\n(\|.*\n)+", lambda _: headlines(r) + "\n", readme.read_text(), count=1))
     plot(r)
+    step_costs.plot(r, ROOT / "docs/figures/step_cost.png")
     print(page)
 
 

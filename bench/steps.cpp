@@ -1,4 +1,5 @@
-// The cost of one step of each algorithm, of whole solves by size, and of channel synthesis.
+// The cost of one step of each method by size, and of channel synthesis. The time column is that of one step itself:
+// the clock is read as each step ends, within a running solve. The counter `flops` is the least that a step must do.
 
 #include <benchmark/benchmark.h>
 
@@ -7,47 +8,107 @@
 namespace bench {
 namespace {
 
-/// At 20 dBW for 100 users, and in proportion for other numbers.
-Problem sized(const benchmark::State& state) {
-  const Index users = state.range(0);
-  const Index side = state.range(1);
-  return {{side, side, 1, 1},
-          poisson_disk_drop(users, 0.5, 0.37 / std::sqrt(users), Random(1)),
-          Eigen::VectorXd::LinSpaced(users, 2, 3),
-          {},
-          detail::to_real(users),
-          {}};
-}
+Problem sized(const benchmark::State& state) { return sized_problem(state.range(0), state.range(1)); }
 
-/// Times 10 steps as the difference between 12 and 2, which leaves out the set-up and the precoder.
+/// Times the steps of a solver that polls its InterruptCheck as each one ends.
 template <class AnySolver, class... Inputs>
-void time_steps(benchmark::State& state, const Problem& problem, const Inputs&... inputs) {
-  std::array<AnySolver, 2> solvers{AnySolver({2, 0}), AnySolver({12, 0})};
-  std::array<double, 2> least{1e300, 1e300};
-  Design<double> result;
+auto time_steps(benchmark::State& state, AnySolver solver, const Problem& problem, const Inputs&... inputs) {
+  auto result = solver.solve(problem, inputs...);
+  StepClock clock;
+  const InterruptCheck check([&] { clock.mark(result.summary.iterations); });
   for ([[maybe_unused]] auto run : state) {
-    for (std::size_t i = 0; i < 2; ++i)
-      least[i] = std::min(least[i], least_us([&] { solvers[i].solve(problem, inputs..., result); }, 2));
+    solver.solve(problem, inputs..., result);
+    state.SetIterationTime(1e-6 * clock.mean_us(result.summary.iterations));
   }
-  state.counters["step_us"] = (least[1] - least[0]) / 10;
+  return result;
 }
 
-void algorithm2_step(benchmark::State& state) { time_steps<LambdaMm<double>>(state, sized(state)); }
+/// One inverse over the users, or one over the antennas with two products and four sums over offsets.
+double uplink_flops(const Problem& problem) {
+  const auto users = detail::to_real(problem.users());
+  const auto antennas = detail::to_real(problem.antennas());
+  return users <= 2 * antennas ? std::pow(users, 3) : 5 * std::pow(antennas, 3) + 32 * users * antennas;
+}
 
-/// The third argument is the number of Rayleigh samples, and the fourth whether they are compressed.
-void algorithm1_step(benchmark::State& state) {
-  Eigen::MatrixXd samples(state.range(2), state.range(0));
-  Random random(1);
-  for (Index i = 0; i < samples.size(); ++i) samples(i) = random.exponential();
-  const Fading fading = Fading::from_samples(samples);
-  time_steps<ErgodicMm<double>>(state, sized(state), state.range(3) == 1 ? fading.compressed() : fading);
+constexpr int kSteps = 8;
+
+void algorithm2_step(benchmark::State& state) {
+  time_steps(state, LambdaMm<double>({kSteps, 0}), sized(state));
+  state.counters["flops"] = uplink_flops(sized(state));
 }
 
 /// The same problem, given as a complex matrix.
 void complex_step(benchmark::State& state) {
   Problem problem = sized(state);
   problem.steering = steering_matrix(problem);
-  time_steps<LambdaMm<double>>(state, problem);
+  time_steps(state, LambdaMm<double>({kSteps, 0}), problem);
+}
+
+Fading rayleigh(Index samples, Index users) {
+  Eigen::MatrixXd powers(samples, users);
+  Random random(1);
+  for (Index i = 0; i < powers.size(); ++i) powers(i) = random.exponential();
+  return Fading::from_samples(powers);
+}
+
+/// Over all of the paper's 20 steps, since the later ones need fewer inverses.
+void time_algorithm1(benchmark::State& state, const Fading& fading) {
+  time_steps(state, ErgodicMm<double>({20, 0}), sized(state), fading);
+  state.counters["flops"] = uplink_flops(sized(state));
+}
+
+void algorithm1_step(benchmark::State& state) { time_algorithm1(state, rayleigh(1000, state.range(0)).compressed()); }
+
+void algorithm1_step_on_1000_samples(benchmark::State& state) {
+  time_algorithm1(state, rayleigh(1000, state.range(0)));
+}
+
+void fast_step(benchmark::State& state) {
+  constexpr double kShortOfNewton = 5e-3;  // It keeps the default's kind of step going for longer.
+  const Design<float> result = time_steps(state, FastSolver<float>({kSteps, kShortOfNewton}), sized(state));
+  state.counters["flops"] = std::pow((result.lambda.array() > 0).count(), 3);
+}
+
+/// A step of L-BFGS in float, on a beam for every user under a flat mask.
+void optimizer_step(benchmark::State& state) {
+  const Problem problem = sized(state);
+  std::vector<Index> everyone(detail::to_size(problem.users()));
+  std::iota(everyone.begin(), everyone.end(), 0);
+  const Constraints mask{{}, {}, {}, Mask([&](double, double) { return problem.total_power_w / 100; }, 0.5)};
+  const detail::TransmitterLimits limits = detail::limits_of(problem, mask);
+  const Eigen::MatrixXcd start = aslnr(problem).precoder;
+  StepClock clock;
+  const detail::OptimizerOptions options{{{{4}, 1}}, kSteps, 1e-4, 0, [&](int done) { clock.mark(done); }};
+  for ([[maybe_unused]] auto run : state) {
+    detail::Receivers receivers;
+    receivers.utility.set_weights({}, problem.users(), everyone);
+    Design<double> result{start, {}, {}, {}};
+    detail::optimize_beams({detail::lone_transmitter(problem, everyone, limits)}, options, receivers, result.precoder,
+                           result.summary);
+    state.SetIterationTime(1e-6 * clock.mean_us(result.summary.iterations));
+  }
+  const auto users = detail::to_real(problem.users());
+  const auto antennas = detail::to_real(problem.antennas());
+  state.counters["flops"] = users * antennas * (4 * users + 3 * antennas);
+}
+
+/// The paper's network for so many users, on a batch of the second argument. Random weights leave about half of the
+/// units at zero, which a batch of one skips.
+void mlp_pass(benchmark::State& state) {
+  constexpr Index kWidth = 512;
+  const Index users = state.range(0);
+  std::vector<DenseLayer> layers(9);
+  Index weights = 0;
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    layers[i].weight =
+        0.1 * Eigen::MatrixXd::Random(i + 1 == layers.size() ? users : kWidth, i == 0 ? 3 * users + 1 : kWidth);
+    weights += layers[i].weight.size();
+  }
+  Mlp<float> mlp(layers, true);
+  const Eigen::MatrixXf input = Eigen::MatrixXf::Random(3 * users + 1, state.range(1));
+  Eigen::MatrixXf output(users, state.range(1));
+  for ([[maybe_unused]] auto run : state) mlp.forward(input, output);
+  state.counters["flops"] = detail::to_real(weights * (state.range(1) == 1 ? 1 : 2 * state.range(1)));
 }
 
 void drop_with_rician_channels(benchmark::State& state) {
@@ -71,16 +132,25 @@ void link_to_1024_subcarriers(benchmark::State& state) {
   }
 }
 
+/// The arguments are the users and the array's side.
+template <Index MostUsers>
 void sizes(benchmark::internal::Benchmark* benchmark) {
-  for (const auto& [users, side] :
-       {std::pair{16, 12}, {100, 12}, {100, 32}, {100, 64}, {300, 20}, {1000, 12}, {1000, 38}, {1000, 64}}) {
-    benchmark->Args({users, side});
+  benchmark->UseManualTime();
+  for (const Index users : kSweptUsers) {
+    if (users <= MostUsers) benchmark->Args({users, 12});
   }
+  for (const Index side : {20, 32}) benchmark->Args({100, side});
+  for (const Index side : {16, 20}) benchmark->Args({1000, side});
+  benchmark->Args({1000, 38});
 }
 
-BENCHMARK(algorithm2_step)->Apply(sizes);
-BENCHMARK(complex_step)->Args({100, 12});
-BENCHMARK(algorithm1_step)->Args({100, 12, 1000, 0})->Args({100, 12, 1000, 1})->Args({100, 12, 100'000, 1});
+BENCHMARK(algorithm2_step)->Apply(sizes<5000>);
+BENCHMARK(algorithm1_step)->Apply(sizes<5000>);
+BENCHMARK(fast_step)->Apply(sizes<5000>);
+BENCHMARK(optimizer_step)->Apply(sizes<2000>);
+BENCHMARK(complex_step)->UseManualTime()->Args({100, 12});
+BENCHMARK(algorithm1_step_on_1000_samples)->UseManualTime()->Args({100, 12});
+BENCHMARK(mlp_pass)->ArgsProduct({{kSweptUsers.begin(), kSweptUsers.end()}, {1}})->Args({100, 256});
 BENCHMARK(drop_with_rician_channels);
 BENCHMARK(thousand_fading_samples_for_each_user);
 BENCHMARK(link_to_1024_subcarriers);

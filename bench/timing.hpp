@@ -23,6 +23,38 @@ inline double least_us(const std::function<void()>& work, int runs = 7) {
   return least;
 }
 
+/// The times at which a running solve's steps end.
+class StepClock {
+ public:
+  /// Of the calls with one number, the last counts.
+  void mark(int step) {
+    ends_.resize(std::max(ends_.size(), detail::to_size(step + 1)));
+    ends_[detail::to_size(step)] = std::chrono::steady_clock::now();
+  }
+
+  /// From the first mark to the last below `steps`, which leaves out the set-up and the precoder.
+  [[nodiscard]] double mean_us(int steps) const {
+    detail::require(steps >= 2, "a solve of ", steps, " steps is too short to time one");
+    return std::chrono::duration<double, std::micro>(ends_.at(detail::to_size(steps - 1)) - ends_.front()).count() /
+           (steps - 1);
+  }
+
+ private:
+  std::vector<std::chrono::steady_clock::time_point> ends_;
+};
+
+inline constexpr std::array<Index, 9> kSweptUsers{16, 32, 64, 100, 200, 500, 1000, 2000, 5000};
+
+/// At 20 dBW for 100 users, and in proportion for other numbers.
+inline Problem sized_problem(Index users, Index side) {
+  return {{side, side, 1, 1},
+          poisson_disk_drop(users, 0.5, 0.37 / std::sqrt(users), Random(1)),
+          Eigen::VectorXd::LinSpaced(users, 2, 3),
+          {},
+          detail::to_real(users),
+          {}};
+}
+
 /// One line of output, for report.py.
 inline void emit(const std::string& key, std::initializer_list<double> values) {
   std::printf("%s", key.c_str());
