@@ -16,3 +16,4 @@ while (($#)); do
   shift
 done
 draw "$out/allocation.csv"
+[[ ! -f $out/schedule.csv ]] || draw "$out/schedule.csv"

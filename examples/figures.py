@@ -116,11 +116,41 @@ def draw_fleet() -> None:
     towns = lm.io.read_users(DATA / "cities_europe.csv")
     scenario = lm.Scenario(array=lm.Upa(16, 16, 0.5, 0.5), element_exponent=1, max_nadir_rad=lm.radians(50))
     now = lm.observe_fleet(scenario, lm.Constellation(lm.Walker()).at(0), towns)
-    north, east = degrees(towns).T
-    positions = [satellite.state.position_m for satellite in now.satellites]
     axes = plt.figure(figsize=(8, 6), layout="constrained").add_subplot()
-    plot.servers(north, east, lm.FleetSolver().solve(now.problem).servers, positions, axes)
+    plot.servers(now, lm.FleetSolver().solve(now.problem), ax=axes)
     save("servers")
+
+
+def draw_frame() -> None:
+    towns = lm.io.read_users(DATA / "cities_frankfurt.csv", "population", relative_demands=True)
+    now = lm.Observer(lm.Scenario(total_demand_mbps=5000), towns).observe_lone(SATELLITE)
+    strategy = lm.Strategy("max-min", slots=32, max_beams=16)
+    frame = lm.Planner(strategy).solve(now)
+    first, *others = panels(3)
+    beams = [(n, user, rate) for n, slot in enumerate(frame.slots) for user, rate in zip(slot.users, slot.rates)]
+    slots, users, rates = np.transpose(beams)
+    plot.schedule(slots, users, rates, first).set_title("The planner's schedule")
+    north, east = degrees(towns).T
+    results = {"Beam hopping": lm.find_baseline(strategy, now, frame).rates, "The planner": frame.rates}
+    for axes, (title, got) in zip(others, results.items()):
+        plot.demands(north, east, now.demands_bps_hz, got, axes).set_title(title)
+    save("frame")
+
+
+def draw_arc() -> None:
+    scenario = lm.Scenario(
+        array=lm.Upa(16, 16, 0.5, 0.5), terminal=lm.Upa(32, 32, 0.5, 0.5), link=lm.LinkBudget(11.7e9, 250e6),
+        total_power_w=100, max_nadir_rad=lm.radians(50), element_exponent=1, flux_limit=lm.FluxLimit(-126, -116),
+    )
+    towns, earth = lm.io.read_users(DATA / "cities_india.csv"), lm.Earth(6371e3, 0)
+    satellite = lm.Satellite(lm.Geodetic.from_degrees(20, 78, 550e3), earth=earth)
+    limits = {"Within the flux limit": None, "And within -160 dBW/m² in 40 kHz": lm.GsoLimit(-160, 0.6)}
+    for axes, (title, limit) in zip(panels(2), limits.items()):
+        now = lm.Observer(scenario.replace(gso_limit=limit), towns, earth).observe_lone(satellite)
+        frame = lm.Planner().solve(now)
+        users = np.column_stack([degrees(towns), frame.rates])
+        plot.flux(lm.frame_flux_map(scenario, now, frame), users, range_db=(-146, -116), ax=axes).set_title(title)
+    save("arc")
 
 
 def staleness() -> Array:
@@ -203,6 +233,8 @@ def claims(sweep: dict[str, Array], settled: Array) -> str:
 def main() -> None:
     draw_cities()
     draw_fleet()
+    draw_frame()
+    draw_arc()
     stale = np.log(staleness())
 
     def limit(row: int, loss: float) -> float:
