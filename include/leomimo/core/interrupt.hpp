@@ -25,7 +25,7 @@ class InterruptCheck {
   }
 
  private:
-  friend detail::ParallelLoop;
+  friend class detail::ParallelLoop;
 
   static InterruptCheck*& current() {
     static thread_local InterruptCheck* check = nullptr;

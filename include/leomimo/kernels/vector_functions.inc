@@ -67,10 +67,11 @@ void axis_responses(Index n, double spacing, const double* cosines, Index step, 
 }
 
 /// The 64-bit products of the lanes' low halves. Compilers do not find the one instruction that x86 has for it.
-[[gnu::always_inline]] inline Vec<std::uint64_t> multiply_low(Vec<std::uint64_t> a, std::uint64_t factor) {
+template <class Words>  // A template, so that the assembly is dropped unread where the width is not native.
+[[gnu::always_inline]] inline Words multiply_low(Words a, std::uint64_t factor) {
 #ifdef __x86_64__
   if constexpr (kNativeWidth) {
-    const Vec<std::uint64_t> b = Vec<std::uint64_t>{} + factor;
+    const Words b = Words{} + factor;
     asm("vpmuludq %2, %1, %0" : "=v"(a) : "v"(a), "v"(b));
     return a;
   }
@@ -78,7 +79,8 @@ void axis_responses(Index n, double spacing, const double* cosines, Index step, 
   return (a & 0xffffffff) * factor;
 }
 
-[[gnu::always_inline]] inline Vec<double> square_roots(Vec<double> x) {
+template <class Doubles>
+[[gnu::always_inline]] inline Doubles square_roots(Doubles x) {
 #ifdef __x86_64__
   if constexpr (kNativeWidth) {
     asm("vsqrtpd %1, %0" : "=v"(x) : "v"(x));

@@ -113,13 +113,12 @@ template <class Real = double>  // A template, so that only programs that use it
 std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapshot& snapshot, const Random& random) {
   const Problem& problem = snapshot.problem;
   std::vector<RicianChannel> channels;
-  detail::draw_arrivals<Real>(scenario, snapshot, random,
-                              [&](Index k, const detail::Arrivals& arrivals, detail::FadingPower power) {
-                                channels.push_back(detail::ChannelAccess::deferred(
-                                    problem.gains[k] * scenario.link.noise_power_w(),
-                                    response(problem.array, problem.directions(0, k), problem.directions(1, k)),
-                                    std::move(power), [arrivals] { return arrivals.template channel<Real>(); }));
-                              });
+  detail::draw_arrivals<Real>(scenario, snapshot, random, [&](Index k, const detail::Arrivals& arrivals, auto power) {
+    channels.push_back(
+        detail::ChannelAccess::deferred(problem.gains[k] * scenario.link.noise_power_w(),
+                                        response(problem.array, problem.directions(0, k), problem.directions(1, k)),
+                                        std::move(power), [arrivals] { return arrivals.template channel<Real>(); }));
+  });
   return channels;
 }
 
