@@ -22,5 +22,5 @@ function(leomimo_lint_unit unit)
 endfunction()
 
 leomimo_lint_unit(lint_tests leomimo_tests built_by_scripts steps measure measure_native)
-leomimo_lint_unit(lint_fronts leomimo_compiled leomimo_compiled_double _core leomimo_cli ergodic_design ntn_link readme tutorial
+leomimo_lint_unit(lint_fronts leomimo_compiled leomimo_compiled_double _core tool_objects ergodic_design ntn_link readme tutorial
                   fleet_tutorial)

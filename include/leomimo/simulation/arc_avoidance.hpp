@@ -96,4 +96,8 @@ ArcAvoidance avoid_arc(const FleetSnapshot& now, Objective objective = Objective
   return best;
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template ArcAvoidance avoid_arc<>(const FleetSnapshot&, Objective);
+#endif
+
 }  // namespace leomimo

@@ -54,4 +54,8 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
   return baseline;
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template Baseline find_baseline<>(const Strategy&, const FleetSnapshot&, const Frame&);
+#endif
+
 }  // namespace leomimo

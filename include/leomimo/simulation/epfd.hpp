@@ -53,4 +53,9 @@ Eigen::VectorXd station_epfd_db(const Scenario& scenario, const FleetSnapshot& n
   return worst.unaryExpr(&to_db);
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template EpfdPeak frame_peak_epfd<>(const Scenario&, const FleetSnapshot&, const Frame&, double);
+extern template Eigen::VectorXd station_epfd_db<>(const Scenario&, const FleetSnapshot&, const Frame&);
+#endif
+
 }  // namespace leomimo

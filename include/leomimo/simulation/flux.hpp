@@ -227,4 +227,12 @@ FluxPeak fleet_peak_flux(const Scenario& scenario, const FleetSnapshot& now, con
   return frame_peak_flux<Real>(scenario, now, detail::to_frame(now.problem, design), tightest);
 }
 
+#ifdef LEOMIMO_COMPILED
+extern template FluxPeak frame_peak_flux<>(const Scenario&, const FleetSnapshot&, const Frame&, bool);
+extern template Eigen::MatrixXd frame_flux_map<>(const Scenario&, const FleetSnapshot&, const Frame&);
+extern template Eigen::VectorXd frame_flux_db<>(const Scenario&, const FleetSnapshot&, const Frame&,
+                                                const std::vector<Geodetic>&);
+extern template FluxPeak peak_flux(const Scenario&, const Satellite&, const ComplexMatrix<double>&, bool);
+#endif
+
 }  // namespace leomimo
