@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/core/objective.hpp>
 #include <leomimo/fleet/problem.hpp>
 
 namespace leomimo {
@@ -52,10 +53,14 @@ inline double mask_cap_w(const FleetSatellite& satellite, const Link& link) {
   return mask && std::hypot(link.u, link.v) <= mask.radius ? mask.cap_w(link.u, link.v) : kInfinity;
 }
 
-/// A guess at the SINR that `link` would give among a satellite's `members`: they share its power, and those whose
-/// beams overlap the user's cost it dearly.
-inline double crowded_sinr(const FleetProblem& problem, const Link& link, const std::vector<const Link*>& members) {
+/// How well `link` would do among a satellite's `members`: they share its power, and those whose beams overlap the
+/// user's cost it more. For the sum rate the gain counts twice, since a near satellite's beam covers less ground and so
+/// disturbs fewer others, and an overlap counts less, since one of the two users can go unserved.
+inline double crowded_merit(const FleetProblem& problem, Objective objective, const Link& link,
+                            const std::vector<const Link*>& members) {
   constexpr double kOverlapCost = 30;  // A typical SNR, which is what a neighbour in the same beam takes away.
+  // In the sum these did best on real towns. A terminal that can shut out other satellites has more to lose.
+  constexpr double kCostToHandheld = 3, kCostToArray = 10;
   double overlap = 0;
   double sharing = 1;
   for (const Link* other : members) {
@@ -63,14 +68,17 @@ inline double crowded_sinr(const FleetProblem& problem, const Link& link, const 
     overlap += beam_overlap(problem.array, other->u - link.u, other->v - link.v);
     ++sharing;
   }
-  return link.gain / sharing / (1 + kOverlapCost * overlap);
+  if (objective != Objective::sum_rate) return link.gain / sharing / (1 + kOverlapCost * overlap);
+  return link.gain * link.gain / sharing /
+         (1 + (problem.terminal.size() > 1 ? kCostToArray : kCostToHandheld) * overlap);
 }
 
-/// Sends users, one by one, to the satellites where crowded_sinr() is best.
+/// Sends users, one by one, to the satellites where crowded_merit() is best.
 class Spreading {
  public:
-  Spreading(const FleetProblem& problem, const Choices& choices, std::vector<Index>& servers)
+  Spreading(const FleetProblem& problem, Objective objective, const Choices& choices, std::vector<Index>& servers)
       : problem_(problem),
+        objective_(objective),
         choices_(choices),
         servers_(servers),
         own_(Association(problem, servers).own),
@@ -102,7 +110,7 @@ class Spreading {
   }
 
  private:
-  /// `loyalty` multiplies the SINR at the user's own server.
+  /// `loyalty` multiplies the merit at the user's own server.
   void choose(std::size_t k, double loyalty) {
     const Link* const before = own_[k];
     if (before != nullptr) {
@@ -111,11 +119,12 @@ class Spreading {
     }
     double best = -1;
     for (const auto& [s, link] : choices_[k]) {
-      const double sinr = choices_[k].size() == 1
-                              ? 0
-                              : (link == before ? loyalty : 1) * crowded_sinr(problem_, *link, members_[to_size(s)]);
-      if (sinr <= best) continue;
-      best = sinr;
+      const double merit =
+          choices_[k].size() == 1
+              ? 0
+              : (link == before ? loyalty : 1) * crowded_merit(problem_, objective_, *link, members_[to_size(s)]);
+      if (merit <= best) continue;
+      best = merit;
       servers_[k] = s;
       own_[k] = link;
     }
@@ -123,6 +132,7 @@ class Spreading {
   }
 
   const FleetProblem& problem_;
+  Objective objective_;
   const Choices& choices_;
   std::vector<Index>& servers_;
   std::vector<const Link*> own_;

@@ -93,12 +93,30 @@ inline const Link* find_link(const FleetProblem& problem, Index satellite, Index
   return found != links.end() && found->user == user ? &*found : nullptr;
 }
 
+/// x less the nearest whole number, for |x| below 2^62.
+inline double fraction_of(double x) {
+  return x - static_cast<double>(static_cast<std::int64_t>(x + std::copysign(0.5, x)));
+}
+
+/// |sin(pi x)|, to rounding. A fleet takes it for every link, and this series is several times as
+/// fast as std::sin.
+inline double absolute_sine_of_half_turns(double x) {
+  constexpr int kTerms = 10;  // The next is 3e-16 at a right angle.
+  const double angle = kPi * std::abs(fraction_of(x));
+  double series = 1;
+#pragma GCC unroll 10
+  for (int i = kTerms; i > 0; --i) series = 1 - angle * angle * (1.0 / (2 * i * (2 * i + 1))) * series;
+  return angle * series;
+}
+
 /// |g^H g'|^2 of two directions that are (du, dv) apart.
 inline double beam_overlap(const Upa& array, double du, double dv) {
   const auto line = [](Index n, double turns) {
     if (n == 1) return 1.0;
-    const double angle = kPi * (turns - std::nearbyint(turns));
-    return std::abs(angle) < 1e-12 ? 1.0 : std::sin(to_real(n) * angle) / (to_real(n) * std::sin(angle));
+    constexpr double kAligned = 1e-12;  // In radians. The quotient would be 0 / 0.
+    const double offset = fraction_of(turns);
+    const double below = to_real(n) * absolute_sine_of_half_turns(offset);
+    return below < kAligned ? 1.0 : absolute_sine_of_half_turns(to_real(n) * offset) / below;
   };
   const double amplitude = line(array.nx, array.dx * du) * line(array.ny, array.dy * dv);
   return amplitude * amplitude;

@@ -8,7 +8,7 @@ namespace leomimo {
 
 /// What a FleetSolver maximises, and how hard it tries.
 struct FleetOptions {
-  int max_iterations = 54;  ///< Steps of a solve, times 3 with limits or fairness. Each 50 bring a round of moves.
+  int max_iterations = 58;  ///< Steps of a solve, times 3 with limits or fairness. Each 50 bring a round of moves.
   double tolerance = 3e-5;  ///< On the objective's relative gain over five steps.
   Objective objective = Objective::sum_rate;  ///< Over the users that have a server. Max-min ignores the weights.
   double handover_margin_bps_hz = 0;  ///< What a move must promise before `refine` makes it. Infinity allows none.
@@ -88,7 +88,7 @@ FleetDesign FleetSolver<Scalar>::solve_cold(const FleetProblem& problem, const s
 
   const std::vector<Index> nobody(servers.size(), kNoServer);
   FleetDesign design{choose ? nobody : servers, Eigen::MatrixXcd::Zero(problem.array.size(), problem.users), {}, {}};
-  if (choose) detail::Spreading(problem, coordinator.choices, design.servers).place_newcomers();
+  if (choose) detail::Spreading(problem, options_.objective, coordinator.choices, design.servers).place_newcomers();
   if (problem.satellites.size() == 1) {
     solve_single(problem, design);
   } else {
@@ -149,7 +149,7 @@ void FleetSolver<Scalar>::refine(const FleetProblem& problem, FleetDesign& desig
 
   // Prices favour the server that a user has, so a far emptier one is looked for as at a cold start.
   const std::vector<Index> before = design.servers;
-  detail::Spreading spreading(problem, coordinator.choices, design.servers);
+  detail::Spreading spreading(problem, options_.objective, coordinator.choices, design.servers);
   if (std::isfinite(margin_bps_hz) && !coordinator.limited())
     spreading.relieve(std::exp2(margin_bps_hz + 1), recent ? 1 + kept / kUsersPerLeaver : kept);
   spreading.place_newcomers();

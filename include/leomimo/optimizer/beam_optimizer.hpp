@@ -55,7 +55,8 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
 template <class T>
 void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptions& options, Receivers& receivers,
                  Eigen::MatrixXcd& precoder, Summary& summary) {
-  constexpr int kSharpSquarings = 5;  // From p = 33 on, the peaks stay where they are.
+  constexpr int kSharpSquarings = 5;   // From p = 33 on, the peaks stay where they are.
+  constexpr int kStepsPerScaling = 4;  // Where the preconditioner is a third of a step.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
   if (*std::max_element(weights.begin(), weights.end()) == 0) {
@@ -67,7 +68,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
   problem.exponent = options.stages.front().exponent;
   problem.read(precoder, options.least_part, x);
   Lbfgs<T> lbfgs;
-  lbfgs.reset(problem.size());
+  lbfgs.reset(problem.size(), specs.front().interferes ? kStepsPerScaling : 1);
   const auto score = [&] {
     if (options.on_step) options.on_step(summary.iterations);
     return receivers.utility.score(receivers.rates);

@@ -12,8 +12,12 @@ namespace leomimo::detail {
 template <class T>
 class Lbfgs {
  public:
-  void reset(Index size) {
+  /// The first guess at the inverse curvature is scaled afresh every `steps_per_scaling` steps. That takes one more
+  /// product with the preconditioner.
+  void reset(Index size, int steps_per_scaling = 1) {
+    steps_per_scaling_ = steps_per_scaling;
     pairs_ = 0;
+    steps_ = 0;
     scale_ = 0;
     memory_ = size > kLargeProblem ? kPairsIfLarge : kPairs;
   }
@@ -105,16 +109,18 @@ class Lbfgs {
     Padded<T>& change = gradient;
     add(-1, fresh, change);
     const double curvature = dot(direction_, change);
-    f.precondition(change, preconditioned_);
-    const double square = dot(change, preconditioned_);
-    if (curvature > 0 && square > 0) {
+    if (curvature > 0) {
+      if (pairs_ < 2 || ++steps_ % steps_per_scaling_ == 0) {
+        f.precondition(change, preconditioned_);
+        const double square = dot(change, preconditioned_);
+        if (square > 0) scale_ = length * curvature / square;  // Equation 7.20.
+      }
       std::rotate(history_.begin(), history_.begin() + memory_ - 1, history_.begin() + memory_);
       std::swap(history_[0].direction, direction_);
       std::swap(history_[0].gradient_change, change);
       history_[0].length = length;
       history_[0].curvature = curvature;
       pairs_ = std::min(pairs_ + 1, memory_);
-      scale_ = length * curvature / square;  // Equation 7.20.
     } else {
       scale_ *= 2 * length;  // The function bends upwards here, so go further.
     }
@@ -123,6 +129,7 @@ class Lbfgs {
 
   std::array<Pair, kPairs> history_;
   std::size_t pairs_ = 0, memory_ = kPairs;
+  int steps_ = 0, steps_per_scaling_ = 1;
   double scale_ = 0;  ///< Of the first guess at the inverse curvature. 0 until the first step.
   Padded<T> direction_ = Padded<T>::slim(), work_ = Padded<T>::slim(), preconditioned_ = Padded<T>::slim();
 };

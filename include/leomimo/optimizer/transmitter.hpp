@@ -169,8 +169,8 @@ class Transmitter {
   /// Fits the preconditioner at the last gradient. Many listeners make the problem stiff: a beam's curvature is about
   /// A + mu, where A prices the power at the other listeners and mu the total. That is inverted direction by direction.
   void fit_preconditioner(const TransmitterPrices<T>& prices) {
-    constexpr double kCaution = 3;       // A mu this many times the true one converged fastest on real fleets.
-    constexpr double kLeastMu = 0.02;    // Of what its own users' interference costs. With spare power, mu would be 0.
+    constexpr double kCaution = 2;       // A mu this many times the true one converged fastest on real fleets.
+    constexpr double kLeastMu = 1e-3;    // Of what its own users' interference costs. With spare power, mu would be 0.
     constexpr double kPositive = 1e-20;  // Keeps the inverse within float's range.
     if (!spec_->interferes) return;
     const Radiation<T>& radiation = array_->radiation;

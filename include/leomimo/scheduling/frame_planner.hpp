@@ -143,7 +143,7 @@ Frame FramePlanner<Scalar>::replan_fleet(const Frame& earlier, const FleetProble
   if (!earlier.slots.empty() && options_.method == FrameMethod::best) {
     servers = earlier.servers;
     detail::drop_lost_servers(problem, choices, servers);
-    detail::Spreading(problem, choices, servers).place_newcomers();
+    detail::Spreading(problem, options_.objective, choices, servers).place_newcomers();
     frame = plan_for(balanced(servers), [&](Builder& builder) { return builder.plan(earlier.slots, progress_); });
   } else {
     if (options_.method == FrameMethod::best) servers = balanced(servers);

@@ -46,7 +46,7 @@ class Coordinator {
     constexpr double kLeastPart = 1e-3;  // Of the mean power. It lets a user that had faded come back.
     const Association association(problem_, design.servers);
     Receivers receivers{utility(design)};
-    optimize_beams<Real>(transmitters.specs(association, receivers.utility.weights),
+    optimize_beams<Real>(transmitters.specs(association, receivers.utility.weights, objective_),
                          {stages(effort.soft, part), effort.max_iterations, effort.tolerance, kLeastPart}, receivers,
                          design.precoder, design.summary);
     transmitters.enforce(association, design.precoder);

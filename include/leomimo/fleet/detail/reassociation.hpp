@@ -27,7 +27,7 @@ class Reassociation {
   /// every user in view.
   void start_beams(const std::vector<Index>& before, FleetDesign& design) const {
     constexpr double kCaution = 0.3;  // Of ASLNR's price on leakage. The whole price gives up too much signal.
-    constexpr int kSteps = 24;        // Of conjugate gradients. A beam that is kept is worth more than an estimate.
+    constexpr int kSteps = 32;        // Of conjugate gradients. A beam that is kept is worth more than an estimate.
     const Association association(problem_, design.servers);
     for_each_satellite(problem_, [&](std::size_t s) {
       std::vector<const Link*> targets;
@@ -149,8 +149,10 @@ class Reassociation {
       if (association.own[k] == nullptr || !(market.prices.rate_slopes[user] > 0) || choices_[k].size() < 2) return;
       std::vector<Offer> own;
       for (const auto& [s, link] : choices_[k])
-        own.push_back(
-            {s, link, 1, link == association.own[k] ? kInfinity : crowded_sinr(problem_, *link, members[to_size(s)])});
+        own.push_back({s, link, 1,
+                       link == association.own[k]
+                           ? kInfinity
+                           : crowded_merit(problem_, market.prices.utility.objective, *link, members[to_size(s)])});
       std::stable_sort(own.begin(), own.end(), [](const Offer& a, const Offer& b) { return a.surplus > b.surplus; });
       by_user[k].assign(own.begin(), own.begin() + std::min<Index>(count(own), 1 + rivals));
       for (Offer& offer : by_user[k]) {

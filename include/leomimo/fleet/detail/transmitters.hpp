@@ -25,10 +25,11 @@ class FleetTransmitters {
   }
 
   /// One for each satellite, with a beam for each of its users that has any weight. Receivers and columns are users.
-  std::vector<TransmitterSpec> specs(const Association& association, const std::vector<double>& weights) {
+  std::vector<TransmitterSpec> specs(const Association& association, const std::vector<double>& weights,
+                                     Objective objective) {
     std::vector<TransmitterSpec> all(problem_.satellites.size());
     for_each_satellite(problem_, [&](std::size_t s) {
-      if (!association.members[s].empty()) all[s] = spec(association, weights, s);
+      if (!association.members[s].empty()) all[s] = spec(association, weights, objective, s);
     });
     return all;
   }
@@ -50,16 +51,20 @@ class FleetTransmitters {
   }
 
  private:
-  /// Whether the optimiser must count what `link`, with `gain` through the terminal's side lobes, does to a user who is
+  /// Whether the optimiser must count what a link, with `gain` through the terminal's side lobes, does to a user who is
   /// served along `own`. It need not if even the whole power, aimed at the user, would be lost in the noise and be far
-  /// below the user's own signal. The final rates count every link.
-  [[nodiscard]] bool is_audible(double gain, const Link& own) const {
+  /// below the user's own signal. The least rate can hinge on any link, and the final rates count them all.
+  [[nodiscard]] bool is_audible(Objective objective, double gain, const Link& own) const {
     constexpr double kBelowNoise = 0.3;
     constexpr double kBelowSignal = 0.003;
-    return gain * problem_.total_power_w >= kBelowNoise || gain >= kBelowSignal * own.gain;
+    constexpr double kLeewayOfSum = 7;  // It costs a fifth of a percent of the sum, and saves a seventh of the time.
+    const double felt = objective == Objective::sum_rate ? gain / kLeewayOfSum : gain;
+    return objective == Objective::max_min || felt * problem_.total_power_w >= kBelowNoise ||
+           felt >= kBelowSignal * own.gain;
   }
 
-  TransmitterSpec spec(const Association& association, const std::vector<double>& weights, std::size_t s) {
+  TransmitterSpec spec(const Association& association, const std::vector<double>& weights, Objective objective,
+                       std::size_t s) {
     TransmitterSpec made{{problem_.array}, {}, {}, {}, {}, limits(s), 1, true};
     std::vector<double> directions;
     std::vector<double> gains;
@@ -67,7 +72,7 @@ class FleetTransmitters {
       if (weights[to_size(link.user)] == 0) continue;
       const Link* const own = association.own[to_size(link.user)];
       const double gain = heard_gain(problem_, link, own);
-      if (!is_audible(gain, *own)) continue;
+      if (&link != own && !is_audible(objective, gain, *own)) continue;
       if (&link == own) {
         made.owners.push_back(count(gains));
         made.columns.push_back(link.user);

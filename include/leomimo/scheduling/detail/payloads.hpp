@@ -97,7 +97,7 @@ class FleetPayloads final : public Payloads {
   /// `problem` and `transmitters` must outlive it. Only users who count may have `servers`.
   FleetPayloads(const FleetProblem& problem, FleetTransmitters<Real>& transmitters, const std::vector<Index>& servers,
                 const FrameGoal& goal)
-      : problem_(problem), transmitters_(transmitters), servers_(servers) {
+      : problem_(problem), transmitters_(transmitters), servers_(servers), objective_(goal.options.objective) {
     const Association association(problem, servers);
     std::vector<RadioCell> all(problem.satellites.size());
     for_each_satellite(problem, [&](std::size_t s) {
@@ -119,7 +119,7 @@ class FleetPayloads final : public Payloads {
       present[to_size(slot.users[to_size(i)])] = 1;
       places[to_size(slot.users[to_size(i)])] = i;
     }
-    std::vector<TransmitterSpec> made = transmitters_.specs(association_in(slot), present);
+    std::vector<TransmitterSpec> made = transmitters_.specs(association_in(slot), present, objective_);
     for (TransmitterSpec& spec : made) {
       for (Index& receiver : spec.receivers) receiver = places[to_size(receiver)];
       for (Index& column : spec.columns) column = places[to_size(column)];
@@ -149,6 +149,7 @@ class FleetPayloads final : public Payloads {
   const FleetProblem& problem_;
   FleetTransmitters<Real>& transmitters_;
   std::vector<Index> servers_;
+  Objective objective_;
 };
 
 }  // namespace leomimo::detail
