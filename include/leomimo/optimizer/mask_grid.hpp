@@ -187,10 +187,14 @@ class MaskGrid {
     }
   }
 
+  [[nodiscard]] double innermost_ring() const {
+    return std::max(mask_.radius * kInnermostRing - 2 * std::min(u.step, v.step), 0.0);
+  }
+
   void sample_rim() {
     const double step = std::min(u.step, v.step);
     const Index points = rim_points();
-    const double inner = std::max(mask_.radius * kInnermostRing - 2 * step, 0.0);
+    const double inner = innermost_ring();
     for (const bool ring : {false, true}) {
       for (Index i = 0; i < points; ++i) {
         const std::complex<double> way = std::polar(kJustInside, 2 * kPi * to_real(i) / to_real(points));
@@ -227,6 +231,7 @@ class MaskGrid {
       for (Index j = 0; j < v.size(); ++j) {
         if (grid_weight(i, j) < 0) continue;
         const std::complex<double> at(u.at(i), v.at(j));
+        if (!mask_.guide && std::norm(at) > std::pow(innermost_ring(), 2)) continue;  // sample_rim() has that ring.
         // Of the two lines through a point, that which crosses the trench more steeply samples it.
         const double u_rise = std::max(guide(i - 1, j), guide(i + 1, j));
         const double v_rise = std::max(guide(i, j - 1), guide(i, j + 1));
