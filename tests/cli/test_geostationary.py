@@ -27,7 +27,8 @@ class Geostationary(ToolTest):
             flags = ["--earth-radius-km", 6371, "--array", "16x16", "--gso-limit-db", limit, "--gso-dish-m", dish]
             printed = self.leomimo("design", INDIA, *OVER, *SYSTEM, *flags)
             self.assertGreater(self.sum_rate(), least)
-            self.assertAlmostEqual(float(re.search(r"against (\S+) for arc avoidance", printed)[1]), avoiding, delta=1)
+            baseline = float(re.search(r"against (\S+) for arc avoidance", printed)[1])
+            self.assertAlmostEqual(baseline / avoiding, 1, delta=0.1)
 
     def towns_under(self, north, east):
         """India's towns, moved."""

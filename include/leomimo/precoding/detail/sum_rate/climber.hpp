@@ -21,7 +21,7 @@ class Climber {
     if (tolerance < kTight) newton_.reserve(problem.users(), problem.antennas(), point.uplink.basis().parts());
     for (Eigen::VectorXd* values : {&origin_, &before_}) values->resize(problem.users());
     filling.reserve(problem.users());
-    stage_ = kStepStages;
+    stage_ = kLaterStep;
     plain_steps_ = 0;
     even_ = false;
     trusted_ = anybody && like_training(point);
@@ -32,7 +32,7 @@ class Climber {
   /// Without a guided start, the first steps choose the local optimum, and plain ones choose better.
   void start_cold() {
     even_ = cold_start_.apply(point);
-    stage_ = even_ ? 0 : kStepStages - 1;
+    stage_ = even_ ? kFirstAfterStart : kFirstAfterPlainSteps;
     plain_steps_ = even_ ? 0 : kPlainFirstSteps;
   }
 
@@ -85,7 +85,7 @@ class Climber {
   /// A step that is halved once at most. It is guided if the problem is like those that the guide was trained on.
   bool quick_step() {
     const typename WaterFilling<Scalar>::Guide guide{stage_, before_};
-    stage_ = stage_ == 0 ? 1 : kStepStages - 1;
+    stage_ = stage_ == kFirstAfterStart ? kSecondAfterStart : kLaterStep;
     return step_towards(filling.propose(point, trusted_ ? &guide : nullptr), 2);
   }
 
@@ -205,8 +205,8 @@ class Climber {
   bool trusted_ = false;  ///< Whether the problem is like those that the guide was trained on.
   bool even_ = false;     ///< Whether the start was guided.
   int plain_steps_ = 0;   ///< Still to come before the guided ones.
-  int stage_ = 0;         ///< Which network guides the next step.
-  int misses_ = 0;        ///< Guided steps that failed in this climb.
+  StepStage stage_ = kLaterStep;
+  int misses_ = 0;  ///< Guided steps that failed in this climb.
   Eigen::VectorXd origin_, before_;
   std::vector<Index> served_;
 };

@@ -8,6 +8,10 @@ namespace leomimo::detail {
 /// Into (-1, 1), so that no input of a StepNetwork is ever far from what it was trained on.
 inline double squash(double x) { return x / (1 + std::abs(x)); }
 
+/// Which network guides a step.
+enum StepStage { kFirstAfterStart, kSecondAfterStart, kFirstAfterPlainSteps, kLaterStep };
+static_assert(kLaterStep + 1 == kStepStages);
+
 /// The tiny networks that guide the cold start and the steps. All users share each: a ReLU layer and two outputs.
 /// examples/training/train_steps.py makes them. They only ever propose; the climb keeps a step only if it gains.
 class StepNetwork {

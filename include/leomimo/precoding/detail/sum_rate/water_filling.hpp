@@ -14,9 +14,9 @@ namespace leomimo::detail {
 template <class Scalar>
 class WaterFilling {
  public:
-  /// What a guided step needs. `stage` picks the network.
+  /// What a guided step needs.
   struct Guide {
-    int stage;
+    StepStage stage;
     const Eigen::VectorXd& before;  ///< lambda before the last step.
   };
 
@@ -110,7 +110,7 @@ class WaterFilling {
                        point.price[k] / cost, excess / (cost + std::abs(excess)), squash(moved),
                        squash(point.lambda[k] * users), point.lambda[k] > 0 ? 1.0 : 0.0, mean_mmse, distance});
     }
-    return network_.run(kStartRounds + std::min(guide.stage, kStepStages - 1));
+    return network_.run(kStartRounds + guide.stage);
   }
 
   StepNetwork network_;
