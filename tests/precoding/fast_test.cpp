@@ -137,6 +137,19 @@ TEST_CASE("with up to 400 served users and with more, FastSolver is within 0.5 %
   }
 }
 
+TEST_CASE("a large array's beams in float are those in double, with the gridded product and just short of it",
+          "[precoding]") {
+  const Upa array = GENERATE(Upa{16, 24, 1, 1}, Upa{17, 25, 0.5, 0.7}, Upa{16, 23, 1, 1}, Upa{16, 24, 1, 3});
+  for (const Index users : {299, 331}) {
+    CAPTURE(array.nx, array.ny, array.dy, users);
+    const Problem problem = random_problem(users, array, 30, Random(1));
+    const MatrixXcd beams = regularized_zero_forcing<float>(problem).precoder.cast<Complex>();
+    CHECK((beams - regularized_zero_forcing<double>(problem).precoder).norm() < 5e-6 * beams.norm());
+    const Design<float> result = FastSolver<float>().solve(problem);
+    CHECK(distance(result.rates, literal_rates(problem, result.precoder.cast<Complex>())) < 1e-4);
+  }
+}
+
 TEST_CASE("among ten times as many users as antennas, FastSolver beats Algorithm 2 in any order", "[precoding]") {
   Problem problem = random_problem(360, {6, 6, 1, 1}, 100, Random(1));
   problem.gains.setConstant(2);

@@ -1,6 +1,7 @@
 // Products and reductions. plain.hpp says what each computes.
 
 inline constexpr Index kDepth = 8192 / kVectorBytes;  // A strip of this many columns fits the first-level cache.
+inline constexpr Index kSmallBytes = 24'000;          // Most of that cache.
 
 /// Rows [top, bottom) of c = a b or c += a b, over the terms [from, to). The rows are whole vectors.
 template <class T>
@@ -29,7 +30,8 @@ struct Block {
     const Index first = triangular ? std::max(from, row) : from;
     const Index depth = to - first;
     const T* strip = a + first * a_stride + row;
-    const bool pack = b.cols > 3 * kTileColumns && depth <= kDepth;  // It defeats cache aliasing.
+    // Packing defeats cache aliasing, which a small matrix does not suffer.
+    const bool pack = b.cols > 3 * kTileColumns && depth <= kDepth && depth * a_stride > kSmallBytes / Index{sizeof(T)};
     for (Index d = 0; pack && d < depth; ++d) {
 #pragma GCC unroll 3
       for (Index r = 0; r < kWidth; r += kLanes<T>) store(packed + d * kWidth + r, load(strip + d * a_stride + r));

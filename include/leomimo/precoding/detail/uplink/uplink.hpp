@@ -89,7 +89,7 @@ class UplinkIn {
 
   void reserve(const Problem* planar) {
     user_side_limit_ = 2 * basis_.antennas();
-    user_side_.reserve(basis_, std::min(basis_.users(), user_side_limit_), wide() && planar != nullptr);
+    user_side_.reserve(basis_, planar, std::min(basis_.users(), user_side_limit_), wide() && planar != nullptr);
     if (wide()) antenna_side_.reserve(basis_, planar);
     scales_.resize(basis_.users());
     norms_.reserve(basis_.users(), 1);

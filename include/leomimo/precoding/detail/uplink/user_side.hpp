@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/array/basis.hpp>
+#include <leomimo/array/gridded_product.hpp>
 #include <leomimo/precoding/detail/uplink/antenna_side.hpp>
 #include <leomimo/precoding/detail/uplink/uplink_state.hpp>
 
@@ -14,10 +15,11 @@ namespace leomimo::detail {
 template <class T>
 class UserSide {
  public:
-  /// Makes room for any `served` users of `basis`. With `by_offsets`, the idle users' values will come from an
-  /// AntennaSide's sums over offsets, and their rows of R are never formed.
-  void reserve(const Basis<T>& basis, Index served, bool by_offsets) {
+  /// Makes room for any `served` users of `basis`. `planar` is its problem, if that has an array. With `by_offsets`,
+  /// the idle users' values will come from an AntennaSide's sums over offsets, and their rows of R are never formed.
+  void reserve(const Basis<T>& basis, const Problem* planar, Index served, bool by_offsets) {
     by_offsets_ = by_offsets;
+    may_grid_ = planar != nullptr && !by_offsets && gridded_.assign(planar->array, planar->directions);
     const Index all = basis.columns().cols();
     const Index n = served * basis.parts();
     for (Padded<T>* matrix : {&coupling_, &inverse_}) matrix->reserve(n, n);
@@ -137,6 +139,8 @@ class UserSide {
 
   void form_beams(const Basis<T>& basis, const UplinkState& state) {
     if (std::exchange(has_beams_, true)) return;
+    if (may_grid_ && count(columns_) >= GriddedProduct<T>::kFewestUsers)
+      return gridded_.multiply({count(columns_), columns_.data(), h_.data()}, inverse_, beams_);
     kernels<T>().select(basis.columns(), {count(columns_), columns_.data(), h_.data()}, responses_);
     kernels<T>().multiply(responses_, {inverse_.col(0), count(state.served), 1, parts_ * inverse_.stride()}, beams_);
   }
@@ -163,7 +167,8 @@ class UserSide {
   Index parts_ = 1;
   std::vector<Index> columns_, firsts_;  ///< The served users' columns: all, and the first of each.
   std::vector<Index> listed_, gathered_;
-  bool by_offsets_ = false, has_idle_gram_ = false, has_beams_ = false;
+  GriddedProduct<T> gridded_;
+  bool by_offsets_ = false, may_grid_ = false, has_idle_gram_ = false, has_beams_ = false;
   Eigen::VectorXd h_, first_h_, a_;
   Vector<T> weights_, first_weights_, diagonal_;
   Padded<T> heard_;  ///< R: a row per served column, a column per column of the basis.
