@@ -9,7 +9,7 @@ namespace detail {
 /// Leaves `climber` at the best of several climbs, and gives the first one's trace with each improvement on it.
 template <class Scalar>
 std::vector<double> climb_from_several_starts(Climber<Scalar>& climber) {
-  constexpr Goal kRough{100, 1e-3};
+  constexpr Goal kRough{100, kSearchTolerance};
   constexpr int kPaperSteps = 20;
   constexpr Index kFew = 8;  // Users, whose subsets can all be tried.
   SumRate<Scalar>& point = climber.point;
@@ -48,7 +48,7 @@ Design<Real> search_for_best(const Problem& problem) {
   constexpr Index kFewestForFloat = 16;  // Users. A smaller problem is no faster in float.
   Design<Real> result;
   Climber<FloatWith<Real>> searcher;
-  if (!searcher.prepare(problem, problem.users() < kFewestForFloat ? kFine.tolerance : 1e-3)) {
+  if (!searcher.prepare(problem, problem.users() < kFewestForFloat ? kFine.tolerance : kSearchTolerance)) {
     serve_nobody(problem, result);
     return result;
   }

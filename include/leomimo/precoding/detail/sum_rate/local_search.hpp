@@ -5,6 +5,9 @@
 
 namespace leomimo::detail {
 
+/// Close enough to a top to compare it with another, and short of the Newton steps that cost the most.
+inline constexpr double kSearchTolerance = 6e-3;
+
 /// Looks for a better set of served users where they crowd: adds one, drops one, or swaps a served user for idle
 /// neighbours, then climbs a few steps. Dropping also leaves saddles such as two identical users.
 /// The order of moves follows the users' slopes, not their numbers, and the budget counts work, not time.
@@ -38,18 +41,18 @@ class LocalSearch {
   }
 
  private:
-  static constexpr double kEvaluations = 1500;  ///< At 100 users or fewer. With more, the same work buys fewer.
+  static constexpr double kEvaluations = 1000;  ///< At 100 users or fewer. With more, the same work buys fewer.
   static constexpr Index kLeastEvaluations = 40;
   /// Overlaps |g_k^H g_j|^2. Below the first, two users do not notice each other; from the second they compete for one
   /// place; from the third, a change in one is felt by the other; and above the last they are the same user.
   static constexpr double kNoticeable = 0.02, kCompeting = 0.05, kStirring = 0.1, kTwins = 0.9;
-  static constexpr double kWorthASwap = 0.2;   ///< An overlap. Swaps of users who are further apart hardly ever gain.
-  static constexpr double kRecoverable = 0.2;  ///< Steps seldom win back more than this part of one user's rate.
+  static constexpr double kWorthASwap = 0.2;    ///< An overlap. Swaps of users who are further apart hardly ever gain.
+  static constexpr double kRecoverable = 0.16;  ///< Steps seldom win back more than this part of one user's rate.
   static constexpr double kGainsToCome =
       2.5;  ///< Gains shrink from step to step, and sum to less than this many times the last.
   static constexpr double kLeastGain = 1e-7;  ///< Relative. A smaller one is the same optimum, reached more closely.
   static constexpr int kTrialSteps = 12;
-  static constexpr Goal kSettle{20, 1e-3};  ///< After a move that gains.
+  static constexpr Goal kSettle{20, kSearchTolerance};  ///< After a move that gains.
   static constexpr Index kNobody = -1;
   static constexpr Index kNeighbours = -2;  // Every idle user near the one dropped.
 
@@ -81,7 +84,7 @@ class LocalSearch {
       for (const Move& swap : swaps) {
         if (swap.promise > kWorthASwap) moves.push_back(swap);
       }
-      if (swaps[0].promise > kNoticeable) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
+      if (swaps[0].promise > kStirring) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
     }
     std::stable_sort(moves.begin(), moves.end(), [](const Move& a, const Move& b) { return a.promise > b.promise; });
     return moves;
@@ -130,7 +133,7 @@ class LocalSearch {
     double before = climber_.restart();
     if (goal - before > kRecoverable * point_.weights[move.drop >= 0 ? move.drop : move.add] * best_rate_) return false;
     for (int i = 0; i < kTrialSteps && point_.value <= goal; ++i) {
-      point_.differentiate(i > 0);
+      point_.differentiate(false);  // Waking other users is for other moves.
       if (!climber_.quick_step()) break;
       const double gain = point_.value - std::exchange(before, point_.value);
       if (point_.value + kGainsToCome * gain < goal) return false;
