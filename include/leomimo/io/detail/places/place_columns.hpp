@@ -19,8 +19,7 @@ class PlaceColumns {
       Axis{{"latitude"}, {"the latitude's minutes"}, {"the latitude's seconds"}, {"the latitude's hemisphere"}},
       Axis{{"longitude"}, {"the longitude's minutes"}, {"the longitude's seconds"}, {"the longitude's hemisphere"}}};
   Cell point{"the point"}, height{"height"}, name{"name"}, weight{"weight"}, gain{"gain_db"}, loss{"extra_loss_db"},
-      flux{"flux_limit_db"}, demand{"the demand"}, dish{"dish_m"}, gso_longitude{"gso_longitude"},
-      epfd{"epfd_limit_db"};
+      flux{"flux_limit_db"}, demand{"demand"}, dish{"dish_m"}, gso_longitude{"gso_longitude"}, epfd{"epfd_limit_db"};
   double height_unit_m = 1;
   bool from_xy = false;
   bool longitude_first = false;  ///< In a `point` that is two bare numbers.
