@@ -70,6 +70,7 @@ void transfer(Bytes& bytes, Index antennas, PassState<double>& state) {
   Frame& frame = state.frame;
   std::size_t slots = frame.slots.size();
   bytes.value(state.slack);
+  bytes.counted(state.departures);
   bytes.value(frame.score);
   bytes.counted(frame.servers);
   bytes.counted(frame.rates);

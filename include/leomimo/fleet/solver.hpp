@@ -71,6 +71,10 @@ class FleetSolver {
   /// Optimises and moves users in turn, and gives the best design that it met.
   FleetDesign coordinate(Coordinator& coordinator, int rounds, FleetDesign next) const;
 
+  /// Prices know the limits only roughly, so under them each move is tried, and kept only for what it really gains.
+  void try_moves(Coordinator& coordinator, const typename Coordinator::Effort& effort, Index rivals,
+                 FleetDesign& design) const;
+
   /// A fleet of one is ConstrainedSolver's problem.
   void solve_single(const FleetProblem& problem, FleetDesign& design) const;
 
@@ -161,19 +165,28 @@ void FleetSolver<Scalar>::refine(const FleetProblem& problem, FleetDesign& desig
     coordinator.move({problem, {problem, design.servers}, design.precoder}, margin_bps_hz, rivals, design);
     coordinator.optimize(effort, 1, design);
   } else {
-    // Prices know the limits only roughly, so each move is tried, and kept only for what it really gains.
-    const detail::FleetReception<Real> received = coordinator.optimize(effort, 1, design);
-    FleetDesign moved = design;
-    coordinator.move(received, margin_bps_hz, rivals, moved);
-    if (moved.servers == design.servers) return;
-    coordinator.optimize(effort, 1, moved);
-    const std::vector<Index> tried = moved.servers;
-    coordinator.undo_poor_moves(received, design, margin_bps_hz, moved);
-    if (moved.servers != tried && moved.servers != design.servers) coordinator.optimize(effort, 1, moved);
-    const detail::Utility utility = coordinator.utility(design);
-    if (moved.servers != design.servers && utility.score(moved.rates) > utility.score(design.rates))
-      design = std::move(moved);
+    try_moves(coordinator, effort, rivals, design);
   }
+}
+
+template <class Scalar>
+void FleetSolver<Scalar>::try_moves(Coordinator& coordinator, const typename Coordinator::Effort& effort, Index rivals,
+                                    FleetDesign& design) const {
+  const double margin_bps_hz = options_.handover_margin_bps_hz;
+  const detail::FleetReception<Real> received = coordinator.optimize(effort, 1, design);
+  FleetDesign moved = design;
+  coordinator.move(received, margin_bps_hz, rivals, moved);
+  if (moved.servers == design.servers) return;
+  coordinator.optimize(effort, 1, moved);
+  const std::vector<Index> tried = moved.servers;
+  coordinator.undo_poor_moves(received, design, margin_bps_hz, moved);
+  if (moved.servers == design.servers) return;
+  // The moved design has had more steps, and what those gain is no merit of the moves.
+  coordinator.undo_poor_moves(coordinator.optimize(effort, 1, design), design, margin_bps_hz, moved);
+  if (moved.servers == design.servers) return;
+  if (moved.servers != tried) coordinator.optimize(effort, 1, moved);
+  const detail::Utility utility = coordinator.utility(design);
+  if (utility.score(moved.rates) > utility.score(design.rates)) design = std::move(moved);
 }
 
 #ifdef LEOMIMO_COMPILED

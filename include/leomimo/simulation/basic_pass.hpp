@@ -5,15 +5,22 @@
 
 namespace leomimo {
 
+/// A user's last handover.
+struct Departure {
+  std::int64_t satellite = kNoServer;  ///< The catalogue number of the one that it left.
+  double time_s = 0;                   ///< On the clock of the satellites' states.
+};
+
 /// All that a pass carries from one instant to the next, beside the snapshot.
 template <class Scalar>
 struct PassState {
   BasicFrame<Scalar> frame;  ///< The last one.
   double slack = 0;          ///< The part of the objective that warm starts may yet lose before a cold one is tried.
+  std::vector<Departure> departures{};  ///< One for each user.
 };
 
 /// Follows one satellite or a fleet over fixed users. Each frame starts from the last: users keep their servers and
-/// their slots, and beams turn to follow them.
+/// their slots, and beams turn to follow them. For 5 s after a handover, a user goes back only if it must.
 ///
 /// Warm starts stay with one local optimum, and each instant is meant to reach 98 % of a cold start. So the pass keeps
 /// count of its slack above that. The users' motion uses it up at the method's Drift, and so does a fall in the
@@ -29,13 +36,17 @@ class BasicPass {
     PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
     const std::optional<double> moved_beams = carry_over(now, next.frame);
     if (moved_beams) {
+      const std::vector<Link*> barred = ways_back(now, next.frame.servers);
+      for (Link* link : barred) link->covered = false;
       const Drift drift = planner_.refine(now, next.frame);
+      for (Link* link : barred) link->covered = true;
       if (drift.per_beam > 0 && !spend_slack(drift.per_beam * (*moved_beams + detail::kTiny), next))
         compare_with_cold(now, drift, next);
     } else {
       next.frame = planner_.solve(now);
       next.slack = slack_at(1, next.frame);
     }
+    note_departures(now, next);
     std::swap(state_, next_);
     snapshot_ = std::move(now);
     return state_.frame;
@@ -78,6 +89,33 @@ class BasicPass {
     const double cold_score = cold.score;
     if (next.frame.score < (1 - drift.tolerated) * cold_score) next.frame = std::move(cold);
     next.slack = slack_at(next.frame.score / (cold_score + detail::kTiniest), next.frame);
+  }
+
+  /// The links by which users who still have their `servers` could undo a recent handover.
+  std::vector<Link*> ways_back(FleetSnapshot& now, const std::vector<Index>& servers) const {
+    constexpr double kPingPongS = 5.001;  // A guard against ping-pong, as cellular networks have.
+    std::vector<Link*> found;
+    for (std::size_t s = 0; s < now.satellites.size() && !now.lone && state_.departures.size() == servers.size(); ++s) {
+      for (Link& link : now.problem.satellites.at(s).links) {
+        const Departure& last = state_.departures.at(detail::to_size(link.user));
+        const double since_s = now.satellites[s].state.time_s - last.time_s;
+        const bool recent = last.satellite == now.satellites[s].satellite && since_s > 0 && since_s < kPingPongS;
+        const Index server = servers[detail::to_size(link.user)];
+        if (recent && link.covered && server != kNoServer && detail::to_size(server) != s) found.push_back(&link);
+      }
+    }
+    return found;
+  }
+
+  void note_departures(const FleetSnapshot& now, PassState<Scalar>& next) const {
+    const std::vector<Index>& before = state_.frame.servers;
+    next.departures.resize(now.lone ? 0 : before.size());
+    for (std::size_t k = 0; k < next.departures.size(); ++k) {
+      if (before[k] == kNoServer || next.frame.servers.at(k) == kNoServer) continue;
+      const std::int64_t left = snapshot_.satellites[detail::to_size(before[k])].satellite;
+      const OrbitState& server = now.satellites.at(detail::to_size(next.frame.servers[k]));
+      if (server.satellite != left) next.departures[k] = {left, server.state.time_s};
+    }
   }
 
   /// Makes `frame` a start for `now`. Returns the furthest that a user has moved, in beam widths, or nothing if nobody
