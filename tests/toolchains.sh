@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The checks that are too slow for CI; together 20 to 40 minutes on two cores. Name some to run only those:
-#   headers mixed libcxx aarch64 mingw sanitize threads fuzz
+#   headers mixed installed libcxx aarch64 mingw sanitize threads fuzz
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
 
@@ -37,9 +37,18 @@ check_mixed() {
   "$scratch/mixed"
 }
 
+# Another project builds leomimo::compiled from the installed sources.
+check_installed() {
+  cmake -S . -B "$scratch/package" -DLEOMIMO_TESTS=OFF -DLEOMIMO_EXAMPLES=OFF --log-level=WARNING >/dev/null
+  cmake --install "$scratch/package" --prefix "$scratch/prefix" >/dev/null
+  cmake -S tests/package/consumer -B "$scratch/installed" "-DCMAKE_PREFIX_PATH=$PWD/$scratch/prefix" >/dev/null
+  cmake --build "$scratch/installed" -j "$jobs" --target compiled_consumer
+  "$scratch/installed/compiled_consumer"
+}
+
 check_libcxx() {
   need libc++-dev libc++abi-dev
-  suite libcxx '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
+  suite libcxx '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
 }
 
 check_aarch64() {
@@ -61,7 +70,7 @@ check_mingw() {
 
 check_sanitize() {
   need libclang-rt-dev
-  suite sanitize '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
+  suite sanitize '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
     '-DCMAKE_CXX_FLAGS=-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 }
 
@@ -81,7 +90,7 @@ check_fuzz() {
     -malloc_limit_mb=64 -timeout=5 -verbosity=0 -print_final_stats=1 -artifact_prefix="$scratch/"
 }
 
-(($#)) || set -- headers mixed libcxx aarch64 mingw sanitize threads fuzz
+(($#)) || set -- headers mixed installed libcxx aarch64 mingw sanitize threads fuzz
 for check in "$@"; do
   echo "== $check"
   "check_$check"

@@ -26,3 +26,7 @@ if(forced OR CMAKE_BUILD_TYPE)
 endif()
 add_executable(consumer main.cpp other.cpp)
 target_link_libraries(consumer PRIVATE leomimo::leomimo)
+
+# Generating it shows that the compiled target and its sources are there. tests/toolchains.sh also builds it.
+add_executable(compiled_consumer EXCLUDE_FROM_ALL main.cpp other.cpp)
+target_link_libraries(compiled_consumer PRIVATE leomimo::compiled)
