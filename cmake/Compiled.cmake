@@ -5,11 +5,7 @@ if(NOT TARGET leomimo::compiled)
   set(leomimo_sources "${CMAKE_CURRENT_LIST_DIR}/compiled")
 
   # The tool needs no solver in float, and so does not wait for them.
-  add_library(leomimo_compiled_double STATIC EXCLUDE_FROM_ALL "${leomimo_sources}/frames.cpp" "${leomimo_sources}/optimizer.cpp"
-              "${leomimo_sources}/reports.cpp" "${leomimo_sources}/solvers_double.cpp" "${leomimo_sources}/kernels.cpp")
-  # The solvers share most of their parts, so together they build in two thirds of the time.
-  set_target_properties(leomimo_compiled_double PROPERTIES UNITY_BUILD ON)
-  set_source_files_properties("${leomimo_sources}/kernels.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  add_library(leomimo_compiled_double STATIC EXCLUDE_FROM_ALL "${leomimo_sources}/solvers_double.cpp" "${leomimo_sources}/kernels.cpp")
   target_link_libraries(leomimo_compiled_double PUBLIC leomimo::leomimo)
   target_compile_definitions(leomimo_compiled_double PUBLIC LEOMIMO_COMPILED)
 

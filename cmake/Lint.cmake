@@ -21,6 +21,6 @@ function(leomimo_lint_unit unit)
   set_target_properties(${unit} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 UNITY_BUILD_UNIQUE_ID LINTED_SOURCE)
 endfunction()
 
-leomimo_lint_unit(lint_tests leomimo_tests built_by_scripts steps measure measure_native)
-leomimo_lint_unit(lint_fronts leomimo_compiled leomimo_compiled_double _core tool_objects ergodic_design ntn_link readme tutorial
-                  fleet_tutorial)
+# The two take about equally long.
+leomimo_lint_unit(lint_tests leomimo_compiled leomimo_compiled_double leomimo_tests built_by_scripts steps measure measure_native)
+leomimo_lint_unit(lint_fronts _core tool_objects ergodic_design ntn_link readme tutorial fleet_tutorial)

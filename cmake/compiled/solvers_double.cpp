@@ -1,5 +1,6 @@
-// The solvers on the virtual uplink, in double.
+// Everything in double. It shares most of its parts, so one unit builds in two thirds of the time of four.
 
+#include <leomimo/fleet/solver.hpp>
 #include <leomimo/learning/learned_solver.hpp>
 #include <leomimo/learning/mlp_solver.hpp>
 #include <leomimo/precoding/baselines.hpp>
@@ -12,9 +13,13 @@
 #include <leomimo/precoding/min_power_solver.hpp>
 #include <leomimo/precoding/per_antenna_solver.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
+#include <leomimo/simulation/baseline.hpp>
+#include <leomimo/simulation/epfd.hpp>
+#include <leomimo/simulation/methods.hpp>
 
 namespace leomimo {
 
+// The solvers on the virtual uplink.
 template class FastSolver<double>;
 template class LambdaMm<double>;
 template class ErgodicMm<double>;
@@ -27,5 +32,30 @@ template class MlpSolver<double>;
 template Design<double> detail::baseline(const Problem&, double, bool);
 template Design<double> detail::search_for_best(const Problem&);
 template double sum_capacity<>(const Problem&);
+
+// The optimiser, and the solvers that stand on it.
+template void detail::optimize_beams<>(std::vector<TransmitterSpec>, const OptimizerOptions&, Receivers&,
+                                       Eigen::MatrixXcd&, Summary&);
+template std::vector<Margin> find_margins(const Problem&, const Constraints&, const ComplexMatrix<double>&);
+template class ConstrainedSolver<double>;
+template class FleetSolver<double>;
+
+// The planner of frames, and the table of methods that stands on it.
+template class FramePlanner<double>;
+template const std::vector<MethodRow<double>>& method_table<double>();
+template Designer<double> make_designer<double>(const Strategy&);
+template Planner<> make_planner<double>(const Strategy&);
+template Method make_campaign_method<double>(const Strategy&);
+
+// What a result is measured by: its flux and its baseline.
+template Baseline find_baseline<>(const Strategy&, const FleetSnapshot&, const Frame&);
+template ArcAvoidance avoid_arc<>(const FleetSnapshot&, Objective);
+template EpfdPeak frame_peak_epfd<>(const Scenario&, const FleetSnapshot&, const Frame&, double);
+template Eigen::VectorXd station_epfd_db<>(const Scenario&, const FleetSnapshot&, const Frame&);
+template FluxPeak frame_peak_flux<>(const Scenario&, const FleetSnapshot&, const Frame&, bool);
+template Eigen::MatrixXd frame_flux_map<>(const Scenario&, const FleetSnapshot&, const Frame&);
+template Eigen::VectorXd frame_flux_db<>(const Scenario&, const FleetSnapshot&, const Frame&,
+                                         const std::vector<Geodetic>&);
+template FluxPeak peak_flux(const Scenario&, const Satellite&, const ComplexMatrix<double>&, bool);
 
 }  // namespace leomimo

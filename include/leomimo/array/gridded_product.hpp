@@ -23,7 +23,7 @@ class GriddedProduct {
     const double spacing = 1 / (kOversampling * to_real(array.ny) * array.dy);
     const double first = directions.row(1).minCoeff() - spacing * kWidth / 2;
     places_ = (directions.row(1).transpose().array() - first) / spacing;
-    if (places_.maxCoeff() + kWidth / 2 >= to_real(most_nodes(array))) return false;
+    if (places_.maxCoeff() >= to_real(most_nodes(array) - kWidth / 2)) return false;
     nodes_.resize(to_size(static_cast<Index>(places_.maxCoeff()) + kWidth / 2 + 1));
     for (Index q = 0; q < count(nodes_); ++q) nodes_[to_size(q)] = first + to_real(q) * spacing;
     kernels<T>().axis_responses(array.ny, array.dy, nodes_.data(), 1, count(nodes_), sorted_);
