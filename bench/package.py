@@ -143,7 +143,8 @@ def frames_over_frankfurt() -> None:
 
 def large_frame() -> None:
     problem = lm.draw_drop(lm.Scenario(users=5000, min_distance=0), 1).problem
-    time_us = timed(lambda: lm.FramePlanner("max_min", 64, 48, threads=1).plan(problem), 1)[1]
+    demands = np.random.default_rng(1).exponential(0.05, 5000)
+    time_us = timed(lambda: lm.FramePlanner("sum_rate", 64, 48, threads=1).plan(problem, demands), 1)[1]
     print(f"large frame,{time_us},{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}")
 
 

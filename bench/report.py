@@ -17,7 +17,7 @@ import step_costs
 from tables import Results, duration, table
 
 ROOT = Path(__file__).resolve().parents[1]
-ROUNDS = 3  # Rates repeat from round to round, and of the times the least is kept.
+ROUNDS = 2  # Rates repeat from round to round, and of the times the least is kept.
 OURS = ["FastSolver<float>", "LearnedSolver<float>"]
 PEERS = ["NumPy R-WMMSE", "NumPy R-WMMSE, tuned", "NumPy accelerated gradient", "Eigen R-WMMSE, tuned", "Eigen WMMSE"]
 
@@ -46,7 +46,7 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
         for key, rest in re.findall(r"(.+?),(\d.*)", lines):
             values = [float(x) for x in rest.split(",")]
             results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
-        options = "--benchmark_format=json", "--benchmark_time_unit=us", "--benchmark_min_time=0.1"
+        options = "--benchmark_format=json", "--benchmark_time_unit=us", "--benchmark_min_time=0.04"
         for entry in json.loads(run(build / "steps", *options))["benchmarks"]:
             key = entry["name"].removesuffix("/manual_time")
             results[key] = [min([entry["real_time"], *results.get(key, [])[:1]]), entry.get("flops", 0)]
@@ -264,7 +264,7 @@ the populations, with 100 bit/s/Hz in all. The last two columns are the throughp
 
 {frame_table(r)}
 
-For 5,000 users in 64 slots of 48 beams, max-min takes {duration(r["large frame"][0])} and the process peaks at \
+For 5,000 users with demands, 64 slots of 48 beams take {duration(r["large frame"][0])} and the process peaks at \
 {r["large frame"][1]:.0f} MB.
 
 ## Fleets

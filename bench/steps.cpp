@@ -63,10 +63,23 @@ void algorithm1_step_on_1000_samples(benchmark::State& state) {
   time_algorithm1(state, rayleigh(1000, state.range(0)));
 }
 
+/// The first three, which is about what a solve takes, and each with the slopes of all users.
 void fast_step(benchmark::State& state) {
-  constexpr double kShortOfNewton = 5e-3;  // It keeps the default's kind of step going for longer.
-  const Design<float> result = time_steps(state, FastSolver<float>({kSteps, kShortOfNewton}), sized(state));
-  state.counters["flops"] = std::pow((result.lambda.array() > 0).count(), 3);
+  const Problem problem = sized(state);
+  detail::Climber<float> climber;
+  StepClock clock;
+  for ([[maybe_unused]] auto run : state) {
+    climber.prepare(problem, FastSolver<float>::Options().tolerance);
+    climber.start_cold();
+    climber.restart();
+    for (int step = 0; step <= 3; ++step) {
+      if (step > 0) climber.fill_step();
+      climber.point.differentiate();
+      clock.mark(step);
+    }
+    state.SetIterationTime(1e-6 * clock.mean_us(4));
+  }
+  state.counters["flops"] = std::pow(climber.point.state().served.size(), 3);
 }
 
 /// A step of L-BFGS in float, on a beam for every user under a flat mask.
@@ -87,9 +100,9 @@ void optimizer_step(benchmark::State& state) {
                            result.summary);
     state.SetIterationTime(1e-6 * clock.mean_us(result.summary.iterations));
   }
-  const auto users = detail::to_real(problem.users());
-  const auto antennas = detail::to_real(problem.antennas());
-  state.counters["flops"] = users * antennas * (4 * users + 3 * antennas);
+  const Index side = problem.array.nx;
+  const Index nodes = 2 * side - 1;  // Along each axis of a Radiation.
+  state.counters["flops"] = detail::to_real(4 * problem.users() * nodes * (side * (side + nodes) + nodes));
 }
 
 /// The paper's network for so many users, on a batch of the second argument. Random weights leave about half of the
