@@ -10,14 +10,14 @@ namespace leomimo::detail {
 
 /// exp(-z) I0(z), by its power series or its asymptotic one.
 inline double scaled_bessel_i0(double z) {
-  const bool small = z < 30;
+  const bool by_series = z < 30;
   double sum = 1;
   double term = 1;
   for (int k = 1; term > 1e-17 * sum; ++k) {
-    term *= small ? z * z / (4.0 * k * k) : (2 * k - 1) * (2 * k - 1) / (8 * z * k);
+    term *= by_series ? z * z / (4.0 * k * k) : (2 * k - 1) * (2 * k - 1) / (8 * z * k);
     sum += term;
   }
-  return small ? sum * std::exp(-z) : sum / std::sqrt(2 * kPi * z);
+  return by_series ? sum * std::exp(-z) : sum / std::sqrt(2 * kPi * z);
 }
 
 /// The squared norm of a complex Gaussian vector: a constant plus independent terms |mean + deviation z|^2.

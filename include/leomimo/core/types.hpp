@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <complex>
 #include <cstddef>
-#include <leomimo/core/alignment.hpp>
+#include <leomimo/core/build_checks.hpp>
 #include <limits>
 #include <vector>
 

@@ -47,8 +47,9 @@ namespace plain {
 #include <leomimo/kernels/table.inc>
 }  // namespace plain
 
-// One source is compiled once per instruction set, whatever flags the program is built with.
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+// One source is compiled once per instruction set, whatever flags the program is built with. On Windows, Cygwin
+// included, GCC does not align the stack for AVX.
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(__CYGWIN__)
 
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)

@@ -1,5 +1,16 @@
 // Logarithms, sines and random draws. plain.hpp says what each computes.
 
+/// `x` as it was rounded. Under -fassociative-math a compiler would otherwise cancel the sums that round on purpose.
+template <class Lanes>
+[[gnu::always_inline]] inline Lanes as_rounded(Lanes x) {
+#ifdef __x86_64__
+  if constexpr (kNativeWidth) asm("" : "+v"(x));
+#elif defined(__aarch64__)
+  if constexpr (kNativeWidth) asm("" : "+w"(x));
+#endif
+  return x;
+}
+
 /// ln u, given also u - 1 without its rounding: e ln 2 + 2 atanh((m - 1) / (m + 1)) for u = m 2^e.
 template <class T>
 [[gnu::always_inline]] inline Vec<T> logarithm(Vec<T> u, Vec<T> less_one) {
@@ -8,7 +19,8 @@ template <class T>
   const Vec<T> one = Vec<T>{} + 1;
   const Vec<T> whole = one * static_cast<T>(1ULL << kFraction);  // Its last bits count in ones.
   const Bits biased = (Bits(u) + (Bits(one) - Bits(one * static_cast<T>(0.70710678118654752)))) >> kFraction;
-  const Vec<T> exponent = Vec<T>(biased | Bits(whole)) - (whole + (std::numeric_limits<T>::max_exponent - 1));
+  const Vec<T> exponent =
+      as_rounded(Vec<T>(biased | Bits(whole)) - (whole + (std::numeric_limits<T>::max_exponent - 1)));
   const Vec<T> excess = exponent == 0 ? less_one : Vec<T>(Bits(u) - (biased << kFraction) + Bits(one)) - 1;
   const Vec<T> z = excess / (excess + 2);
   Vec<T> series{};
@@ -40,9 +52,9 @@ void axis_responses(Index n, double spacing, const double* cosines, Index step, 
     turns *= spacing;
     // Half the phase step is pi times turns. Taking away whole turns only flips its signs, and the rest is in [-1/2,
     // 1/2].
-    const Wide shifted = turns + 0x1.8p52;
+    const Wide shifted = as_rounded(turns + 0x1.8p52);
     const Vec<std::uint64_t> flip = Vec<std::uint64_t>(shifted) << 63;
-    const Wide angle = (turns - (shifted - 0x1.8p52)) * kPi;
+    const Wide angle = (turns - as_rounded(shifted - 0x1.8p52)) * kPi;
     Wide cosine = Wide{} + 1;
     Wide sine = cosine;
 #pragma GCC unroll 11
@@ -109,7 +121,7 @@ inline Index complex_normals(std::uint64_t key, std::uint64_t first, std::comple
 #pragma GCC unroll 2
     for (Index part = 0; part < 2; ++part) {  // From 52 bits to [2, 4), and from there to (-1, 1), exactly.
       const Bits bits = ((x[2 * part] & 0xffffffff) | x[2 * part + 1] << 32) >> 12;
-      store(parts[part] + i, (Vec<double>(bits | 0x4000000000000000) - 3) + 0x1p-52);
+      store(parts[part] + i, as_rounded(Vec<double>(bits | 0x4000000000000000) - 3) + 0x1p-52);
     }
   }
   for (Index i = 0; i < kNormalTries; i += kLanes<double>) {

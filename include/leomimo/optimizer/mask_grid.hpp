@@ -120,7 +120,7 @@ class MaskGrid {
       const double usage = powers(i, 0) * extra_weights[to_size(i)];
       if (usage <= floor || (i >= steps_ && (usage <= extra(i - 1) || usage < extra(i + 1)))) continue;
       const std::complex<double> at(extras[to_size(2 * i)], extras[to_size(2 * i + 1)]);
-      const auto feature = [&](std::complex<double> near) { return i < steps_ ? cap_at(near) : guide_at(near); };
+      const auto feature = [&](std::complex<double> beside) { return i < steps_ ? cap_at(beside) : guide_at(beside); };
       keep({usage, at.real(), at.imag(), i < trenches_ ? contour_way(feature, at, kContourReach * u.step) : 0});
     }
     grid_.evaluate(coefficients, powers);

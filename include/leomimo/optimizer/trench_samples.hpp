@@ -86,9 +86,9 @@ class TrenchSampler {
 
   [[nodiscard]] Sample sample(double along, double aside) const { return {along, log_weight_(along, aside)}; }
 
-  [[nodiscard]] Sample find_middle(double near, double aside) const {
+  [[nodiscard]] Sample find_middle(double around, double aside) const {
     constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
-    return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, near - 1, near + 1, kSteps),
+    return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, around - 1, around + 1, kSteps),
                   aside);
   }
 

@@ -66,9 +66,10 @@ class Observer {
     for (const OrbitState& orbit : states) {
       InterruptCheck::poll();
       detail::validate_position(orbit.state.position_m, "a satellite's position_m");
-      std::vector<Index> near = ground_.near_horizon(orbit.state.position_m);
-      if (near.empty()) continue;
-      pairs += add(orbit, Satellite::from_ecef(orbit.state.position_m, orbit.state.velocity_mps), std::move(near), now);
+      std::vector<Index> nearby = ground_.near_horizon(orbit.state.position_m);
+      if (nearby.empty()) continue;
+      pairs +=
+          add(orbit, Satellite::from_ecef(orbit.state.position_m, orbit.state.velocity_mps), std::move(nearby), now);
       detail::require_count(pairs, 0, limits::kLinks, "the number of links in view");
     }
     scale_demands(now);
@@ -154,9 +155,9 @@ class Observer {
     if (covered_mbps.sum() > 0) now.demands_bps_hz *= *scenario_.total_demand_mbps / covered_mbps.sum();
   }
 
-  /// Adds `satellite` with its links and limits if it covers any of the `near` users. Returns the number of links.
-  Index add(const OrbitState& orbit, const Satellite& satellite, std::vector<Index> near, FleetSnapshot& now) const {
-    std::vector<Link> links = ground_.links(scenario_, satellite, std::move(near));
+  /// Adds `satellite` with its links and limits if it covers any of the `nearby` users. Returns the number of links.
+  Index add(const OrbitState& orbit, const Satellite& satellite, std::vector<Index> nearby, FleetSnapshot& now) const {
+    std::vector<Link> links = ground_.links(scenario_, satellite, std::move(nearby));
     if (links.empty()) return 0;
     now.satellites.push_back(orbit);
     FleetSatellite& added = now.problem.satellites.emplace_back(FleetSatellite{std::move(links)});

@@ -35,18 +35,18 @@ class GroundIndex {
     // Across a cell the ground moves by less than twice its width, and the vertical turns by that over the radius.
     const auto slack_m = [&](double range_m) { return 2 * kCellM * (5 * kCellM + range_m) / earth_radius_m_; };
     const double most_slack_m = slack_m(position_m.norm() + highest_m_);
-    std::vector<Index> near;
+    std::vector<Index> nearby;
     for (const Cell& cell : cells_) {
       const double below_m = cell.down.dot(position_m) - cell.depth_m;
       if (below_m < most_slack_m && below_m < slack_m((position_m - spots_[to_size(cell.users[0])].position_m).norm()))
-        near.insert(near.end(), cell.users.begin(), cell.users.end());
+        nearby.insert(nearby.end(), cell.users.begin(), cell.users.end());
     }
-    return near;
+    return nearby;
   }
 
-  /// The links of `satellite` to those of the `near` users who hear it, under a clear sky. None if it covers nobody.
+  /// The links of `satellite` to those of the `nearby` users who hear it, under a clear sky. None if it covers nobody.
   [[nodiscard]] std::vector<Link> links(const Scenario& scenario, const Satellite& satellite,
-                                        std::vector<Index> near) const {
+                                        std::vector<Index> nearby) const {
     constexpr double kAtTheEdge =
         1e-12;  // In a cosine. Within it, rounding decides, and Scenario::serves has the word.
     const double least_down = std::cos(scenario.max_nadir_rad);
@@ -57,12 +57,12 @@ class GroundIndex {
       const double down = along(satellite.axes(), 2, ray);
       return down * down >= (least_down * least_down - kAtTheEdge) * squared_length(ray);
     };
-    if (std::none_of(near.begin(), near.end(), may_cover)) return {};
-    std::sort(near.begin(), near.end());
+    if (std::none_of(nearby.begin(), nearby.end(), may_cover)) return {};
+    std::sort(nearby.begin(), nearby.end());
     std::vector<Link> found;
-    found.reserve(near.size());
+    found.reserve(nearby.size());
     bool anybody = false;
-    for (const Index k : near) {
+    for (const Index k : nearby) {
       const Spot& spot = spots_[to_size(k)];
       Ray ray = from(satellite, spot);
       const double range_m = std::sqrt(squared_length(ray));

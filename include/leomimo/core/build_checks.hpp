@@ -4,6 +4,20 @@
 #include <cstdio>
 #include <cstdlib>
 
+// These headers are compiled with their user's flags. Those that would give a wrong answer are refused here.
+
+#if (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) || defined(_M_FP_FAST)
+#error "leomimo needs NaN and infinity, which -ffast-math, -Ofast and /fp:fast assume away: add -fno-finite-math-only"
+#endif
+#ifdef EIGEN_DEFAULT_TO_ROW_MAJOR
+#error "leomimo's matrices are stored by columns: drop EIGEN_DEFAULT_TO_ROW_MAJOR, and give your own Eigen::RowMajor"
+#endif
+#if defined(EIGEN_NO_MALLOC) && !defined(EIGEN_NO_DEBUG)
+#error "leomimo allocates its matrices on the heap: drop EIGEN_NO_MALLOC"
+#endif
+
+static_assert(sizeof(1.0) == sizeof(double), "leomimo's constants are doubles: drop -fsingle-precision-constant");
+
 namespace leomimo::detail {
 
 /// Eigen allocates and frees differently under different -march flags, and the linker keeps one copy of each function.
