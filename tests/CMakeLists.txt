@@ -38,7 +38,8 @@ add_test(NAME contract_on_plain_kernels COMMAND leomimo_tests "[contract]")
 set_tests_properties(contract_on_plain_kernels PROPERTIES ENVIRONMENT LEOMIMO_KERNELS=plain)
 
 # Programs that scripts build their own way. They are named here so that the linters see them.
-add_library(built_by_scripts OBJECT EXCLUDE_FROM_ALL fuzz/fuzz_parsers.cpp package/consumer/main.cpp package/consumer/other.cpp)
+add_library(built_by_scripts OBJECT EXCLUDE_FROM_ALL fuzz/fuzz_parsers.cpp package/consumer/main.cpp package/consumer/other.cpp
+                                                     package/consumer/switches.cpp)
 target_link_libraries(built_by_scripts PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
 
 if(NOT LEOMIMO_EXAMPLES)
@@ -91,7 +92,7 @@ set(scripts cli/test_design cli/test_batches cli/test_field cli/test_orbits cli/
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   set(sanitized 1)
 else()
-  list(APPEND scripts cli/test_training package/test_consumers)
+  list(APPEND scripts cli/test_training package/test_consumers package/test_flags)
 endif()
 foreach(script ${scripts})
   cmake_path(GET script PARENT_PATH folder)
@@ -105,7 +106,7 @@ if(TEST cli/test_training)
   set_tests_properties(cli/test_training PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 endif()
 # The longest start first, so that no core idles at the end.
-foreach(slow package/test_consumers cli/test_training pass)
+foreach(slow package/test_consumers package/test_flags cli/test_training pass)
   if(TEST ${slow})
     set_tests_properties(${slow} PROPERTIES COST 100)
   endif()

@@ -2,6 +2,8 @@
 
 // The whole library but io/, whose headers are included one by one.
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/gram.hpp>
 #include <leomimo/array/patterns.hpp>
 #include <leomimo/array/upa.hpp>
@@ -23,6 +25,7 @@
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/parallel.hpp>
 #include <leomimo/core/random.hpp>
+#include <leomimo/core/restore_macros.inc>
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
 #include <leomimo/core/version.hpp>

@@ -32,6 +32,13 @@ class Layout(unittest.TestCase):
             waiting += set(found) - reached
         self.assertEqual(reached, {path for path in LIBRARY.rglob("*.*") if LIBRARY / "io" not in path.parents})
 
+    def test_each_header_with_public_names_hides_the_macros_min_and_max_and_restores_them(self):
+        for path in LIBRARY.rglob("*.hpp"):
+            public = re.search(r"(?m)^namespace leomimo(::(io|ntn))? {", path.read_text())
+            if public and includes(path) and "detail" not in path.parts:
+                ends = includes(path)[0], path.read_text().split()[-1]
+                self.assertEqual(ends, ("leomimo/core/hide_macros.inc", "<leomimo/core/restore_macros.inc>"), path)
+
     def test_only_the_version_is_a_macro(self):
         macros = [name for path in LIBRARY.rglob("*.*") for name in re.findall(r"#\s*define (\w+)", path.read_text())]
         self.assertEqual(sorted(macros), ["LEOMIMO_VERSION" + part for part in ("", "_MAJOR", "_MINOR", "_PATCH")])

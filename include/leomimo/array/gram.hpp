@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/basis.hpp>
 
 namespace leomimo {
@@ -17,3 +19,5 @@ inline Eigen::MatrixXd gram_matrix(const Upa& array, const Eigen::Ref<const Eige
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

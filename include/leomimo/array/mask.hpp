@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <type_traits>
 #include <utility>
@@ -27,3 +29,5 @@ struct Mask {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

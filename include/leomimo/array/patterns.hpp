@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/units.hpp>
 
@@ -42,3 +44,5 @@ inline double dish_gain(double off_axis_rad, double radius_m, double frequency_h
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

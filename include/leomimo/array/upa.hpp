@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/units.hpp>
@@ -74,3 +76,5 @@ inline Eigen::VectorXcd response(const Upa& array, double u, double v) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

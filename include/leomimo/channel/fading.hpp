@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/rician.hpp>
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/quadrature.hpp>
@@ -94,3 +96,5 @@ class Fading {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/units.hpp>
 
@@ -47,3 +49,5 @@ struct LinkBudget {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

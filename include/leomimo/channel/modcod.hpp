@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <array>
 #include <leomimo/channel/nr_mcs.hpp>
 #include <leomimo/core/errors.hpp>
@@ -145,3 +147,5 @@ inline double spectral_efficiency(double rate_bps_hz, Modcods modcods) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

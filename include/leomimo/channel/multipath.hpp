@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/upa.hpp>
 #include <vector>
 
@@ -72,3 +74,5 @@ struct MultipathChannel {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

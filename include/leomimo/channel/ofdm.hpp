@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/multipath.hpp>
 
 namespace leomimo {
@@ -50,3 +52,5 @@ inline OfdmResponse ofdm_response(const MultipathChannel& channel, const Ofdm& o
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

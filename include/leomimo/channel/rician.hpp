@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <Eigen/Eigenvalues>
 #include <functional>
 #include <leomimo/channel/fading_power.hpp>
@@ -131,3 +133,5 @@ struct ChannelAccess {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

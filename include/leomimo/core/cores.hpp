@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -62,3 +64,5 @@ inline int available_cores() {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

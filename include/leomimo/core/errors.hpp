@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cmath>
 #include <leomimo/core/types.hpp>
 #include <locale>
@@ -100,3 +102,5 @@ inline void require_one_each(const Eigen::Ref<const Eigen::VectorXd>& values, In
 }
 
 }  // namespace leomimo::detail
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <utility>
 
@@ -37,3 +39,5 @@ class InterruptCheck {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

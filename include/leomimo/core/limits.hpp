@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/types.hpp>
 
 /// The largest inputs accepted. Past one, the call throws before it allocates.
@@ -24,3 +26,5 @@ inline constexpr double kWeight = 1e100;             ///< Of a user.
 inline constexpr double kSignalToNoise = 1e30;       ///< Total power times a user's gain.
 
 }  // namespace leomimo::limits
+
+#include <leomimo/core/restore_macros.inc>

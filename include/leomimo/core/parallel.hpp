@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <exception>
 #include <leomimo/core/cores.hpp>
 #include <leomimo/core/errors.hpp>
@@ -155,3 +157,5 @@ void parallel_over_satellites(Index satellites, const Work& work) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

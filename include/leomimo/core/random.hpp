@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <array>
 #include <cmath>
 #include <complex>
@@ -117,3 +119,5 @@ class Random {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

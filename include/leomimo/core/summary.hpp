@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <vector>
 
 namespace leomimo {
@@ -39,3 +41,5 @@ struct Summary {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

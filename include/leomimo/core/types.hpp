@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <Eigen/Core>
 #include <algorithm>
 #include <complex>
@@ -72,3 +74,5 @@ inline Eigen::MatrixXcd outer(const Eigen::VectorXcd& a, const Eigen::VectorXcd&
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cmath>
 
 namespace leomimo {
@@ -26,3 +28,5 @@ namespace detail {
 inline constexpr double kBitsPerNat = 1.44269504088896340736;
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/objective.hpp>
 #include <leomimo/fleet/problem.hpp>
 
@@ -154,3 +156,5 @@ inline std::vector<Index> nearest_servers(const FleetProblem& problem) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
@@ -57,3 +59,5 @@ IndependentDesign design_independently(const FleetProblem& problem, const std::v
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/margins.hpp>
 
 namespace leomimo {
@@ -203,3 +205,5 @@ void for_each_satellite(const FleetProblem& problem, const Work& work) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

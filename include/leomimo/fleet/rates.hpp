@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/radiation_samples.hpp>
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/precoding/detail/listener.hpp>
@@ -88,3 +90,5 @@ Eigen::VectorXd fleet_rates(const FleetProblem& problem, const std::vector<Index
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/detail/coordinator.hpp>
 #include <leomimo/fleet/independent.hpp>
 #include <leomimo/precoding/constrained_solver.hpp>
@@ -194,3 +196,5 @@ extern template class FleetSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

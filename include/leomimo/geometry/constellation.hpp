@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/limits.hpp>
 #include <leomimo/geometry/histories.hpp>
 #include <set>
@@ -191,3 +193,5 @@ class Constellation {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/random.hpp>
 
@@ -29,3 +31,5 @@ inline Eigen::Matrix2Xd poisson_disk_drop(Index users, double radius, double min
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/units.hpp>
 
@@ -89,3 +91,5 @@ inline Geodetic to_geodetic(const Eigen::Vector3d& position_m, const Earth& eart
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/earth.hpp>
 
 namespace leomimo {
@@ -73,3 +75,5 @@ inline double arc_angle_rad(const Eigen::Vector3d& place_m, const Eigen::Vector3
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

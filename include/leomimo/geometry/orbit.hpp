@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/sphere.hpp>
 
 namespace leomimo {
@@ -91,3 +93,5 @@ class CircularOrbit {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

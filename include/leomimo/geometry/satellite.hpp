@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <algorithm>
 #include <leomimo/geometry/earth.hpp>
 
@@ -110,3 +112,5 @@ class Satellite {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

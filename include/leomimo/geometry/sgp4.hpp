@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/orbit.hpp>
 #include <leomimo/geometry/time.hpp>
 #include <optional>
@@ -222,3 +224,5 @@ inline SatelliteState to_earth_fixed(const SatelliteState& state, double angle_r
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/satellite.hpp>
 
 namespace leomimo {
@@ -71,3 +73,5 @@ inline AnglePair to_angle_pair(double u, double v) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/orbit.hpp>
 #include <vector>
 
@@ -87,3 +89,5 @@ inline void check_earth_fixed(const std::vector<SatelliteState>& states) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

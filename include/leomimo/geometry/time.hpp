@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <algorithm>
 #include <array>
 #include <cstdint>
@@ -171,3 +173,5 @@ inline double sidereal_angle_rad(const UtcTime& time, double ut1_minus_utc_s = 0
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

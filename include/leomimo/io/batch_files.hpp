@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <leomimo/io/npy.hpp>
 #include <leomimo/io/settings.hpp>
@@ -58,3 +60,5 @@ class DatasetWriter {
 };
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

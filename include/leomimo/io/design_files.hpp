@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/results/user_rows.hpp>
 #include <leomimo/io/states.hpp>
 #include <leomimo/simulation/observe.hpp>
@@ -89,3 +91,5 @@ inline void add_design(OutputFiles& files, const std::filesystem::path& folder, 
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

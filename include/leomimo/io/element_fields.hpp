@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/limits.hpp>
 #include <leomimo/geometry/histories.hpp>
 #include <leomimo/io/detail/tables/table.hpp>
@@ -99,3 +101,5 @@ inline std::optional<std::int64_t> parse_catalogue_number(std::string_view field
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

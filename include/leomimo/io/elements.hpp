@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/orbits/omm.hpp>
 #include <leomimo/io/detail/orbits/tle.hpp>
 #include <leomimo/io/detail/text/formats.hpp>
@@ -53,3 +55,5 @@ inline ElementFile read_elements(const std::filesystem::path& path, bool skip_ba
 }
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/pass_files.hpp>
 #include <leomimo/simulation/fleet_pass.hpp>
 
@@ -27,3 +29,5 @@ inline std::string fleet_pass_rows(const Scenario& scenario, const std::vector<U
 }
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/design_files.hpp>
 #include <leomimo/io/places.hpp>
 #include <leomimo/simulation/article22.hpp>
@@ -75,3 +77,5 @@ inline std::string epfd_rows(Index number, const ProtectedSite& site, const std:
 }
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

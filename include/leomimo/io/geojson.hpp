@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/text/json.hpp>
 #include <leomimo/io/users.hpp>
 #include <set>
@@ -114,3 +116,5 @@ inline Places read_any_places(const std::filesystem::path& path, const PlaceOpti
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
@@ -58,3 +60,5 @@ inline std::uint64_t fingerprint(const std::filesystem::path& path) {
 }
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

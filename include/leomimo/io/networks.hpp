@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/weights/safetensors.hpp>
 #include <leomimo/io/input_file.hpp>
 #include <leomimo/learning/mlp_solver.hpp>
@@ -139,3 +141,5 @@ inline SharedNetwork read_shared_network(const std::filesystem::path& path) {
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

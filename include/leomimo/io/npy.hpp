@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cstdint>
 #include <cstring>
 #include <leomimo/core/errors.hpp>
@@ -52,3 +54,5 @@ void write_npy(const std::filesystem::path& path, const Matrix<Scalar>& matrix) 
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/text/csv.hpp>
 #include <optional>
 #include <utility>
@@ -123,3 +125,5 @@ inline std::optional<double> parse_number(std::string_view text) {
 }
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

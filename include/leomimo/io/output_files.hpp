@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cerrno>
 #include <cstdio>
 #include <deque>
@@ -105,3 +107,5 @@ class OutputFiles {
 };
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/orbit.hpp>
 #include <leomimo/io/design_files.hpp>
 #include <leomimo/simulation/service.hpp>
@@ -82,3 +84,5 @@ inline void write_service(OutputStream& out, const std::vector<User>& users, con
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/places/place_columns.hpp>
 #include <leomimo/simulation/scenario.hpp>
 #include <leomimo/simulation/user.hpp>
@@ -222,3 +224,5 @@ class PlaceCollector {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

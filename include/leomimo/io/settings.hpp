@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/version.hpp>
 #include <leomimo/io/detail/text/csv.hpp>
 #include <leomimo/io/output_files.hpp>
@@ -79,3 +81,5 @@ inline std::string cells(std::initializer_list<double> values) {
 }
 
 }  // namespace leomimo::detail
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/constellation.hpp>
 
 namespace leomimo::io {
@@ -13,3 +15,5 @@ struct StateFile {
 };
 
 }  // namespace leomimo::io
+
+#include <leomimo/core/restore_macros.inc>

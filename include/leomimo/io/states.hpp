@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/orbits/oem.hpp>
 #include <leomimo/io/detail/text/formats.hpp>
 #include <leomimo/io/input_file.hpp>
@@ -123,3 +125,5 @@ inline std::string states_rows(const std::vector<OrbitState>& states) {
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

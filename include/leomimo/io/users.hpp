@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/io/detail/places/place_header.hpp>
 #include <leomimo/io/detail/text/formats.hpp>
 #include <leomimo/io/input_file.hpp>
@@ -72,3 +74,5 @@ inline std::vector<User> read_users(const std::filesystem::path& path) {
 
 }  // namespace io
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

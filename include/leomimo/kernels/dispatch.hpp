@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -149,3 +151,5 @@ const Kernels<T>& kernels() {
 inline const char* kernel_level() { return detail::choose_kernel_level<double>(); }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

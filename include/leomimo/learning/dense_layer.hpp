@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <string>
 
@@ -33,3 +35,5 @@ inline Eigen::VectorXd bias_or_zero(const DenseLayer& layer) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/learning/detail/shared_inference.hpp>
 #include <leomimo/precoding/detail/sum_rate/climber.hpp>
 
@@ -78,3 +80,5 @@ extern template class LearnedSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/kernels/dispatch.hpp>
 #include <leomimo/learning/dense_layer.hpp>
 #include <limits>
@@ -100,3 +102,5 @@ class Mlp {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/learning/mlp.hpp>
 #include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 #include <numeric>
@@ -114,3 +116,5 @@ extern template class MlpSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

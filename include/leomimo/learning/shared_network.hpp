@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/learning/built_in_weights.hpp>
 #include <leomimo/learning/dense_layer.hpp>
 #include <vector>
@@ -57,3 +59,5 @@ inline void validate_network(const SharedNetwork& network) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/uplink/downlink.hpp>
 
 namespace leomimo {
@@ -66,3 +68,5 @@ extern template Design<double> detail::baseline(const Problem&, double, bool);
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/parallel.hpp>
 #include <leomimo/precoding/design.hpp>
 #include <leomimo/precoding/problem.hpp>
@@ -30,3 +32,5 @@ auto solve_batch(const AnySolver& solver, const std::vector<Problem>& problems, 
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

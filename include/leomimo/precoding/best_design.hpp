@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/sum_rate/local_search.hpp>
 #include <leomimo/precoding/detail/sum_rate/minorizer.hpp>
 
@@ -81,3 +83,5 @@ extern template Design<double> search_for_best(const Problem&);
 inline Design<double> design(const Problem& problem) { return detail::search_for_best<double>(problem); }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/sum_rate/cold_start.hpp>
 #include <leomimo/precoding/detail/sum_rate/water_filling.hpp>
 
@@ -82,3 +84,5 @@ extern template double sum_capacity<>(const Problem&);
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

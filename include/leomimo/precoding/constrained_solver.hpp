@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/optimizer/beam_optimizer.hpp>
 #include <leomimo/precoding/detail/canonical_order.hpp>
 #include <leomimo/precoding/detail/constrained_start.hpp>
@@ -128,3 +130,5 @@ extern template class ConstrainedSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

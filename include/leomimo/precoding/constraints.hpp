@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/mask.hpp>
 #include <leomimo/core/objective.hpp>
 #include <leomimo/precoding/problem.hpp>
@@ -24,3 +26,5 @@ struct Constraints {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

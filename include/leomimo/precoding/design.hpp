@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/summary.hpp>
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
@@ -50,3 +52,5 @@ struct Design {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/baselines.hpp>
 #include <leomimo/precoding/solver.hpp>
 
@@ -150,3 +152,5 @@ extern template class ErgodicMm<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

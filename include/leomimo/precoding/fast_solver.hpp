@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/parallel.hpp>
 #include <leomimo/precoding/detail/sum_rate/climber.hpp>
 #include <leomimo/precoding/detail/sum_rate/ergodic_climber.hpp>
@@ -80,3 +82,5 @@ extern template class FastSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/sum_rate/minorizer.hpp>
 #include <leomimo/precoding/solver.hpp>
 
@@ -57,3 +59,5 @@ extern template class LambdaMm<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/enforcement.hpp>
 
 namespace leomimo {
@@ -58,3 +60,5 @@ extern template std::vector<Margin> find_margins(const Problem&, const Constrain
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

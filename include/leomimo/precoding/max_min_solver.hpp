@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/fairness/balancer.hpp>
 
 namespace leomimo {
@@ -50,3 +52,5 @@ extern template class MaxMinSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

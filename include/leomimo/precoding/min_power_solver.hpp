@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/fairness/balancer.hpp>
 
 namespace leomimo {
@@ -67,3 +69,5 @@ extern template class MinPowerSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

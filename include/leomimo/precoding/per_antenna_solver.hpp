@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/per_antenna/wmmse.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 
@@ -70,3 +72,5 @@ extern template class PerAntennaSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/lambda_mm.hpp>
 
 namespace leomimo {
@@ -23,3 +25,5 @@ Eigen::VectorXd perfect_csi_rates(const Problem& problem, const Eigen::Ref<const
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/upa.hpp>
 
 namespace leomimo {
@@ -105,3 +107,5 @@ inline Eigen::MatrixXcd steering_matrix(const Problem& problem) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

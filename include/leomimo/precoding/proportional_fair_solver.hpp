@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/fairness/duality.hpp>
 #include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 #include <leomimo/precoding/solver.hpp>
@@ -104,3 +106,5 @@ extern template class ProportionalFairSolver<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/listener.hpp>
 
 namespace leomimo {
@@ -42,3 +44,5 @@ inline double jain_index(const Eigen::Ref<const Eigen::VectorXd>& rates) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

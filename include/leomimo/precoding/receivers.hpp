@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 
 namespace leomimo {
@@ -54,3 +56,5 @@ class ReceivedSignal {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/detail/sum_rate/sum_rate.hpp>
 
 namespace leomimo {
@@ -28,3 +30,5 @@ Design<Scalar> reconstruct(const Problem& problem, const Eigen::Ref<const Eigen:
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/fast_solver.hpp>
 #include <numeric>
 
@@ -86,3 +88,5 @@ class ProportionalFairScheduler {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

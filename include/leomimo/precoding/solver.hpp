@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <algorithm>
 #include <leomimo/core/interrupt.hpp>
 #include <leomimo/precoding/design.hpp>
@@ -92,3 +94,5 @@ class Progress {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/modcod.hpp>
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/precoding/design.hpp>
@@ -107,3 +109,5 @@ inline FleetDesign to_fleet_design(Frame frame) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

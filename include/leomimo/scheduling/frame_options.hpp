@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/modcod.hpp>
 #include <leomimo/core/limits.hpp>
 #include <leomimo/core/objective.hpp>
@@ -41,3 +43,5 @@ inline const FrameOptions& checked_frame(const FrameOptions& options) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/solver.hpp>
 #include <leomimo/scheduling/detail/frame_builder.hpp>
 #include <leomimo/scheduling/detail/load_balance.hpp>
@@ -235,3 +237,5 @@ extern template class FramePlanner<double>;
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

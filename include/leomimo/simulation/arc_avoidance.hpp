@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/association.hpp>
 #include <leomimo/fleet/independent.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
@@ -101,3 +103,5 @@ extern template ArcAvoidance avoid_arc<>(const FleetSnapshot&, Objective);
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

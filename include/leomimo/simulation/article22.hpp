@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <numeric>
 #include <optional>
@@ -183,3 +185,5 @@ inline EpfdMargin epfd_margin(const std::vector<EpfdPoint>& distribution, Index 
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

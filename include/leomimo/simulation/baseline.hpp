@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/simulation/arc_avoidance.hpp>
 #include <leomimo/simulation/methods.hpp>
 
@@ -59,3 +61,5 @@ extern template Baseline find_baseline<>(const Strategy&, const FleetSnapshot&, 
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/simulation/planner.hpp>
 #include <map>
 
@@ -170,3 +172,5 @@ class BasicPass {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

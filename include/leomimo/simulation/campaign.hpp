@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <leomimo/simulation/channels.hpp>
 #include <leomimo/simulation/regulations.hpp>
@@ -56,3 +58,5 @@ struct Campaign {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

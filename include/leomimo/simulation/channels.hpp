@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/basis.hpp>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/channel/ntn/coefficients.hpp>
@@ -139,3 +141,5 @@ Fading draw_fading(const Scenario& scenario, const Snapshot& snapshot, Index sam
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/precoding/constraints.hpp>
@@ -69,3 +71,5 @@ typename Designer<Scalar>::Run run_solver(AnySolver solver, Pick... inputs) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/drop.hpp>
 #include <leomimo/simulation/pose.hpp>
 
@@ -30,3 +32,5 @@ inline Snapshot draw_drop(const Scenario& scenario, const Random& random) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

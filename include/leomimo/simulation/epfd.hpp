@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/simulation/flux.hpp>
 
 // The equivalent flux (EPFD) of a result, in dBW/m^2 in 40 kHz.
@@ -59,3 +61,5 @@ extern template Eigen::VectorXd station_epfd_db<>(const Scenario&, const FleetSn
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

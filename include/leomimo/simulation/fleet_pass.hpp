@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/solver.hpp>
 #include <leomimo/simulation/basic_pass.hpp>
 #include <leomimo/simulation/service.hpp>
@@ -96,3 +98,5 @@ inline std::vector<std::int64_t> server_numbers(const FleetSnapshot& snapshot, c
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/optimizer/mask_peaks.hpp>
 #include <leomimo/precoding/margins.hpp>
 #include <leomimo/scheduling/frame.hpp>
@@ -236,3 +238,5 @@ extern template FluxPeak peak_flux(const Scenario&, const Satellite&, const Comp
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

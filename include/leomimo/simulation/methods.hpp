@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/learning/learned_solver.hpp>
 #include <leomimo/learning/mlp_solver.hpp>
 #include <leomimo/precoding/baselines.hpp>
@@ -331,3 +333,5 @@ extern template Method make_campaign_method<double>(const Strategy&);
 #endif
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

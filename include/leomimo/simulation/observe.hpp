@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/simulation/sky.hpp>
 
 namespace leomimo {
@@ -12,3 +14,5 @@ inline Snapshot observe(const Scenario& scenario, const Satellite& satellite, co
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/orbit.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
 #include <leomimo/simulation/basic_pass.hpp>
@@ -54,3 +56,5 @@ class Pass {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/detail/uplink/downlink.hpp>
 #include <leomimo/scheduling/frame.hpp>
@@ -100,3 +102,5 @@ Drift design_lone(Designer<Scalar>& designer, const FleetSnapshot& now, bool war
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

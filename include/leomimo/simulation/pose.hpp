@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/large_scale.hpp>
 #include <leomimo/channel/ntn/path_loss.hpp>
 #include <leomimo/precoding/problem.hpp>
@@ -48,3 +50,5 @@ inline void pose_problem(const Scenario& scenario, const Random& random, Snapsho
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/precoding/constraints.hpp>
 #include <leomimo/simulation/scenario.hpp>
 
@@ -176,3 +178,5 @@ inline void validate_stations(const Scenario& scenario, const Earth& earth = kWg
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/array/reference_dish.hpp>
 #include <leomimo/array/upa.hpp>
 #include <leomimo/channel/link_budget.hpp>
@@ -185,3 +187,5 @@ inline void validate_scenario(const Scenario& scenario) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/simulation/scenario.hpp>
 
@@ -87,3 +89,5 @@ class ServiceTally {
 };
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

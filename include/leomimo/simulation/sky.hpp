@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/fading.hpp>
 #include <leomimo/geometry/constellation.hpp>
 #include <leomimo/simulation/detail/ground_index.hpp>
@@ -189,3 +191,5 @@ inline FleetSnapshot observe_fleet(const Scenario& scenario, const std::vector<O
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

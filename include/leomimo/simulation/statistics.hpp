@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/core/errors.hpp>
 #include <leomimo/core/units.hpp>
 
@@ -38,3 +40,5 @@ inline Estimate estimate_mean(const Eigen::Ref<const Eigen::VectorXd>& values) {
 }
 
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/geometry/earth.hpp>
 #include <optional>
 #include <string>
@@ -34,3 +36,5 @@ void for_user(const User& user, Index index, const Work& work) {
 
 }  // namespace detail
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

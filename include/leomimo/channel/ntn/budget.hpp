@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/path_loss.hpp>
 
 namespace leomimo::ntn {
@@ -33,3 +35,5 @@ inline double carrier_to_noise_db(double eirp_dbw_per_mhz, double g_over_t_db, d
 }
 
 }  // namespace leomimo::ntn
+
+#include <leomimo/core/restore_macros.inc>

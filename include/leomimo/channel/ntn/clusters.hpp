@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/large_scale.hpp>
 
 namespace leomimo {
@@ -98,3 +100,5 @@ inline std::vector<Cluster> draw_clusters(const Model& model, const Terminal& te
 
 }  // namespace ntn
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <functional>
 #include <leomimo/channel/multipath.hpp>
 #include <leomimo/channel/ntn/rays.hpp>
@@ -114,3 +116,5 @@ inline std::vector<Path> to_paths(const Link& link, const Eigen::Vector3d& veloc
 
 }  // namespace ntn
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

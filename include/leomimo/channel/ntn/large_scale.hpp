@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/model.hpp>
 #include <leomimo/channel/ntn/spatial.hpp>
 #include <leomimo/core/limits.hpp>
@@ -116,3 +118,5 @@ inline std::vector<LargeScale> draw_large_scale(const Model& model, const std::v
 
 }  // namespace ntn
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/tables.hpp>
 #include <leomimo/geometry/sphere.hpp>
 #include <optional>
@@ -89,3 +91,5 @@ inline double los_probability(Environment environment, double elevation_rad) {
 
 }  // namespace ntn
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

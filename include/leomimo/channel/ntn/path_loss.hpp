@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/model.hpp>
 
 namespace leomimo::ntn {
@@ -65,3 +67,5 @@ inline PathLoss path_loss(const Model& model, const Terminal& terminal, State st
 }
 
 }  // namespace leomimo::ntn
+
+#include <leomimo/core/restore_macros.inc>

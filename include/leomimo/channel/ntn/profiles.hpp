@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/multipath.hpp>
 #include <leomimo/channel/ntn/rays.hpp>
 
@@ -89,3 +91,5 @@ inline std::vector<Ray> draw_cdl(Profile profile, double delay_spread_s, double 
 }
 
 }  // namespace leomimo::ntn
+
+#include <leomimo/core/restore_macros.inc>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <leomimo/channel/ntn/clusters.hpp>
 
 namespace leomimo {
@@ -111,3 +113,5 @@ inline void apply_faraday_rotation(double frequency_hz, std::vector<Ray>& rays) 
 
 }  // namespace ntn
 }  // namespace leomimo
+
+#include <leomimo/core/restore_macros.inc>

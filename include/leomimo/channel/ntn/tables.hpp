@@ -1,5 +1,7 @@
 #pragma once
 
+#include <leomimo/core/hide_macros.inc>
+
 #include <array>
 
 /// The satellite channel of 3GPP TR 38.811 V15.4.0. docs/channels.md says where its figures come from.
@@ -122,3 +124,5 @@ inline constexpr std::array<ProfileRow, 14> kProfileRows{{
 }};
 
 }  // namespace leomimo::detail
+
+#include <leomimo/core/restore_macros.inc>
