@@ -37,14 +37,22 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 endif()
 
-# Code that only parses, calls and prints. The work is in leomimo::compiled, so it is optimised less and builds sooner.
+# Code that only parses, calls and prints. The work is in the solvers, so it is optimised less and builds sooner.
 function(leomimo_optimize_lightly)
   foreach(target ${ARGN})
     target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>)
   endforeach()
 endfunction()
 
-include(cmake/Compiled.cmake)
+# The sources of leomimo::compiled, built once for all of this project's programs. The tool needs no solver in float,
+# and so does not wait for them. Hidden symbols let the compiler inline as freely as it does in a program.
+add_library(leomimo_solvers_double STATIC EXCLUDE_FROM_ALL cmake/compiled/solvers_double.cpp cmake/compiled/kernels.cpp)
+target_link_libraries(leomimo_solvers_double PUBLIC leomimo::leomimo)
+target_compile_definitions(leomimo_solvers_double PUBLIC LEOMIMO_COMPILED)
+add_library(leomimo_solvers STATIC EXCLUDE_FROM_ALL cmake/compiled/solvers_float.cpp)
+target_link_libraries(leomimo_solvers PUBLIC leomimo_solvers_double)
+set_target_properties(leomimo_solvers leomimo_solvers_double PROPERTIES POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON)
+
 include(cmake/Package.cmake)
 include(cmake/Doxygen.cmake)
 enable_testing()

@@ -22,6 +22,6 @@ function(leomimo_lint_unit unit)
 endfunction()
 
 # The two take about equally long.
-leomimo_lint_unit(lint_tests leomimo_compiled leomimo_compiled_double tool_objects leomimo_tests built_by_scripts steps measure
+leomimo_lint_unit(lint_tests leomimo_solvers leomimo_solvers_double tool_objects leomimo_tests built_by_scripts steps measure
                   measure_native)
 leomimo_lint_unit(lint_fronts _core ergodic_design ntn_link readme tutorial fleet_tutorial)

@@ -1,7 +1,7 @@
 leomimo_find_cli11()
 leomimo_find_json()
 
-# Its objects are a target of their own, so that they need not wait for leomimo::compiled.
+# Its objects are a target of their own, so that they need not wait for the solvers.
 add_library(tool_objects OBJECT cli/main.cpp cli/budget.cpp cli/cluster.cpp cli/dataset.cpp cli/design.cpp cli/inputs.cpp
                                 cli/jobs.cpp cli/orbit.cpp cli/pass.cpp cli/sweep.cpp cli/timeline.cpp)
 target_link_libraries(tool_objects PUBLIC leomimo::leomimo CLI11::CLI11 nlohmann_json::nlohmann_json)
@@ -13,7 +13,7 @@ leomimo_optimize_lightly(tool_objects)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
 
 add_executable(leomimo_cli)
-target_link_libraries(leomimo_cli PRIVATE tool_objects leomimo_compiled_double)
+target_link_libraries(leomimo_cli PRIVATE tool_objects leomimo_solvers_double)
 set_target_properties(leomimo_cli PROPERTIES OUTPUT_NAME leomimo)
 install(TARGETS leomimo_cli)
 
@@ -29,6 +29,6 @@ endif()
 
 foreach(example ergodic_design ntn_link)
   add_executable(${example} ${example}.cpp)
-  target_link_libraries(${example} PRIVATE leomimo::compiled)
+  target_link_libraries(${example} PRIVATE leomimo_solvers)
   leomimo_optimize_lightly(${example})
 endforeach()

@@ -12,7 +12,7 @@ set(solving src/frames.cpp src/simulation.cpp src/solvers.cpp)
 set(modelling src/channel.cpp src/fleet.cpp src/geometry.cpp src/io.cpp src/module.cpp src/ntn.cpp src/precoding.cpp
               src/regulations.cpp src/scenario.cpp)
 nanobind_add_module(_core NB_DOMAIN leomimo NOMINSIZE NB_SUPPRESS_WARNINGS ${solving} ${modelling})
-target_link_libraries(_core PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
+target_link_libraries(_core PRIVATE leomimo_solvers nlohmann_json::nlohmann_json)
 target_compile_options(_core PRIVATE ${warnings})
 leomimo_optimize_lightly(_core)
 set_source_files_properties(${solving} PROPERTIES UNITY_GROUP solving)

@@ -7,7 +7,7 @@ set_source_files_properties(support/wide_kernels.cpp PROPERTIES COMPILE_OPTIONS 
 target_include_directories(leomimo_tests PRIVATE .)
 leomimo_optimize_lightly(leomimo_tests)
 target_compile_definitions(leomimo_tests PRIVATE LEOMIMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(leomimo_tests PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
+target_link_libraries(leomimo_tests PRIVATE leomimo_solvers nlohmann_json::nlohmann_json)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(leomimo_tests PRIVATE Catch2::Catch2WithMain)
 else()
@@ -40,7 +40,7 @@ set_tests_properties(contract_on_plain_kernels PROPERTIES ENVIRONMENT LEOMIMO_KE
 # Programs that scripts build their own way. They are named here so that the linters see them.
 add_library(built_by_scripts OBJECT EXCLUDE_FROM_ALL fuzz/fuzz_parsers.cpp package/consumer/main.cpp package/consumer/other.cpp
                                                      package/consumer/switches.cpp)
-target_link_libraries(built_by_scripts PRIVATE leomimo::compiled nlohmann_json::nlohmann_json)
+target_link_libraries(built_by_scripts PRIVATE leomimo_solvers nlohmann_json::nlohmann_json)
 
 if(NOT LEOMIMO_EXAMPLES)
   return()
@@ -57,7 +57,7 @@ function(add_page_program target page)
   endwhile()
   file(CONFIGURE OUTPUT ${target}.cpp CONTENT "@program@" @ONLY)
   add_executable(${target} "${CMAKE_CURRENT_BINARY_DIR}/${target}.cpp")
-  target_link_libraries(${target} PRIVATE leomimo::compiled)
+  target_link_libraries(${target} PRIVATE leomimo_solvers)
   leomimo_optimize_lightly(${target})
 endfunction()
 add_page_program(readme README.md)

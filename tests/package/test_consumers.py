@@ -1,5 +1,6 @@
 """Uses the library as another project would. LEOMIMO_BUILD names a finished build."""
 
+import json
 import os
 import platform
 import shutil
@@ -29,6 +30,10 @@ class Consumers(unittest.TestCase):
         self.run_in("cmake", "-S", "consumer", "-B", "build", setting)
         self.run_in("cmake", "--build", "build")
         self.assertEqual(self.run_in("build/consumer"), "3.000000\n")
+        commands = json.loads((self.folder / "build/compile_commands.json").read_text())
+        (solvers,) = [entry["command"] for entry in commands if entry["file"].endswith("solvers_double.cpp")]
+        self.assertIn("-DEIGEN_MAX_ALIGN_BYTES=64", solvers)
+        self.assertIn("leomimo::compiled", (self.folder / "build/simulator.cmake").read_text())
 
     def test_the_tarball_has_the_tool_a_cmake_package_and_a_pkg_config_file(self):
         self.run_in("cpack", "--config", f"{BUILD}/CPackConfig.cmake", "-B", self.folder / "packages")

@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(consumer CXX)
 enable_testing()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 if(REPOSITORY)
   # The parent's own Eigen target, with a mark that main.cpp looks for.
@@ -27,6 +28,10 @@ endif()
 add_executable(consumer main.cpp other.cpp)
 target_link_libraries(consumer PRIVATE leomimo::leomimo)
 
-# Generating it shows that the compiled target and its sources are there. tests/toolchains.sh also builds it.
-add_executable(compiled_consumer EXCLUDE_FROM_ALL main.cpp other.cpp)
-target_link_libraries(compiled_consumer PRIVATE leomimo::compiled)
+# A library with flags of its own, which it exports. CI generates these, and tests/toolchains.sh also builds them.
+add_library(simulator STATIC EXCLUDE_FROM_ALL other.cpp)
+target_link_libraries(simulator PRIVATE leomimo::compiled)
+target_compile_definitions(simulator PUBLIC EIGEN_MAX_ALIGN_BYTES=64 INTERFACE LEOMIMO_COMPILED)
+export(TARGETS simulator FILE simulator.cmake)
+add_executable(compiled_consumer EXCLUDE_FROM_ALL main.cpp)
+target_link_libraries(compiled_consumer PRIVATE simulator leomimo::leomimo)
