@@ -39,6 +39,7 @@ void bind_core(nb::module_& m) {
   m.def("kernel_level", &kernel_level, "The kernels in use: avx512, avx2, neon or plain.");
   m.def("available_cores", &available_cores,
         "The default number of threads: the cores allowed, within any CPU quota and OMP_NUM_THREADS.");
+  m.def("release_threads", &release_threads, "Ends the sleeping helper threads. A fork does so by itself.");
   m.def("radians", &radians, "angle_deg"_a, "Degrees to radians.");
   m.def("degrees", &degrees, "angle_rad"_a, "Radians to degrees.");
   m.def("from_db", &from_db, "value_db"_a, "Decibels to a power ratio, or dBW to watts.");

@@ -40,6 +40,21 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 """) == "True"
 
 
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux shows them")
+def test_a_fork_finds_none_of_our_threads_and_later_solves_get_new_ones():
+    assert run("""
+import os
+threads = lambda: len(os.listdir("/proc/self/task"))
+for _ in range(2):
+    lm.FastSolver(threads=3).solve(problem)
+    before = threads()
+    if os.fork() == 0:
+        os._exit(0)
+    os.wait()
+    print(before, threads())
+""", OPENBLAS_NUM_THREADS="1").split() == ["3", "1"] * 2
+
+
 @pytest.mark.parametrize("call", [
     "lm.LambdaMm(1_000_000, 0).solve(problem)",
     "lm.radians(lm.Geodetic.from_degrees(1, 2).height_m)",

@@ -132,6 +132,10 @@ void parallel_for(Index items, int threads, const Work& work) {
   Loop(items, work).run(static_cast<int>(std::min<Index>(threads > 0 ? threads : available_cores(), items)));
 }
 
+/// Ends the library's sleeping threads, as before a fork. Later calls start new ones. It does nothing while any of them
+/// has work.
+inline void release_threads() { detail::ThreadPool::instance().retire(); }
+
 namespace detail {
 
 /// Less work than this is over before a helper has joined it.

@@ -15,7 +15,7 @@
 
 namespace leomimo::detail {
 
-/// The process's helper threads, which sleep between jobs. Only parallel_for() uses it.
+/// The process's helper threads, which sleep between jobs. Only parallel_for() gives it work.
 ///
 /// No solver owns a thread, and the pool is never destroyed. So nothing waits for a helper at exit, or after a fork,
 /// where the helpers no longer exist.
@@ -56,7 +56,7 @@ class ThreadPool {
     job.vacancies_ = helpers;
     vacancies_ += helpers;
     try {
-      for (; idle_ < vacancies_; ++idle_) std::thread([this] { serve(); }).detach();
+      for (; idle_ < vacancies_; ++idle_) helpers_.emplace_back([this, own = generation_.load()] { serve(own); });
     } catch (const std::system_error&) {
       // The system has no more threads to give; those that exist do all the work.
     }
@@ -68,6 +68,20 @@ class ThreadPool {
     const std::lock_guard<std::mutex> lock(mutex_);
     vacancies_ -= job.vacancies_;
     jobs_.erase(std::find(jobs_.begin(), jobs_.end(), &job));
+  }
+
+  /// Ends the helpers and waits for them, unless any has work. The next job starts new ones.
+  void retire() {
+    std::vector<std::thread> leaving;
+    {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      if (!jobs_.empty() || idle_ != static_cast<int>(helpers_.size())) return;
+      leaving.swap(helpers_);
+      idle_ = 0;
+      ++generation_;
+    }
+    wake_.notify_all();
+    for (std::thread& helper : leaving) helper.join();
   }
 
  private:
@@ -82,11 +96,13 @@ class ThreadPool {
 #endif
   }
 
-  [[noreturn]] void serve() {
+  void serve(unsigned generation) {
+    const auto is_called = [&] { return vacancies_ > 0 || generation_ != generation; };
     for (;;) {
-      for (int i = 0; i < kYieldsBeforeSleep && vacancies_ == 0; ++i) std::this_thread::yield();
+      for (int i = 0; i < kYieldsBeforeSleep && !is_called(); ++i) std::this_thread::yield();
       std::unique_lock<std::mutex> lock(mutex_);
-      wake_.wait(lock, [&] { return vacancies_ > 0; });
+      wake_.wait(lock, is_called);
+      if (generation_ != generation) return;
       Job& job = **std::find_if(jobs_.begin(), jobs_.end(), [](const Job* open) { return open->vacancies_ > 0; });
       --job.vacancies_;
       --vacancies_;
@@ -103,7 +119,9 @@ class ThreadPool {
   std::mutex mutex_;
   std::condition_variable wake_;
   std::vector<Job*> jobs_;
+  std::vector<std::thread> helpers_;
   std::atomic<int> vacancies_{0}, idle_{0};
+  std::atomic<unsigned> generation_{0};  ///< A helper leaves once this is no longer what it was at its start.
 };
 
 }  // namespace leomimo::detail
