@@ -11,7 +11,7 @@ namespace leomimo {
 inline Eigen::MatrixXd gram_matrix(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
   detail::validate_array(array);
   detail::require_count(directions.cols(), 1, limits::kUsers, "the number of users");
-  detail::require_count(array.size() * directions.cols(), 1, limits::kEntries, "antennas times users");
+  detail::require_product({array.size(), directions.cols()}, 1, limits::kEntries, "antennas times users");
   detail::validate_directions(directions);
   detail::Basis<double> basis;
   basis.assign(array, directions);

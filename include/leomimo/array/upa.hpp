@@ -62,7 +62,7 @@ void turn_beam(const Upa& array, const Eigen::Vector2d& shift, std::complex<Scal
 inline Eigen::MatrixXcd steering_matrix(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
   detail::validate_array(array);
   detail::validate_directions(directions);
-  detail::require_count(array.size() * directions.cols(), 0, limits::kEntries, "antennas times directions");
+  detail::require_product({array.size(), directions.cols()}, 0, limits::kEntries, "antennas times directions");
   Eigen::MatrixXcd responses(array.size(), directions.cols());
   for (Index k = 0; k < directions.cols(); ++k) {
     detail::write_response(array, directions(0, k), directions(1, k), responses.col(k).data());

@@ -3,6 +3,7 @@
 #include <leomimo/core/hide_macros.inc>
 
 #include <cmath>
+#include <iomanip>
 #include <leomimo/core/types.hpp>
 #include <locale>
 #include <sstream>
@@ -89,6 +90,15 @@ inline void require_non_negative(double value, const char* field) {
 inline void require_count(Index value, Index least, Index limit, const char* field) {
   require(value >= least, field, " must be at least ", least, ", but is ", value);
   require(value <= limit, field, " is ", value, ", above the limit of ", limit);
+}
+
+/// The same for a product of sizes, which an Index may be too narrow to hold.
+inline void require_product(std::initializer_list<Index> sizes, Index least, Index limit, const char* field) {
+  double product = 1;
+  for (const Index size : sizes) product *= to_real(size);
+  require(product >= to_real(least), field, " must be at least ", least, ", but is ", product);
+  if (product > to_real(limit))
+    fail(field, " is ", std::fixed, std::setprecision(0), product, ", above the limit of ", limit);
 }
 
 /// One finite, non-negative value for each of `expected` users, antennas or other items.

@@ -54,7 +54,7 @@ inline void validate_fleet(const FleetProblem& problem) {
   detail::validate_array(problem.array);
   detail::validate_array(problem.terminal);
   detail::require_count(problem.users, 1, limits::kUsers, "the number of users");
-  detail::require_count(problem.users * problem.array.size(), 1, limits::kEntries, "antennas times users");
+  detail::require_product({problem.users, problem.array.size()}, 1, limits::kEntries, "antennas times users");
   detail::require_count(problem.sites, 0, limits::kSites, "the number of protected sites");
   require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,
           "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);

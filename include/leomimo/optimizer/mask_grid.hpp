@@ -37,8 +37,8 @@ class MaskGrid {
     require(mask_.radius > 0 && mask_.radius <= 1, "mask.radius must be above 0 and at most 1, but is ", mask_.radius);
     lay_out(array.nx, array.dx, u);
     lay_out(array.ny, array.dy, v);
-    require_count(u.size() * v.size(), 1, kMostDirections,
-                  "the number of directions that the mask needs on this array");
+    require_product({u.size(), v.size()}, 1, kMostDirections,
+                    "the number of directions that the mask needs on this array");
     weights_.assign(to_size(u.size() * v.size()), -1);
     folded_weights.assign(u.folded.size() * v.folded.size(), 0);
     for (Index i = 0; i < u.size(); ++i) {

@@ -37,7 +37,7 @@ inline void validate(const Problem& problem) {
     detail::validate_directions(problem.directions);
   }
   detail::require_count(problem.antennas(), 1, limits::kAntennas, "the number of antennas");
-  detail::require_count(problem.antennas() * users, 1, limits::kEntries, "antennas times users");
+  detail::require_product({problem.antennas(), users}, 1, limits::kEntries, "antennas times users");
   detail::require_one_each(problem.gains, users, "gains");
   if (problem.weights.size() > 0) detail::require_one_each(problem.weights, users, "weights");
   require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,

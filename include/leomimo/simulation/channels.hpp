@@ -98,7 +98,7 @@ std::vector<FadingPower> draw_fading_powers(const Scenario& scenario, const Snap
 
 inline Eigen::MatrixXd draw_samples(const std::vector<FadingPower>& powers, Index samples, const Random& random) {
   require_count(samples, 1, limits::kSamples, "the number of fading samples");
-  require_count(samples * count(powers), 1, limits::kEntries, "fading samples times users");
+  require_product({samples, count(powers)}, 1, limits::kEntries, "fading samples times users");
   Eigen::MatrixXd drawn(samples, count(powers));
   for (Index k = 0; k < drawn.cols(); ++k) {
     InterruptCheck::poll();

@@ -84,8 +84,8 @@ struct FrameGoal {
 
   /// Refuses a frame with `all_beams` in each slot that would not fit in memory.
   void require_room(Index all_beams, Index antennas) const {
-    require_count(options.slots * all_beams * antennas, 0, limits::kFrameEntries,
-                  "the frame's slots times its beams times the antennas");
+    require_product({options.slots, all_beams, antennas}, 0, limits::kFrameEntries,
+                    "the frame's slots times its beams times the antennas");
   }
 
   /// Refuses a fair frame in which a satellite cannot give each of its `own_users` a turn.
