@@ -15,6 +15,12 @@ from numpy.typing import NDArray
 FORMAT = 1  # Of a pickle.
 SECONDS_IN = {"W": 604800, "D": 86400, "h": 3600, "m": 60}  # NumPy's units of time.
 IN_A_SECOND = {"ms": 1e3, "us": 1e6, "ns": 1e9, "ps": 1e12, "fs": 1e15, "as": 1e18}
+UNIT_PACKAGES = {"astropy", "pint", "unyt"}
+UNITS = {  # By the end of an argument's name. The first that fits holds.
+    "_bps_hz": "bit / (s Hz)", "_per_hz": "", "_per_watt": "", "_mbps": "Mbit / s", "_mps": "m / s", "_m": "m",
+    "_hz": "Hz", "_ghz": "GHz", "_w": "W", "_k": "K", "_s": "s", "_seconds": "s", "_days": "d", "_rad": "rad",
+    "_deg": "deg", "_latitude": "deg", "_longitude": "deg", "_db": "dB", "_gains": "1 / W", "_percent": "%",
+}
 
 
 class PlaceTable(Protocol):
@@ -29,10 +35,37 @@ def wrong_type(value: object, name: str, wanted: str) -> TypeError:
     return TypeError(f"{name} must be {wanted}, not {type(value).__name__}")
 
 
+def unit_in_name(name: str) -> str:
+    """As astropy spells it, or nothing."""
+    return next((unit for ending, unit in UNITS.items() if f"_{name.split()[-1]}".endswith(ending)), "")
+
+
+def without_unit(value: Any, name: str) -> Any:
+    """NumPy would drop a quantity's unit. So one of astropy's is converted to that in `name`, and others are refused."""
+    if not UNIT_PACKAGES & sys.modules.keys():
+        return value
+    if isinstance(value, (list, tuple)):
+        return [without_unit(item, name) for item in value]
+    unit = getattr(value, "unit", getattr(value, "units", None))
+    package = type(unit).__module__.partition(".")[0]
+    if package not in UNIT_PACKAGES:
+        return value
+    if package != "astropy":
+        raise TypeError(f"{name} has a unit of {package}; give plain numbers")
+    if np.any(getattr(value, "mask", False)):
+        raise ValueError(f"{name} has masked entries")
+    wanted = unit_in_name(name)
+    try:
+        return unit.to(wanted, np.asarray(value))
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be {f'in {wanted}' if wanted else 'plain numbers'}, but is in {unit}") from None
+
+
 def as_array(value: Any, name: str, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
     """`value` as an aligned array of `dtype`. In `shape`, -1 is any length. None is an array with no entries."""
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries")
+    value = without_unit(value, name)
     try:
         array = np.asarray(() if value is None else value)
         if array.dtype == object:
@@ -65,6 +98,7 @@ def as_duration(value: Any, name: str) -> float:
 
 
 def as_float(value: Any, name: str) -> float:
+    value = without_unit(value, name)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()] if value.dtype.kind in "mM" else value.item()
     if isinstance(value, (datetime.timedelta, np.timedelta64)):

@@ -5,6 +5,8 @@ import pickle
 import numpy as np
 import pandas
 import pytest
+from astropy import units as u
+from astropy.table import Column
 from conftest import FRANKFURT, ROOT, SATELLITE
 
 import leomimo as lm
@@ -107,3 +109,21 @@ def test_a_frames_row_without_a_position_is_refused_wherever_it_is(row, names):
     frame.loc[row, ["lat", "lon"]] = np.nan
     with pytest.raises(ValueError, match=f"line {row + 2}: latitude"):
         lm.io.to_users(frame)
+
+
+def test_a_value_with_an_astropy_unit_is_converted_or_refused(small):
+    place = lm.Geodetic.from_degrees(0.5 * u.rad, 30 * u.arcmin, 550 * u.km)
+    assert (place.latitude_rad, place.longitude_rad, place.height_m) == pytest.approx((0.5, np.pi / 360, 550e3))
+    assert lm.Scenario(total_power_w=20 * u.dB(u.W)).total_power_w == pytest.approx(100)
+    assert lm.LinkBudget(frequency_hz=11.7 * u.GHz, extra_loss_db=3 * u.dB).frequency_hz == pytest.approx(11.7e9)
+    for position in ([7000, 0, 1] * u.km, [7000 * u.km, 0 * u.m, 1000 * u.m], Column([7000, 0, 1], unit="km")):
+        assert list(lm.SatelliteState(position_m=position).position_m) == pytest.approx([7e6, 0, 1e3])
+    for changes, words in [
+        ({"total_power_w": 3 * u.km}, "total_power_w must be in W, but is in km"),
+        ({"directions": [[1, 2] * u.deg] * 3}, "directions must be plain numbers, but is in deg"),
+        ({"weights": [1, 2, 3] * u.dB}, "weights must be plain numbers"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            small.replace(**changes)
+    with pytest.raises(TypeError):
+        lm.radians(1 * u.rad)
