@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <complex>
 #include <cstddef>
-#include <leomimo/core/build_checks.hpp>
+#include <leomimo/core/flag_checks.hpp>
 #include <limits>
 #include <vector>
 
