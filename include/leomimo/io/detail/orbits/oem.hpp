@@ -28,10 +28,10 @@ class OemReader {
     if (!origin_) origin_ = time;
     const double time_s = std::round(time.since(*origin_) * 1e9) / 1e9;  // Equal epochs must give equal times.
     earliest_s_ = std::min(earliest_s_, time_s);
-    if (time_s == tracks_.last_time_s(satellite_) && !has_states_) return;  // Segments may share their ends.
-    require(time_s > tracks_.last_time_s(satellite_), "line ", line, ": the epoch ", excerpt(epoch),
+    const double last_s = tracks_.last_time_s(satellite_);
+    require(time_s > last_s || (time_s == last_s && !has_states_), "line ", line, ": the epoch ", excerpt(epoch),
             " must be later than this satellite's last");
-    has_states_ = true;
+    if (!std::exchange(has_states_, true)) tracks_.break_track(satellite_);
     tracks_.add({satellite_,
                  metadata_["OBJECT_NAME"],
                  {time_s, {values[0], values[1], values[2]}, {values[3], values[4], values[5]}}},
@@ -49,7 +49,8 @@ class OemReader {
  private:
   void check_metadata() {
     const std::string frame = header_key(metadata_["REF_FRAME"]);
-    require(starts_with(frame, "itr") || among(frame, "|ecef|ecf|efg|grc|tdr|gtod|pef|fixed|wgs84|"),
+    require(starts_with(frame, "itr") ||
+                among(frame, "|ecef|ecf|efg|grc|tdr|gtod|pef|fixed|fixedearth|earthfixed|ecr|wgs84|"),
             "the file is a CCSDS OEM in the frame \"", excerpt(metadata_["REF_FRAME"]),
             "\", which is not Earth-fixed; ask its source for ITRF");
     for (const auto& [key, wanted] : {std::pair{"CENTER_NAME", "EARTH"}, {"TIME_SYSTEM", "UTC"}}) {

@@ -3,6 +3,7 @@
 #include <leomimo/geometry/resampling.hpp>
 #include <leomimo/io/element_fields.hpp>
 #include <leomimo/io/state_file.hpp>
+#include <set>
 
 namespace leomimo::detail {
 
@@ -25,14 +26,23 @@ class TrackCollector {
                                   : members_[found->second].track.back().time_s;
   }
 
-  /// `orbit` must be later than last_time_s().
+  /// Makes the satellite's next state the start of a new segment. No state is ever interpolated between two of them.
+  void break_track(std::int64_t satellite) { broken_.insert(satellite); }
+
+  /// `orbit` must be later than last_time_s(). A new segment may also start at that time.
   void add(const OrbitState& orbit, Index line) {
     const double radius_m = orbit.state.position_m.norm();
     require(radius_m > 6.35e6 && radius_m < 1e10, "line ", line, ": the position is ", radius_m,
             " m from the Earth's centre, which is no orbit; positions are in metres, or in km in an OEM");
     require(++states_ <= kMostStates, "line ", line, " is past the limit of ", kMostStates, " states");
     const auto [place, fresh] = places_.emplace(orbit.satellite, members_.size());
-    if (fresh) members_.push_back({orbit.satellite, {}, {}});
+    if (broken_.erase(orbit.satellite) > 0 || fresh) {
+      const std::size_t rank = fresh ? members_.size() : members_[place->second].rank;
+      if (!fresh && orbit.state.time_s > last_time_s(orbit.satellite) + kSameInstantS)
+        breaks_.add(text("satellite ", orbit.satellite, " before line ", line));
+      place->second = members_.size();
+      members_.push_back({orbit.satellite, rank, {}, {}});
+    }
     members_[place->second].names.push_back(orbit.name);
     members_[place->second].track.push_back(orbit.state);
   }
@@ -47,6 +57,9 @@ class TrackCollector {
   io::StateFile finish() {
     require(!members_.empty(), "the file has a header but no states");
     io::StateFile file;
+    std::stable_sort(members_.begin(), members_.end(),
+                     [](const Member& a, const Member& b) { return a.rank < b.rank; });
+    breaks_.report(file.warnings, "a satellite is absent across", "gap", " between segments");
     for (const Member& member : members_) {
       check(member);
       for (const SatelliteState& state : member.track) file.times_s.push_back(state.time_s);
@@ -61,15 +74,19 @@ class TrackCollector {
     for (const Member& member : members_) {
       resample(member.track, file.times_s, [&](std::size_t instant, std::size_t row, const SatelliteState& state) {
         require(++states <= kMostStates, "on one grid the states are past the limit of ", kMostStates);
-        file.instants[instant].push_back({member.satellite, member.names[row], state});
+        std::vector<OrbitState>& present = file.instants[instant];
+        if (present.empty() || present.back().satellite != member.satellite)  // Segments may share their ends.
+          present.push_back({member.satellite, member.names[row], state});
       });
     }
     return file;
   }
 
  private:
+  /// One segment of one satellite.
   struct Member {
     std::int64_t satellite;
+    std::size_t rank;                ///< Of the satellite, by its first row.
     std::vector<std::string> names;  ///< One for each row.
     Track track;
   };
@@ -78,7 +95,7 @@ class TrackCollector {
     try {
       check_earth_fixed(member.track);
     } catch (const std::invalid_argument& error) {
-      fail(members_.size() > 1 ? text("satellite ", member.satellite, ": ") : "", error.what());
+      fail(places_.size() > 1 ? text("satellite ", member.satellite, ": ") : "", error.what());
     }
   }
 
@@ -113,7 +130,9 @@ class TrackCollector {
   }
 
   std::vector<Member> members_;
-  std::map<std::int64_t, std::size_t> places_;
+  std::map<std::int64_t, std::size_t> places_;  ///< Of each satellite's latest segment.
+  std::set<std::int64_t> broken_;
+  Tally breaks_;
   std::map<std::string, std::int64_t> labels_;
   Index states_ = 0;
 };
