@@ -39,6 +39,12 @@ void bind_readers(nb::module_& m) {
   const auto skip = "skip_bad_rows"_a = false;
   const auto demands = "demand_column"_a = nb::none();
   const auto relative = "relative_demands"_a = false;
+  frozen<io::ColumnUse>(m, "ColumnUse", "What a reader made of one column of a table.",
+                        field("header", &io::ColumnUse::header, "As the file has it."),
+                        field("role", &io::ColumnUse::role, "What it was read as. Empty if it was ignored."),
+                        field("unit", &io::ColumnUse::unit, "That it was read in."));
+  expose(m, "describe_columns", &io::describe_columns, "columns"_a,
+         "One line that says which columns were used, as what and in which unit, and which were ignored.");
   frozen<io::Places>(
       m, "Places", "What a file of places holds. It can stand for users, places or protected sites.",
       field("users", &io::Places::users, "In the file's order."),
@@ -46,7 +52,10 @@ void bind_readers(nb::module_& m) {
       field("warnings", &io::Places::warnings, "What was skipped, ignored or assumed."),
       field("flux_reference_hz", &io::Places::flux_reference_hz, "The bandwidth that those limits are measured in."),
       field("origins", &io::Places::origins, "Where in the file each user is."),
-      field("stations", &io::Places::stations, "Each one's GsoStation, or None."));
+      field("stations", &io::Places::stations, "Each one's GsoStation, or None."),
+      field("columns", &io::Places::columns, "What each one was read as."),
+      field("site_faults", &io::Places::site_faults,
+            "Ignored columns that keep these places from being protected sites."));
   expose(m, "read_places", &read_warning, "path"_a, "columns"_a = nb::none(), skip, demands, relative,
          "The places in a CSV, text or GeoJSON file. `columns` names those of a file with no header.");
   expose(
@@ -60,7 +69,8 @@ void bind_readers(nb::module_& m) {
       "The protected sites among places that each have a flux_limit_db or are stations.");
   frozen<io::ElementFile>(m, "ElementFile", "What a file of element sets holds.",
                           field("sets", &io::ElementFile::sets, "In the file's order."),
-                          field("warnings", &io::ElementFile::warnings, "What was skipped."));
+                          field("warnings", &io::ElementFile::warnings, "What was skipped."),
+                          field("columns", &io::ElementFile::columns, "What each one of a CSV file was read as."));
   const auto checksums = "ignore_checksums"_a = false;
   expose(
       m, "read_elements",
@@ -78,7 +88,8 @@ void bind_readers(nb::module_& m) {
                         field("times_s", &io::StateFile::times_s, "The instants."),
                         field("instants", &io::StateFile::instants, "The satellites at each."),
                         field("warnings", &io::StateFile::warnings, "What was resampled."),
-                        field("origin", &io::StateFile::origin, "What time 0 is, if the file has dates."));
+                        field("origin", &io::StateFile::origin, "What time 0 is, if the file has dates."),
+                        field("columns", &io::StateFile::columns, "What each one of a CSV file was read as."));
   expose(
       m, "read_state_file",
       +[](File path, const std::optional<UtcTime>& origin) { return warned(io::read_state_file(path, origin)); },

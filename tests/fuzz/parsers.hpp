@@ -28,6 +28,7 @@ inline bool parsers_hold(std::string_view bytes) {
   };
   attempt([&] { check(leomimo::io::parse_places(bytes)); });
   attempt([&] { check(leomimo::io::parse_places(bytes, {{"name", "lat", "lon"}, true})); });
+  attempt([&] { check(leomimo::io::parse_places(bytes, {{}, true, false, "demand"})); });
   attempt([&] { check(leomimo::io::parse_geojson(bytes)); });
   attempt([&] {
     for (const leomimo::SatelliteState& state : leomimo::io::parse_states(bytes))

@@ -4,6 +4,7 @@
 
 #include <leomimo/core/limits.hpp>
 #include <leomimo/geometry/histories.hpp>
+#include <leomimo/io/column_use.hpp>
 #include <leomimo/io/detail/tables/table.hpp>
 #include <set>
 
@@ -20,6 +21,7 @@ struct ElementOptions {
 struct ElementFile {
   std::vector<Elements> sets;         ///< In the file's order.
   std::vector<std::string> warnings;  ///< What was skipped or renumbered. Show them to the user.
+  std::vector<ColumnUse> columns{};   ///< Of a CSV file; see describe_columns().
 };
 
 }  // namespace io
@@ -35,6 +37,8 @@ class ElementCollector {
   explicit ElementCollector(const io::ElementOptions& options) : options_(options) {}
 
   [[nodiscard]] const io::ElementOptions& options() const { return options_; }
+
+  void set_columns(std::vector<io::ColumnUse> columns) { file_.columns = std::move(columns); }
 
   /// Adds what `read` gives. An error, in which `where` comes first, is thrown or counted.
   template <class Read>

@@ -12,6 +12,7 @@ namespace leomimo::io {
 inline std::vector<ProtectedSite> to_protected_sites(const Places& places) {
   detail::require(places.flux_limits_db.size() == places.users.size(),
                   "flux_limits_db must have an entry for each place");
+  if (!places.site_faults.empty()) detail::fail(places.site_faults.front());
   std::vector<ProtectedSite> sites;
   for (const User& user : places.users) {
     const std::size_t i = sites.size();
@@ -71,7 +72,7 @@ inline std::string epfd_rows(Index number, const ProtectedSite& site, const std:
   }
   for (std::size_t i = 0; curve && i < curve->points.size(); ++i) {
     rows += start + detail::cells({curve->points[i].percent}) + ',';
-    rows += detail::cells({curve->points[i].epfd_db}) + ',' + end;
+    rows += detail::cells({std::min(curve->points[i].epfd_db, curve->cap_db)}) + ',' + end;
   }
   return rows;
 }

@@ -9,11 +9,26 @@
 namespace leomimo {
 namespace detail {
 
-/// Makes each point of a GeoJSON feature a row, with the feature's properties as further columns.
+/// GeoJSON's coordinates as those of well-known text: numbers between spaces, and lists in brackets.
+inline std::string as_wkt(const nlohmann::json& coordinates) {
+  const bool is_list = coordinates.is_array() && !coordinates.empty() && coordinates[0].is_array();
+  std::string joined;
+  for (std::size_t i = 0; coordinates.is_array() && i < coordinates.size(); ++i) {
+    const nlohmann::json& item = coordinates[i];
+    if (i > 0) joined += is_list ? ',' : ' ';
+    joined += is_list ? as_wkt(item) : (item.is_string() ? as_cell(item) : item.dump());
+  }
+  return is_list ? '(' + joined + ')' : joined;
+}
+
+/// Makes each point or polygon of a GeoJSON feature a row, with the feature's properties as further columns.
 class FeatureReader {
  public:
-  explicit FeatureReader(const io::PlaceOptions& options) : options_(options), collector_(options.skip_bad_rows) {
+  /// `marks` is what an earlier reading found out about the numbers.
+  FeatureReader(const io::PlaceOptions& options, Cells marks)
+      : options_(options), collector_(options.skip_bad_rows), row_(std::move(marks)) {
     row_.unit = "feature";
+    row_.presume_decimal_point();
   }
 
   void read(const nlohmann::json& feature) {
@@ -21,55 +36,74 @@ class FeatureReader {
     const nlohmann::json& geometry = feature.contains("coordinates") ? feature : member(feature, "geometry");
     const nlohmann::json& type = member(geometry, "type");
     const nlohmann::json& coordinates = member(geometry, "coordinates");
-    set_properties(member(feature, "properties"));
-    if (type == "Point") return add(coordinates);
-    if (type != "MultiPoint" || !coordinates.is_array() || coordinates.empty()) {
-      return collector_.bad_row(text(row_.where(), " has ",
-                                     type.is_string() ? "a " + excerpt(as_cell(type)) : "no geometry",
-                                     " where a Point is needed"));
+    const bool is_polygon = type == "Polygon" || type == "MultiPolygon";
+    if (type != "Point" && ((!is_polygon && type != "MultiPoint") || !coordinates.is_array() || coordinates.empty())) {
+      const char* const lack = is_polygon ? " with no coordinates" : " where a Point or a Polygon is needed";
+      return collector_.bad_row(
+          text(row_.where(), " has ", type.is_string() ? "a " + excerpt(as_cell(type)) : "no geometry", lack));
     }
-    for (const nlohmann::json& point : coordinates) add(point);
+    set_properties(member(feature, "properties"));
+    if (is_polygon) return add("POLYGON " + as_wkt(coordinates));
+    if (type == "Point") return add("POINT (" + as_wkt(coordinates) + ')');
+    for (const nlohmann::json& point : coordinates) add("POINT (" + as_wkt(point) + ')');
   }
 
-  io::Places finish() {
+  [[nodiscard]] const Cells& row() const { return row_; }
+
+  io::Places finish(std::vector<std::string> warnings) {
     require(row_.number > 0, "the file has no features");
     row_.finish();
-    return collector_.finish({warnings_.begin(), warnings_.end()});
+    warnings.insert(warnings.begin(), warnings_.begin(), warnings_.end());
+    io::Places places = collector_.finish(std::move(warnings));
+    for (const std::string& key : dropped_) places.columns.push_back({key, "", ""});
+    return places;
   }
 
  private:
   void set_properties(const nlohmann::json& properties) {
-    std::vector<std::string> header{"wkt"};
+    std::vector<std::string> header{"geometry"};
     row_.fields.assign(1, "");
     for (auto item = properties.begin(); properties.is_object() && item != properties.end(); ++item) {
-      const ColumnTitle::Subject subject = ColumnTitle(item.key()).subject;
-      if (subject != ColumnTitle::kNone && subject != ColumnTitle::kHeight) {
+      if (is_position(item.key())) {
         warnings_.insert(text("ignored the property \"", excerpt(item.key()), "\": positions come from the geometry"));
+        dropped_.insert(item.key());
         continue;
       }
       header.push_back(item.key());
       row_.fields.push_back(as_cell(*item));
     }
+    const auto is_demand = [&](const std::string& key) { return is_named(key, options_.demand_column); };
+    if (options_.skip_bad_rows && !options_.demand_column.empty() &&
+        std::none_of(header.begin(), header.end(), is_demand)) {
+      header.push_back(options_.demand_column);  // A feature that lacks it has no data.
+      row_.fields.emplace_back();
+    }
     if (header == header_) return;
-    columns_.emplace(header_ = header);
+    try {
+      columns_.emplace(header_ = header,
+                       PlaceColumns::Evidence{{}, kAbsent, false, options_.demand_column, options_.relative_demands});
+    } catch (const std::invalid_argument& error) {
+      fail(row_.where(), ": ", error.what());
+    }
     warnings_.insert(columns_->warnings.begin(), columns_->warnings.end());
+    collector_.add_columns(*columns_);
   }
 
-  void add(const nlohmann::json& point) {
-    row_.fields[0] = "POINT (";
-    for (std::size_t i = 0; point.is_array() && i < point.size(); ++i)
-      row_.fields[0] += (i > 0 ? " " : "") + (point[i].is_string() ? as_cell(point[i]) : point[i].dump());
-    row_.fields[0] += ')';
+  /// Whether a property would stand for the feature's own position.
+  [[nodiscard]] bool is_position(const std::string& key) const {
+    const ColumnTitle title(key);
+    const bool is_side = title.subject == ColumnTitle::kLongitude && title.part == ColumnTitle::kHemisphere;
+    return title.subject != ColumnTitle::kNone && title.subject != ColumnTitle::kHeight && !is_side &&
+           !slot_title(key) && !is_named(key, options_.demand_column);
+  }
+
+  void add(std::string wkt) {
+    row_.fields[0] = std::move(wkt);
     Geodetic place;
     try {
       place = collector_.position(*columns_, row_);
     } catch (const std::invalid_argument& error) {
       return collector_.bad_row(error.what());
-    }
-    try {
-      if (!columns_->demand) columns_->find_demand(options_.demand_column, {}, options_.relative_demands);
-    } catch (const std::invalid_argument& error) {
-      fail(row_.where(), ": ", error.what());
     }
     collector_.add(*columns_, row_, place);
   }
@@ -79,15 +113,15 @@ class FeatureReader {
   Cells row_;
   std::vector<std::string> header_;
   std::optional<PlaceColumns> columns_;
-  std::set<std::string> warnings_;
+  std::set<std::string> warnings_, dropped_;
 };
 
 }  // namespace detail
 
 namespace io {
 
-/// The points in the bytes of a GeoJSON file (RFC 7946). Properties are read as the columns of parse_places() are.
-/// This header needs nlohmann/json.
+/// The points and polygons in the bytes of a GeoJSON file (RFC 7946). Properties are read as the columns of
+/// parse_places() are. This header needs nlohmann/json.
 inline Places parse_geojson(std::string_view bytes, const PlaceOptions& options = {}) {
   detail::require(options.columns.empty(), "the file is GeoJSON, which has no columns to name (--columns)");
   const nlohmann::json root = detail::parse_json(detail::decode_text(bytes));
@@ -101,10 +135,14 @@ inline Places parse_geojson(std::string_view bytes, const PlaceOptions& options 
   const nlohmann::json& first = features.is_array() && !features.empty() ? features[0] : root;
   detail::require(first.contains("type") || first.contains("geometry"),
                   "the file is JSON but not GeoJSON; save it as GeoJSON or CSV");
-  detail::FeatureReader reader(options);
-  if (!features.is_array()) reader.read(root);
-  for (std::size_t i = 0; features.is_array() && i < features.size(); ++i) reader.read(features[i]);
-  return reader.finish();
+  std::vector<std::string> warnings;
+  for (std::optional<detail::Cells> marks = detail::Cells();;) {
+    detail::FeatureReader reader(options, *marks);
+    if (!features.is_array()) reader.read(root);
+    for (std::size_t i = 0; features.is_array() && i < features.size(); ++i) reader.read(features[i]);
+    marks = reader.row().for_second_reading(warnings);
+    if (!marks) return reader.finish(std::move(warnings));
+  }
 }
 
 /// The places in a GeoJSON, CSV or plain text file, told apart by what it holds.

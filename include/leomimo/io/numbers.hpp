@@ -87,10 +87,36 @@ inline std::optional<double> parse_sexagesimal(std::string_view rest) {
   return {};
 }
 
-/// An angle in degrees, as -3.7, 3,7 W, W 3.7 or with degrees, minutes and seconds. `hemispheres` is "ns" or "ew".
-/// Both a sign and a hemisphere are ambiguous, and give nothing.
+/// `plain` with a last word such as "west" or "w.l." as its first letter, and "deg" before that as the sign for
+/// degrees.
+inline std::string with_short_hemisphere(std::string plain) {
+  const std::size_t digits_end = plain.find_last_of("0123456789") + 1;
+  const std::size_t start = plain.find_first_of("dnesw", digits_end);
+  if (digits_end == 0 || start == std::string::npos) return plain;
+  std::string tail;
+  std::copy_if(plain.begin() + static_cast<Index>(start), plain.end(), std::back_inserter(tail),
+               [](char letter) { return letter != ' ' && letter != '.'; });
+  std::string sign;
+  for (const std::string_view word : {"degrees", "degree", "deg"}) {
+    if (!starts_with(tail, word) || !sign.empty()) continue;
+    tail.erase(0, word.size());
+    sign = "^";
+  }
+  for (const std::string_view side : {"north", "east", "south", "west", ""}) {
+    const std::string_view letter = side.substr(0, 1);
+    for (const std::string_view after : {"", "l", "lon", "long", "longitude", "lat", "latitude"}) {
+      if ((tail == std::string(side).append(after) || tail == std::string(letter).append(after)) &&
+          (!side.empty() || after.empty()))
+        return plain.substr(0, start).append(sign).append(letter);
+    }
+  }
+  return plain;
+}
+
+/// An angle in degrees, as -3.7, 3,7 W, W 3.7, 3.7 W.L. or with degrees, minutes and seconds. `hemispheres` is "ns" or
+/// "ew". Both a sign and a hemisphere are ambiguous, and give nothing.
 inline std::optional<double> parse_angle(std::string_view field, std::string_view hemispheres) {
-  const std::string plain = plain_signs(field);
+  const std::string plain = with_short_hemisphere(plain_signs(field));
   std::string_view rest = trimmed(plain);
   if (rest.empty()) return {};
   bool negative = false;
@@ -105,6 +131,29 @@ inline std::optional<double> parse_angle(std::string_view field, std::string_vie
   const std::optional<double> size = rest.find_first_of("+-") == 0 ? std::nullopt : parse_sexagesimal(rest);
   if (!size) return {};
   return negative ? -*size : *size;
+}
+
+/// A number that surely has its thousands apart, as in 1,250,000, 1.250,5, 1 250 or India's 12,50,000, with no marks
+/// but any decimal one. `mark` gets what separates them. Nothing for any other text.
+inline std::optional<std::string> without_thousands(std::string_view field, char& mark) {
+  constexpr std::string_view kDigits = "0123456789";
+  const std::size_t first = field.find_first_of("+-") == 0 ? 1 : 0;
+  std::size_t at = field.find_first_not_of(kDigits, first);
+  if (at == std::string_view::npos || at == first || at > first + 3 || field[first] == '0') return {};
+  mark = field[at];
+  if (std::string_view(",.' _").find(mark) == std::string_view::npos) return {};
+  std::string digits(field.substr(0, at));
+  int groups = 0;
+  std::size_t length = 0;
+  for (; at < field.size() && field[at] == mark; at += 1 + length, ++groups) {
+    length = std::min(field.find_first_not_of(kDigits, at + 1), field.size()) - at - 1;
+    if (length != 3 && (length != 2 || mark != ',')) return {};
+    digits += field.substr(at + 1, length);
+  }
+  const bool has_decimals = at < field.size() && (field[at] == '.' || field[at] == ',');
+  const bool may_be_decimal = (mark == '.' || mark == ',') && groups == 1 && !has_decimals;
+  if (length != 3 || may_be_decimal || (at < field.size() && !has_decimals)) return {};
+  return digits.append(field.substr(at));
 }
 
 /// The point or comma of a number like 1,234 or 12.345, where it may separate thousands; otherwise 0.

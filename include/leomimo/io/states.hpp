@@ -46,7 +46,9 @@ inline io::StateFile read_states_csv(std::string_view bytes) {
     tracks.add({number, name, {x[kTime], {x[1], x[2], x[3]}, {x[4], x[5], x[6]}}}, table.row.number);
   }
   table.row.finish();
-  return tracks.finish();
+  io::StateFile file = tracks.finish();
+  file.columns = list_uses(columns, table.header(), cells);
+  return file;
 }
 
 inline std::vector<std::vector<OrbitState>> occupied_instants(io::StateFile file) {

@@ -8,20 +8,23 @@
 #include <leomimo/simulation/snapshot.hpp>
 
 namespace leomimo {
-namespace io {
+namespace detail {
 
-/// The places in the bytes of a CSV or plain text file. docs/files.md lists the columns and the forms that it reads.
-/// An error names the line and the cause.
-inline Places parse_places(std::string_view bytes, const PlaceOptions& options = {}) {
-  detail::refuse_other_formats(bytes);
-  detail::Table table(bytes);
+/// One reading of a table of places. `marks` is what an earlier one found out about its numbers, and `warnings` what
+/// that had to say.
+inline io::Places read_place_table(std::string_view bytes, const io::PlaceOptions& options, Cells marks,
+                                   std::vector<std::string> warnings) {
+  Table table(bytes);
+  table.row = std::move(marks);
   if (options.every_row_is_a_place) table.keep_empty_rows();
-  const detail::PlaceColumns columns = options.columns.empty() ? detail::read_place_header(table, bytes, options)
-                                                               : detail::name_place_columns(table, options);
+  const PlaceColumns columns =
+      options.columns.empty() ? read_place_header(table, bytes, options) : name_place_columns(table, options);
+  if (columns.point && table.delimiter() == ',') table.row.presume_decimal_point();
   bool has_row = table.next();
-  detail::PlaceCollector collector(options.skip_bad_rows);
-  detail::Tally footer;  // Rows with no coordinate at all. They are a footer unless a place follows them.
-  detail::Tally ragged;
+  PlaceCollector collector(options.skip_bad_rows);
+  collector.add_columns(columns);
+  Tally footer;  // Rows with no coordinate at all. They are a footer unless a place follows them.
+  Tally ragged;
   std::string footer_error;
   const auto end_footer = [&] {
     for (; footer.count > 0; --footer.count) collector.bad_row(footer_error);
@@ -33,12 +36,12 @@ inline Places parse_places(std::string_view bytes, const PlaceOptions& options =
       place = collector.position(columns, table.row);
     } catch (const std::invalid_argument& error) {
       if (collector.empty() || options.every_row_is_a_place ||
-          detail::PlaceCollector::has_coordinate(columns, table.row, table.filled_width() < table.width())) {
+          PlaceCollector::has_coordinate(columns, table.row, table.filled_width() < table.width())) {
         end_footer();
         collector.bad_row(error.what());
       } else {
         if (footer.count == 0) footer_error = error.what();
-        footer.add(detail::text(table.row.where(), ", \"", detail::excerpt(table.row.fields[0]), '"'));
+        footer.add(text(table.row.where(), ", \"", excerpt(table.row.fields[0]), '"'));
       }
       continue;
     }
@@ -46,14 +49,27 @@ inline Places parse_places(std::string_view bytes, const PlaceOptions& options =
     if (table.delimiter() == ' ' && table.row.fields.size() != first_width) ragged.add(table.row.where());
     collector.add(columns, table.row, place);
   }
+  if (std::optional<Cells> settled = table.row.for_second_reading(warnings))
+    return read_place_table(bytes, options, std::move(*settled), std::move(warnings));
   table.row.finish();
-  std::vector<std::string> warnings = columns.warnings;
-  if (table.in_code_page()) warnings.emplace_back(detail::kCodePageWarning);
+  warnings.insert(warnings.begin(), columns.warnings.begin(), columns.warnings.end());
+  if (table.in_code_page()) warnings.emplace_back(kCodePageWarning);
   footer.report(warnings, "skipped a footer of", "line", " with no position");
   ragged.report(warnings, "a space within a name may have moved the columns of", "row",
                 " with another number of fields");
   table.commented.report(warnings, "skipped", "row", " behind a #");
   return collector.finish(std::move(warnings));
+}
+
+}  // namespace detail
+
+namespace io {
+
+/// The places in the bytes of a CSV or plain text file. docs/files.md lists the columns and the forms that it reads.
+/// An error names the line and the cause.
+inline Places parse_places(std::string_view bytes, const PlaceOptions& options = {}) {
+  detail::refuse_other_formats(bytes);
+  return detail::read_place_table(bytes, options, {}, {});
 }
 
 /// The places in a file; see parse_places(). <leomimo/io/geojson.hpp> adds GeoJSON.

@@ -143,6 +143,7 @@ class OmmRecord {
 inline void read_omm_csv(std::string_view bytes, ElementCollector& collector) {
   Table table(bytes);
   const std::vector<Cell> cells = table.read_header(omm_columns());
+  collector.set_columns(list_uses(omm_columns(), table.header(), cells));
   while (table.next()) {
     require(header_key(table.row[cells[Omm::kEpoch]]).find_first_of("0123456789") != kAbsent ||
                 std::count(table.row.fields.begin(), table.row.fields.end(), "MEAN_MOTION") == 0,

@@ -36,6 +36,17 @@ inline std::vector<std::string> header_words(std::string_view header) {
   return words;
 }
 
+/// Whether any of `words` is among() a list.
+inline bool has_word(const std::vector<std::string>& words, std::string_view list) {
+  return std::any_of(words.begin(), words.end(), [&](const std::string& word) { return among(word, list); });
+}
+
+/// The cells of a latitude or a longitude.
+struct AngleCells {
+  Cell degrees, minutes, seconds, hemisphere;
+  double scale = 1;  ///< From the cell's number to degrees north or east.
+};
+
 /// What one header says about a position.
 struct ColumnTitle {
   enum Subject { kLatitude, kLongitude, kHeight, kX, kY, kPoint, kOtherPosition, kNone };
@@ -59,6 +70,7 @@ struct ColumnTitle {
     }
     if (starts_with(key, "gsolon")) return;  // That is a station's satellite, and no part of its own position.
     std::vector<std::string> words = header_words(header);
+    if (has_word(words, "|ms|msec|latency|rtt|ping|")) return;  // There, lat is a latency.
     for (const std::string& word : words) name_subject(word);
     if (among(key, "|wkt|geometry|geom|thegeom|wktgeom|geomwkt|geometrywkt|shape|point|georeference|"))
       subject = kPoint;
@@ -74,6 +86,9 @@ struct ColumnTitle {
     if (sides_ == 3 && part == kWhole) part = kHemisphere;
     reversed = sides_ == 2;
   }
+
+  /// From the number of a whole angle to degrees north or east.
+  [[nodiscard]] double scale() const { return (reversed ? -1 : 1) * (part == kRadians ? degrees(1) : 1); }
 
  private:
   static Subject subject_of(std::string_view word) {
@@ -93,9 +108,7 @@ struct ColumnTitle {
       if (key.find(stem) != kAbsent) return true;
     }
     return among(key, "|h|hft|hhe|hhem|hheinm|") ||  // A key has only ASCII, so hhe is the German word.
-           std::any_of(words.begin(), words.end(), [](const std::string& word) {
-             return among(word, "|agl|asl|msl|hae|hoehe|hoogte|hauteur|altura|altezza|");
-           });
+           has_word(words, "|agl|asl|msl|hae|hoehe|hoogte|hauteur|altura|altezza|");
   }
 
   void name_subject(std::string_view word) {
@@ -112,7 +125,7 @@ struct ColumnTitle {
       name_unit(kMinutes);
     else if (among(word, "|sec|secs|second|seconds|arcsec|"))
       name_unit(kSeconds);
-    else if (among(word, "|dir|direction|hem|hemi|hemis|hemisphere|ns|ew|ref|sign|indicator|"))
+    else if (among(word, "|dir|direction|hem|hemi|hemis|hemisphere|side|ns|ew|ref|sign|indicator|"))
       part = kHemisphere;
     else if (among(word, "|rad|radian|radians|"))
       part = kRadians;
@@ -137,7 +150,7 @@ struct ColumnTitle {
   }
 
   void qualify_height(std::string_view word) {
-    if (const std::optional<Unit> unit = parse_unit(Quantity::length, std::string(word)))
+    if (const std::optional<Unit> unit = parse_unit(Quantity::length, std::string(word)); unit && word != "in")
       metres = unit->scale;
     else if (among(word, "|deg|degree|degrees|rad|angle|"))
       part = kDegrees;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/io/places.hpp>
+#include <leomimo/io/detail/places/place_collector.hpp>
 
 // Finds the columns of a table of places, from its header and, where that is not enough, from its rows.
 namespace leomimo::detail {
@@ -65,14 +65,18 @@ inline std::vector<std::string> find_place_header(Table& table, PlaceColumns::Ev
   try {
     return table.find_header([](const std::vector<std::string>& line) { return PlaceColumns(line).fit; }, advice);
   } catch (const std::invalid_argument& refusal) {
+    std::string unread;
     try {
       return table.find_header([&](const std::vector<std::string>& line) {
-        const bool usable = !line.empty() && table.delimiter() != ' ' && PlaceColumns(line).fit.found == 0;
-        evidence.point = usable ? find_point_column(line, table.rows_below()) : kAbsent;
+        const bool usable = !line.empty() && table.delimiter() != ' ' && PlaceColumns(line).fit.found < 2;
+        const auto rows = usable ? table.rows_below() : std::vector<std::vector<std::string>>();
+        evidence.point = find_point_column(line, rows);
+        if (unread.empty() && !rows.empty() && rows.back().size() == line.size())
+          unread = name_unread_position(line, rows.back());
         return HeaderFit{0, evidence.point == kAbsent ? "latitude" : ""};
       });
     } catch (const std::invalid_argument&) {
-      fail(refusal.what());
+      fail(unread.empty() ? refusal.what() : unread);
     }
   }
 }
@@ -113,6 +117,8 @@ inline PlaceColumns read_place_header(Table& table, std::string_view bytes, cons
     header = with_units(header, evidence.units);
     table.set_width(header.size());
   }
+  evidence.demand = options.demand_column;
+  evidence.relative_demands = options.relative_demands;
   PlaceColumns columns(header, evidence);
   require(columns.fit.missing.empty(), "with the units on ", table.row.where(), ", no column holds the ",
           columns.fit.missing, " in degrees");
@@ -123,15 +129,13 @@ inline PlaceColumns read_place_header(Table& table, std::string_view bytes, cons
     evidence.min_is_bound = min_is_bound(again, columns);
     columns = {header, evidence};
   }
-  columns.find_demand(options.demand_column, evidence.units, options.relative_demands);
   return columns;
 }
 
 /// The columns of a table with no header, which the user has named.
 inline PlaceColumns name_place_columns(Table& table, const io::PlaceOptions& options) {
   const std::vector<std::string>& names = options.columns;
-  PlaceColumns columns(names);
-  columns.find_demand(options.demand_column, {}, options.relative_demands);
+  PlaceColumns columns(names, {{}, kAbsent, false, options.demand_column, options.relative_demands});
   require(columns.fit.missing.empty(), "the columns that were named (--columns) lack ", columns.fit.missing);
   columns.require_known_units();
   for (std::size_t i = 0; i < names.size(); ++i) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <leomimo/io/column_use.hpp>
 #include <leomimo/io/detail/tables/cells.hpp>
+#include <leomimo/io/detail/tables/data_rate.hpp>
 
 // Columns that are known by their names, with their units.
 namespace leomimo::detail {
@@ -100,14 +102,28 @@ inline void find_units(const std::vector<Column>& columns, const std::vector<std
   }
 }
 
+/// What became of each column of `header`, given the `cells` of `columns`.
+inline std::vector<io::ColumnUse> list_uses(const std::vector<Column>& columns, const std::vector<std::string>& header,
+                                            const std::vector<Cell>& cells) {
+  std::vector<io::ColumnUse> uses;
+  uses.reserve(header.size());
+  for (const std::string& own : header) uses.push_back({own, "", ""});
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (!cells[i]) continue;
+    uses[cells[i].place].role = columns[i].name;
+    uses[cells[i].place].unit = unit_name(columns[i].quantity, cells[i].unit);
+  }
+  return uses;
+}
+
 /// Whether `cell` is in brackets or is a unit of some quantity, as only a row of units would have.
 inline bool looks_like_unit(std::string_view cell) {
   const std::string key = unit_key(cell);
-  if (key.empty() || key == "na" || key == "none" || parse_decimal(key)) return false;
+  if (key.empty() || among(key, "|na|none|in|") || parse_decimal(key)) return false;
   if (starts_with(key, "db") || (cell.find_first_of("([") == 0 && key.find_first_of("0123456789") != 0)) return true;
   return parse_unit(Quantity::time, key) || parse_unit(Quantity::length, key) || parse_unit(Quantity::speed, key) ||
          parse_unit(Quantity::angle, key) || parse_unit(Quantity::mean_motion, key) ||
-         parse_unit(Quantity::bit_rate, key);
+         (cell.find_first_of("0123456789") == kAbsent && parse_data_rate(cell).mbps > 0);
 }
 
 /// Whether `row` has a unit under one of the numeric `columns`, and a number under none that is required.

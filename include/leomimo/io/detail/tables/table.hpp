@@ -111,6 +111,7 @@ class Table {
             long_row ? "; put quotes around a name or a decimal comma that holds the delimiter" : "");
   }
 
+  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
   [[nodiscard]] bool in_code_page() const { return in_code_page_; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] char delimiter() const { return reader_.delimiter(); }

@@ -19,7 +19,6 @@ enum class Quantity {
   gain_db,      ///< [dB above 1 / W]
   loss_db,      ///< [dB]
   flux_db,      ///< [dBW/m^2/MHz]
-  bit_rate,     ///< [Mbit/s]
   epfd_db,      ///< [dBW/m^2 in 40 kHz]
 };
 
@@ -90,56 +89,70 @@ inline std::optional<Unit> parse_flux_unit(std::string key) {
   return {};
 }
 
+struct UnitSpelling {
+  Quantity quantity;
+  const char* name;
+  const char* keys;
+  Unit unit;
+};
+
+inline const std::vector<UnitSpelling>& unit_spellings() {
+  static const std::vector<UnitSpelling> spellings{
+      {Quantity::number, "", "|1|none|na|unitless|dimensionless|", {}},
+      {Quantity::time, "s", "|s|sec|secs|second|seconds|", {}},
+      {Quantity::time, "ms", "|ms|milliseconds|", {1e-3}},
+      {Quantity::time, "minutes", "|min|mins|minutes|", {60}},
+      {Quantity::time, "hours", "|h|hr|hours|", {3600}},
+      {Quantity::time, "days", "|d|day|days|", {86400}},
+      {Quantity::length, "m", "|m|metre|metres|meter|meters|masl|", {}},
+      {Quantity::length, "km", "|km|kilometres|kilometers|", {1e3}},
+      {Quantity::length, "cm", "|cm|", {0.01}},
+      {Quantity::length, "mm", "|mm|", {1e-3}},
+      {Quantity::length, "ft", "|ft|feet|foot|", {0.3048}},
+      {Quantity::length, "inches", "|in|inch|inches|", {0.0254}},
+      {Quantity::length, "kft", "|kft|", {304.8}},
+      {Quantity::length, "yards", "|yd|yards|", {0.9144}},
+      {Quantity::length, "miles", "|mi|miles|", {1609.344}},
+      {Quantity::length, "nautical miles", "|nmi|", {1852}},
+      {Quantity::speed, "m/s", "|mps|ms|ms1|msec|mpers|", {}},
+      {Quantity::speed, "km/s", "|kmps|kms|kms1|kmsec|kmpers|", {1e3}},
+      {Quantity::speed, "km/h", "|kmh|kmph|kph|", {1 / 3.6}},
+      {Quantity::speed, "ft/s", "|fts|ftps|ftsec|", {0.3048}},
+      {Quantity::angle, "degrees", "|deg|degree|degrees|degeast|degreeseast|dege|", {}},
+      {Quantity::angle, "radians", "|rad|radian|radians|", {degrees(1)}},
+      {Quantity::mean_motion, "rev/day", "|revday|revsday|revd|revperday|revsperday|1day|", {}},
+      {Quantity::mean_motion, "rad/min", "|radmin|", {1440 / (2 * kPi)}},
+      {Quantity::mean_motion, "rad/s", "|rads|", {86400 / (2 * kPi)}},
+      {Quantity::drag, "1/Earth radii", "|1er|er1|1re|1earthradii|1earthradius|", {}},
+      {Quantity::gain_db, "dB", "|db|db1w|dbw1|dbperw|", {}},
+      {Quantity::loss_db, "dB", "|db|", {}},
+      {Quantity::epfd_db, "dBW/m2 in 40 kHz", "|db|", {}},
+      {Quantity::flux_db, "dBW/m2/MHz", "|db|", {}}};
+  return spellings;
+}
+
 /// The unit of `quantity` whose unit_key() is `key`, or nothing if there is none.
 inline std::optional<Unit> parse_unit(Quantity quantity, const std::string& key) {
-  struct Spelling {
-    Quantity quantity;
-    const char* keys;
-    Unit unit;
-  };
-  static const std::vector<Spelling> spellings{
-      {Quantity::number, "|1|none|na|unitless|dimensionless|", {}},
-      {Quantity::time, "|s|sec|secs|second|seconds|", {}},
-      {Quantity::time, "|ms|milliseconds|", {1e-3}},
-      {Quantity::time, "|min|mins|minutes|", {60}},
-      {Quantity::time, "|h|hr|hours|", {3600}},
-      {Quantity::time, "|d|day|days|", {86400}},
-      {Quantity::length, "|m|metre|metres|meter|meters|masl|", {}},
-      {Quantity::length, "|km|kilometres|kilometers|", {1e3}},
-      {Quantity::length, "|cm|", {0.01}},
-      {Quantity::length, "|mm|", {1e-3}},
-      {Quantity::length, "|ft|feet|foot|", {0.3048}},
-      {Quantity::length, "|kft|", {304.8}},
-      {Quantity::length, "|yd|yards|", {0.9144}},
-      {Quantity::length, "|mi|miles|", {1609.344}},
-      {Quantity::length, "|nmi|", {1852}},
-      {Quantity::speed, "|mps|ms|ms1|msec|mpers|", {}},
-      {Quantity::speed, "|kmps|kms|kms1|kmsec|kmpers|", {1e3}},
-      {Quantity::speed, "|kmh|kmph|kph|", {1 / 3.6}},
-      {Quantity::speed, "|fts|ftps|ftsec|", {0.3048}},
-      {Quantity::angle, "|deg|degree|degrees|degeast|degreeseast|dege|", {}},
-      {Quantity::angle, "|rad|radian|radians|", {degrees(1)}},
-      {Quantity::mean_motion, "|revday|revsday|revd|revperday|revsperday|1day|", {}},
-      {Quantity::mean_motion, "|radmin|", {1440 / (2 * kPi)}},
-      {Quantity::mean_motion, "|rads|", {86400 / (2 * kPi)}},
-      {Quantity::drag, "|1er|er1|1re|1earthradii|1earthradius|", {}},
-      {Quantity::bit_rate, "|bps|bits|bitsec|bitpers|", {1e-6}},
-      {Quantity::bit_rate, "|kbps|kbits|kbitsec|kbitpers|kbit|", {1e-3}},
-      {Quantity::bit_rate, "|mbps|mbits|mbitsec|mbitpers|mbit|", {}},
-      {Quantity::bit_rate, "|gbps|gbits|gbitsec|gbitpers|gbit|", {1e3}},
-      {Quantity::bit_rate, "|tbps|tbits|", {1e6}},
-      {Quantity::gain_db, "|db|db1w|dbw1|dbperw|", {}},
-      {Quantity::loss_db, "|db|", {}},
-      {Quantity::epfd_db, "|db|", {}},
-      {Quantity::flux_db, "|db|", {}}};
   if (quantity == Quantity::text || (quantity == Quantity::weight && !starts_with(key, "db"))) return Unit();
-  for (const Spelling& spelling : spellings) {
-    if (spelling.quantity == quantity && among(key, spelling.keys)) return spelling.unit;
+  const std::string_view after_in = starts_with(key, "in") ? std::string_view(key).substr(2) : "";  // "Dish in cm".
+  for (const UnitSpelling& spelling : unit_spellings()) {
+    if (spelling.quantity == quantity && (among(key, spelling.keys) || among(after_in, spelling.keys)))
+      return spelling.unit;
   }
   if (quantity != Quantity::flux_db && quantity != Quantity::epfd_db) return {};
   std::optional<Unit> flux = parse_flux_unit(key);
   if (flux && quantity == Quantity::epfd_db) flux->offset_db += to_db(40e3 / 1e6);
   return flux;
+}
+
+/// What to call a `unit` that parse_unit() gave.
+inline std::string unit_name(Quantity quantity, const Unit& unit) {
+  for (const UnitSpelling& spelling : unit_spellings()) {
+    if (spelling.quantity == quantity && !(spelling.unit != unit)) return spelling.name;
+  }
+  if (quantity != Quantity::flux_db && quantity != Quantity::epfd_db) return "";
+  const double offset_in_watts_db = to_db((quantity == Quantity::flux_db ? 1e6 : 40e3) / unit.reference_hz);
+  return text(unit.offset_db < offset_in_watts_db - 1 ? "dBm" : "dBW", "/m2 in ", unit.reference_hz / 1e3, " kHz");
 }
 
 }  // namespace leomimo::detail
