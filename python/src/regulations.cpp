@@ -18,10 +18,9 @@ void bind_dish(nb::module_& m) {
   expose(m, "geostationary_position_m", &geostationary_position_m, "longitude_rad"_a, "Earth-fixed.");
   expose(
       m, "arc_angle_rad",
-      +[](const Eigen::Vector3d& place_m, const Eigen::Vector3d& satellite_m, const std::optional<Earth>& earth) {
-        return arc_angle_rad(place_m, satellite_m, earth.value_or(kWgs84));
-      },
-      "place_m"_a, "satellite_m"_a, "earth"_a = nb::none(),
+      +[](const Eigen::Vector3d& place_m, const Eigen::Vector3d& satellite_m, const std::optional<Earth>& earth,
+          double least_rad) { return arc_angle_above_rad(least_rad, place_m, satellite_m, earth.value_or(kWgs84)); },
+      "place_m"_a, "satellite_m"_a, "earth"_a = nb::none(), "min_elevation_rad"_a = kLowestDishElevationRad,
       "Seen from a place, the least angle between a satellite and the arc. It is infinite where that is too low.");
 }
 
@@ -29,9 +28,11 @@ void bind_flux(nb::module_& m) {
   frozen<ArcLimit>(
       m, "ArcLimit", "A GsoLimit in the terms of a FluxCap.",
       field("flux_db", &ArcLimit::flux_db, "In dBW/m^2/MHz, for a dish that points straight at the satellite."),
-      field("dish", &ArcLimit::dish, "At the carrier."));
+      field("dish", &ArcLimit::dish, "At the carrier."),
+      field("min_elevation_rad", &ArcLimit::min_elevation_rad, "At which it may point."));
   frozen<ArcAngle>(m, "ArcAngle", "The angle to the geostationary arc, as the guide of a Mask.",
-                   field("satellite", &ArcAngle::satellite, "Whose direction it is."))
+                   field("satellite", &ArcAngle::satellite, "Whose direction it is."),
+                   field("min_elevation_rad", &ArcAngle::min_elevation_rad, "Of the part of the arc that counts."))
       .def("__call__", &ArcAngle::operator(), "u"_a, "v"_a, "Where a direction meets the ground, in radians.");
   frozen<FluxCap>(m, "FluxCap", "The limits on the ground, as the function of a Mask.",
                   field("satellite", &FluxCap::satellite, "That must keep it."),
@@ -80,12 +81,14 @@ void bind_article22(nb::module_& m) {
   frozen<EpfdPoint>(m, "EpfdPoint", "A level, and the part of the time for which it is not exceeded.",
                     field("percent", &EpfdPoint::percent, "From 0 to 100."),
                     field("epfd_db", &EpfdPoint::epfd_db, "The level."));
-  frozen<EpfdCurve>(m, "EpfdCurve", "The limits of Article 22 for one band and dish.",
-                    field("table", &EpfdCurve::table, "As 22-1A."),
-                    field("low_ghz", &EpfdCurve::low_ghz, "Where the band begins."),
-                    field("high_ghz", &EpfdCurve::high_ghz, "Where it ends."),
-                    field("dish_m", &EpfdCurve::dish_m, "The dish's diameter."),
-                    field("points", &EpfdCurve::points, "By rising percent."))
+  frozen<EpfdCurve>(
+      m, "EpfdCurve", "The limits of Article 22 for one band and dish.", field("table", &EpfdCurve::table, "As 22-1A."),
+      field("low_ghz", &EpfdCurve::low_ghz, "Where the band begins."),
+      field("high_ghz", &EpfdCurve::high_ghz, "Where it ends."),
+      field("dish_m", &EpfdCurve::dish_m, "The dish's diameter."),
+      field("points", &EpfdCurve::points, "By rising percent."),
+      field("regions", &EpfdCurve::regions, "Those of the ITU in which it holds at the carrier that it was found for."),
+      field("cap_db", &EpfdCurve::cap_db, "A level that is never to be exceeded, whatever the points say."))
       .def("at", &EpfdCurve::at, "percent"_a, "The level that holds for this part of the time.");
   frozen<EpfdMargin>(
       m, "EpfdMargin", "How a distribution stands to a curve.",
@@ -96,6 +99,10 @@ void bind_article22(nb::module_& m) {
       m, "article22_curves", +[] { return article22_curves(); }, "Tables 22-1A to C.");
   expose(m, "find_article22_curve", &find_article22_curve, "frequency_hz"_a, "dish_m"_a,
          "The curve for a carrier and a dish, or None.");
+  expose(m, "find_station_curve", &find_station_curve, "frequency_hz"_a, "dish_m"_a, "latitude_rad"_a,
+         "The same under any cap for a station's latitude.");
+  expose(m, "article22_latitude_cap_db", &article22_latitude_cap_db, "frequency_hz"_a, "dish_m"_a, "latitude_rad"_a,
+         "The cap of No. 22.5C.4 for a dish above 0.6 m, or None.");
   expose(m, "epfd_distribution", &epfd_distribution, "times_s"_a, "epfd_db"_a,
          "Each level that a station got over a pass, with the part of the time that was spent below it.");
   expose(m, "epfd_margin", &epfd_margin, "distribution"_a, "instants"_a, "curve"_a,

@@ -15,9 +15,11 @@ void bind_system(nb::module_& m) {
                     field("low_db", &FluxLimit::low_db, "Up to an elevation of 5 degrees."),
                     field("high_db", &FluxLimit::high_db, "From 25 degrees."))
       .def("at", &FluxLimit::at, "elevation_rad"_a, "The limit at an elevation.");
-  frozen<GsoLimit>(m, "GsoLimit", "A limit on each satellite's equivalent flux into any geostationary dish.",
-                   field("epfd_db", &GsoLimit::epfd_db, "In dBW/m^2 in 40 kHz."),
-                   field("dish_m", &GsoLimit::dish_m, "The dish's diameter."));
+  frozen<GsoLimit>(
+      m, "GsoLimit", "A limit on each satellite's equivalent flux into any geostationary dish.",
+      field("epfd_db", &GsoLimit::epfd_db, "In dBW/m^2 in 40 kHz."),
+      field("dish_m", &GsoLimit::dish_m, "The dish's diameter."),
+      field("min_elevation_rad", &GsoLimit::min_elevation_rad, "A dish that points lower is not protected."));
   frozen<GsoStation>(
       m, "GsoStation", "A dish that points at one geostationary satellite.",
       field("dish_m", &GsoStation::dish_m, "Its diameter."),
@@ -30,27 +32,29 @@ void bind_system(nb::module_& m) {
       field("reference_hz", &ProtectedSite::reference_hz, "The bandwidth that the limit is measured in."),
       field("station", &ProtectedSite::station, "If it is one."));
   using S = Scenario;
-  record<S>(m, "Scenario", "A system to simulate. The defaults are the paper's table under a clear sky.",
-            field("array", &S::array, "The satellite's."), field("terminal", &S::terminal, "Every terminal's."),
-            field("link", &S::link, "Carrier, noise and element gains."),
-            field("total_power_w", &S::total_power_w, "Of a satellite."),
-            field("max_nadir_rad", &S::max_nadir_rad, "The edge of the coverage."),
-            field("propagation", &S::propagation, "Where the gains come from."),
-            field("environment", &S::environment, "For shadowing and fading."),
-            field("state", &S::state, "None draws it by the LOS probability."),
-            field("users", &S::users, "In a random drop."),
-            field("min_distance", &S::min_distance, "Between the directions of a random drop."),
-            field("altitude_m", &S::altitude_m, "Of the satellite over a random drop."),
-            field("earth_radius_m", &S::earth_radius_m, "Of the sphere under a random drop."),
-            field("antenna_limit_w", &S::antenna_limit_w, "The most that one antenna may send."),
-            field("flux_limit", &S::flux_limit, "For each satellite."),
-            field("protected_sites", &S::protected_sites, "For all satellites together."),
-            field("element_exponent", &S::element_exponent, "Q of cos(nadir)^Q. None is the paper's ideal element."),
-            field("min_elevation_rad", &S::min_elevation_rad, "Narrows who is served."),
-            field("modcods", &S::modcods, "What turns a rate into a throughput."),
-            field("modcod_gap_db", &S::modcod_gap_db, "See ModcodTable."),
-            field("total_demand_mbps", &S::total_demand_mbps, "Scales the demands of the covered users to this sum."),
-            field("gso_limit", &S::gso_limit, "For each satellite."))
+  record<S>(
+      m, "Scenario", "A system to simulate. The defaults are the paper's table under a clear sky.",
+      field("array", &S::array, "The satellite's."), field("terminal", &S::terminal, "Every terminal's."),
+      field("link", &S::link, "Carrier, noise and element gains."),
+      field("total_power_w", &S::total_power_w, "Of a satellite."),
+      field("max_nadir_rad", &S::max_nadir_rad, "The edge of the coverage."),
+      field("propagation", &S::propagation, "Where the gains come from."),
+      field("environment", &S::environment, "For shadowing and fading."),
+      field("state", &S::state, "None draws it by the LOS probability."),
+      field("users", &S::users, "In a random drop."),
+      field("min_distance", &S::min_distance, "Between the directions of a random drop."),
+      field("altitude_m", &S::altitude_m, "Of the satellite over a random drop."),
+      field("earth_radius_m", &S::earth_radius_m, "Of the sphere under a random drop."),
+      field("antenna_limit_w", &S::antenna_limit_w, "The most that one antenna may send."),
+      field("flux_limit", &S::flux_limit, "For each satellite."),
+      field("protected_sites", &S::protected_sites, "For all satellites together."),
+      field("element_exponent", &S::element_exponent, "Q of cos(nadir)^Q. None is the paper's ideal element."),
+      field("min_elevation_rad", &S::min_elevation_rad, "Narrows who is served."),
+      field("modcods", &S::modcods, "What turns a rate into a throughput."),
+      field("modcod_gap_db", &S::modcod_gap_db, "See ModcodTable."),
+      field("total_demand_mbps", &S::total_demand_mbps, "Scales the demands of the covered users to this sum."),
+      field("gso_limit", &S::gso_limit, "For each satellite."),
+      field("symbols_per_hz", &S::symbols_per_hz, "Data symbols per second and hertz, between bit/s/Hz and Mbit/s."))
       .def("table", &S::table, "The two fields about MODCODs.")
       .def("to_mbps", &S::to_mbps, "throughput"_a, "A throughput in bit/s/Hz, over the bandwidth.")
       .def("serves", &S::serves, "look"_a, "Whether a user at this look is in the coverage.")

@@ -77,10 +77,26 @@ TEST_CASE("a trench in a user's own mask holds at its bottom, and costs less as 
       }
     }
     CHECK((most < 1.001 && most > 0.8));
-    CHECK(result.rates.sum() > 0.995 * wider);
+    CHECK(result.rates.sum() > kLocalOptimum * wider);
     wider = result.rates.sum();
   }
   // Keeping the trench by less power alone would take 30 dB.
   const Constraints lowest{{}, {}, {}, Mask([](double, double) { return 0.03; }, 0.8)};
   CHECK(wider > 5 * ConstrainedSolver<double>().solve(problem, lowest).rates.sum());
+}
+
+TEST_CASE("Article 22's curves know their regions, and a large dish has a cap by its latitude", "[geostationary]") {
+  using Regions = std::vector<Index>;
+  for (const auto& [ghz, regions] :
+       {std::pair{11.2, Regions{1, 2, 3}}, {11.7, {1, 2, 3}}, {12.0, {2}}, {12.3, {3}}, {12.6, {1, 3}}})
+    CHECK(find_article22_curve(1e9 * ghz, 1.2)->regions == regions);
+  CHECK((find_article22_curve(17.5e9, 2)->table == "22-1B" && find_article22_curve(17.5e9, 2)->regions == Regions{2}));
+  CHECK(!find_article22_curve(17.75e9, 2));
+  for (const auto& [latitude_deg, cap_db] : {std::pair{0.0, -160.0}, {57.5, -160}, {-61.5, -163.4}, {65.6, -165.3}}) {
+    CHECK_NEAR(*article22_latitude_cap_db(11.2e9, 0.8, radians(latitude_deg)), cap_db, 1e-12);
+    CHECK_NEAR(find_station_curve(11.2e9, 1.2, radians(latitude_deg))->at(100), cap_db, 1e-12);
+  }
+  CHECK((!article22_latitude_cap_db(11.2e9, 0.6, radians(70)) && !article22_latitude_cap_db(18e9, 2, radians(70))));
+  const EpfdCurve curve = *find_station_curve(11.2e9, 1.2, radians(65.6));
+  CHECK_NEAR(epfd_margin({{0, -190}, {99.99, -162.2}}, 10'000, curve).margin_db, -3.1, 1e-12);
 }

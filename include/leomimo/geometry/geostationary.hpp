@@ -8,7 +8,7 @@ namespace leomimo {
 
 inline constexpr double kGeostationaryRadiusM = 42164e3;  ///< From the Earth's centre.
 
-/// A dish may point at any geostationary satellite that is at least this far above its horizon.
+/// By default, a dish may point at any geostationary satellite that is at least this far above its horizon.
 inline constexpr double kLowestDishElevationRad = radians(10);
 
 /// The Earth-centred position of the geostationary satellite at a longitude.
@@ -26,13 +26,14 @@ inline double angle_between(const Eigen::Vector3d& a, const Eigen::Vector3d& b) 
 
 /// The cosine of the difference in longitude out to which the arc is high enough above a place, or more than 1 if it
 /// never is. The place is `from_axis_m` from the Earth's axis and `north_m` from the equator's plane.
-inline double cosine_of_visible_arc(double from_axis_m, double north_m, const Earth& earth) {
+inline double cosine_of_visible_arc(double from_axis_m, double north_m, double min_elevation_rad, const Earth& earth) {
   const double stretched_m = north_m / ((1 - earth.flattening) * (1 - earth.flattening));
   const double length_m = std::sqrt(from_axis_m * from_axis_m + stretched_m * stretched_m);
   // At the cosine c, a satellite is a c - b above the horizon's plane, at the squared range d - e c.
   const double a = kGeostationaryRadiusM * from_axis_m / length_m;
   const double b = (from_axis_m * from_axis_m + north_m * stretched_m) / length_m;
-  static const double square_sine = std::pow(std::sin(kLowestDishElevationRad), 2);
+  const double sine = std::sin(min_elevation_rad);
+  const double square_sine = sine * sine;
   const double d =
       square_sine * (kGeostationaryRadiusM * kGeostationaryRadiusM + from_axis_m * from_axis_m + north_m * north_m);
   const double e = square_sine * 2 * kGeostationaryRadiusM * from_axis_m;
@@ -42,13 +43,15 @@ inline double cosine_of_visible_arc(double from_axis_m, double north_m, const Ea
 
 }  // namespace detail
 
-/// Seen from the Earth-centred `place_m`, the least angle between `satellite_m` and any geostationary satellite that a
-/// dish there may point at. It is infinite where the arc is too low, as near the poles.
-inline double arc_angle_rad(const Eigen::Vector3d& place_m, const Eigen::Vector3d& satellite_m,
-                            const Earth& earth = kWgs84) {
+/// Seen from the Earth-centred `place_m`, the least angle between `satellite_m` and any geostationary satellite that is
+/// `min_elevation_rad` or more above the horizon. It is infinite where the arc is too low, as near the poles.
+inline double arc_angle_above_rad(double min_elevation_rad, const Eigen::Vector3d& place_m,
+                                  const Eigen::Vector3d& satellite_m, const Earth& earth = kWgs84) {
+  detail::require(min_elevation_rad >= 0 && min_elevation_rad <= kPi / 2,
+                  "a dish's least elevation must be from 0 to 90 degrees, but is ", degrees(min_elevation_rad));
   constexpr int kPasses = 4;  // Each gains two digits of the longitude, and the angle is stationary in that.
   const double from_axis_m = std::sqrt(place_m.x() * place_m.x() + place_m.y() * place_m.y());
-  const double least_cosine = detail::cosine_of_visible_arc(from_axis_m, place_m.z(), earth);
+  const double least_cosine = detail::cosine_of_visible_arc(from_axis_m, place_m.z(), min_elevation_rad, earth);
   detail::require(!std::isnan(from_axis_m + place_m.z()) && (satellite_m - place_m).norm() > 0,
                   "the place and the satellite must be finite, and apart");
   if (least_cosine > 1) return detail::kInfinity;
@@ -72,6 +75,12 @@ inline double arc_angle_rad(const Eigen::Vector3d& place_m, const Eigen::Vector3
   const std::complex<double> turn(least_cosine, std::sqrt(1 - least_cosine * least_cosine));
   return std::min(detail::angle_between(look, towards(meridian * turn).normalized()),
                   detail::angle_between(look, towards(meridian * std::conj(turn)).normalized()));
+}
+
+/// The same above kLowestDishElevationRad.
+inline double arc_angle_rad(const Eigen::Vector3d& place_m, const Eigen::Vector3d& satellite_m,
+                            const Earth& earth = kWgs84) {
+  return arc_angle_above_rad(kLowestDishElevationRad, place_m, satellite_m, earth);
 }
 
 }  // namespace leomimo

@@ -25,7 +25,7 @@ class ArcAvoider {
   ArcAvoider(const FleetSnapshot& now, Objective objective)
       : problem_(now.problem), objective_(objective), transmitters_(now.problem) {
     for (Index s = 0; s < count(problem_.satellites); ++s) {
-      const ArcAngle angle{now.satellite(s)};
+      const ArcAngle angle{now.satellite(s), now.arc.value_or(ArcLimit()).min_elevation_rad};
       std::vector<double>& own = angles_rad_.emplace_back();
       for (const Link& link : problem_.satellites[to_size(s)].links)
         own.push_back(link.covered ? angle(link.u, link.v) : -1);

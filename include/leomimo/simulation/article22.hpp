@@ -3,8 +3,11 @@
 #include <leomimo/core/hide_macros.inc>
 
 #include <leomimo/core/errors.hpp>
+#include <leomimo/core/units.hpp>
 #include <numeric>
 #include <optional>
+#include <set>
+#include <tuple>
 
 // Article 22 of the ITU Radio Regulations limits the share of the time for which a whole system may put each level of
 // equivalent flux (EPFD) into a geostationary dish. Levels are in dBW/m^2 in 40 kHz.
@@ -18,11 +21,13 @@ struct EpfdPoint {
 
 /// The limits for one band and dish.
 struct EpfdCurve {
-  std::string table;              ///< As "22-1A".
-  double low_ghz = 0;             ///< Where the band begins.
-  double high_ghz = 0;            ///< Where it ends.
-  double dish_m = 0;              ///< The dish's diameter.
-  std::vector<EpfdPoint> points;  ///< By rising percent. One that is repeated is a step.
+  std::string table;                    ///< As "22-1A".
+  double low_ghz = 0;                   ///< Where the band begins.
+  double high_ghz = 0;                  ///< Where it ends.
+  double dish_m = 0;                    ///< The dish's diameter.
+  std::vector<EpfdPoint> points;        ///< By rising percent. One that is repeated is a step.
+  std::vector<Index> regions{1, 2, 3};  ///< Those of the ITU in which it holds at the carrier that it was found for.
+  double cap_db = detail::kInfinity;    ///< A level that is never to be exceeded, whatever the points say.
 
   /// The level that holds for `percent` of the time. Between points, dB are taken as linear in the logarithm of the
   /// share that may be exceeded. At a step it is the higher level.
@@ -33,10 +38,10 @@ struct EpfdCurve {
     const auto next = std::find_if(points.begin(), points.end(),
                                    [&](const EpfdPoint& own) { return own.percent > percent + kRounding; });
     const EpfdPoint& last = *std::prev(next);
-    if (next == points.end() || next->percent >= 100) return last.epfd_db;
+    if (next == points.end() || next->percent >= 100) return std::min(last.epfd_db, cap_db);
     const double part =
         std::log((100 - percent) / (100 - last.percent)) / std::log((100 - next->percent) / (100 - last.percent));
-    return last.epfd_db + part * (next->epfd_db - last.epfd_db);
+    return std::min(last.epfd_db + part * (next->epfd_db - last.epfd_db), cap_db);
   }
 };
 
@@ -123,15 +128,75 @@ inline const std::vector<EpfdCurve>& article22_curves() {
   return curves;
 }
 
-/// The curve for a carrier and a dish, if the tables have one.
+namespace detail {
+
+inline constexpr double kSameSize = 1e-6;  ///< In GHz or in metres: but for a trip through other units.
+
+/// A band in which one of Article 22's tables holds.
+struct Article22Band {
+  const char* table;
+  double low_ghz, high_ghz;
+  std::vector<Index> regions;
+};
+
+/// The table that we have for a carrier, with every region in which it holds there.
+inline std::optional<Article22Band> find_article22_band(double frequency_hz) {
+  static const std::vector<Article22Band> bands{{"22-1A", 10.7, 11.7, {1, 2, 3}}, {"22-1A", 11.7, 12.2, {2}},
+                                                {"22-1A", 12.2, 12.5, {3}},       {"22-1A", 12.5, 12.75, {1, 3}},
+                                                {"22-1B", 17.3, 17.7, {2}},       {"22-1B", 17.8, 18.6, {1, 2, 3}},
+                                                {"22-1C", 19.7, 20.2, {1, 2, 3}}};
+  std::optional<Article22Band> found;
+  std::set<Index> regions;
+  for (const Article22Band& band : bands) {
+    if (!(frequency_hz / 1e9 > band.low_ghz - kSameSize && frequency_hz / 1e9 < band.high_ghz + kSameSize)) continue;
+    regions.insert(band.regions.begin(), band.regions.end());
+    found = {band.table, band.low_ghz, band.high_ghz, {regions.begin(), regions.end()}};
+  }
+  return found;
+}
+
+}  // namespace detail
+
+/// The curve for a carrier and a dish, if our tables have one. It may hold in only some of the ITU's regions. For a
+/// station, find_station_curve() adds what depends on its latitude.
 inline std::optional<EpfdCurve> find_article22_curve(double frequency_hz, double dish_m) {
-  constexpr double kSame = 1e-6;  // But for a trip through other units.
-  const double ghz = frequency_hz / 1e9;
-  for (const EpfdCurve& curve : article22_curves()) {
-    if (ghz > curve.low_ghz - kSame && ghz < curve.high_ghz + kSame && std::abs(dish_m - curve.dish_m) < kSame)
-      return curve;
+  const std::optional<detail::Article22Band> band = detail::find_article22_band(frequency_hz);
+  for (EpfdCurve curve : article22_curves()) {
+    if (!band || curve.table != band->table || !(std::abs(dish_m - curve.dish_m) < detail::kSameSize)) continue;
+    curve.regions = band->regions;
+    if (band->high_ghz < curve.low_ghz)
+      std::tie(curve.low_ghz, curve.high_ghz) = std::tie(band->low_ghz, band->high_ghz);
+    return curve;
   }
   return {};
+}
+
+/// The cap of No. 22.5C.4, which holds all of the time in the bands of Table 22-1A for any dish above 0.6 m.
+inline std::optional<double> article22_latitude_cap_db(double frequency_hz, double dish_m, double latitude_rad) {
+  detail::require_finite(latitude_rad, "latitude_rad");
+  const std::optional<detail::Article22Band> band = detail::find_article22_band(frequency_hz);
+  if (!band || std::string_view(band->table) != "22-1A" || !(dish_m > 0.6 + detail::kSameSize)) return {};
+  const double latitude_deg = std::abs(degrees(latitude_rad));
+  return latitude_deg > 63.75 ? -165.3 : -160 - 3.4 * std::max(latitude_deg - 57.5, 0.0) / 4;
+}
+
+/// All that a station at a latitude must be kept to: find_article22_curve(), under any article22_latitude_cap_db().
+inline std::optional<EpfdCurve> find_station_curve(double frequency_hz, double dish_m, double latitude_rad) {
+  std::optional<EpfdCurve> curve = find_article22_curve(frequency_hz, dish_m);
+  if (curve) curve->cap_db = article22_latitude_cap_db(frequency_hz, dish_m, latitude_rad).value_or(detail::kInfinity);
+  return curve;
+}
+
+/// Why find_article22_curve() has none for a carrier, whatever the dish: the sizes that its table lists, or which
+/// tables we lack.
+inline std::string explain_missing_curve(double frequency_hz) {
+  const std::optional<detail::Article22Band> band = detail::find_article22_band(frequency_hz);
+  if (!band) return "we have Tables 22-1A to C, and lack 22-1D for broadcasting and 22-1E for C band";
+  std::string sizes;
+  for (const EpfdCurve& curve : article22_curves()) {
+    if (curve.table == band->table) sizes += detail::text(sizes.empty() ? "" : ", ", curve.dish_m);
+  }
+  return detail::text("Table ", band->table, " lists dishes of ", sizes, " m");
 }
 
 /// The distribution of a station's EPFD over a pass: each level that occurred, from the lowest up, with the part of the

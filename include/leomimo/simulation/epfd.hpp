@@ -13,8 +13,8 @@ struct EpfdPeak {
   Geodetic place;                       ///< Of the dish.
 };
 
-/// The highest EPFD of any one satellite in any slot, into a dish of `dish_m` as GsoLimit describes it. Away from the
-/// arc it is an upper bound, since it takes ReferenceDish::envelope_dbi().
+/// The highest EPFD of any one satellite in any slot, into a dish of `dish_m` as the scenario's GsoLimit describes it.
+/// Away from the arc it is an upper bound, since it takes ReferenceDish::envelope_dbi().
 template <class Real = double>
 EpfdPeak frame_peak_epfd(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame, double dish_m) {
   const detail::Radiation<detail::DoubleWith<Real>> radiation(scenario.array);
@@ -22,7 +22,9 @@ EpfdPeak frame_peak_epfd(const Scenario& scenario, const FleetSnapshot& now, con
   for (const auto& [s, precoders] : detail::precoders_by_server(scenario, now, frame)) {
     const Satellite satellite = now.satellite(s);
     const detail::MaskGrid<detail::DoubleWith<Real>> mask(
-        scenario.array, detail::flux_mask(scenario, satellite, {}, GsoLimit{0, dish_m}));
+        scenario.array,
+        detail::flux_mask(scenario, satellite, {},
+                          GsoLimit{0, dish_m, scenario.gso_limit.value_or(GsoLimit()).min_elevation_rad}));
     for (const Eigen::MatrixXcd& precoder : precoders) {
       const auto peak = detail::MaskPeaks(mask, detail::radiation_of(radiation, precoder)).highest();
       if (to_db(peak.usage) > worst.epfd_db)
@@ -47,7 +49,7 @@ Eigen::VectorXd station_epfd_db(const Scenario& scenario, const FleetSnapshot& n
       const Eigen::VectorXd flux = flux_db<detail::DoubleWith<Real>>(scenario, satellite, beams, places);
       for (Index i = 0; i < sum.size(); ++i) {
         if (scenario.protected_sites[detail::to_size(i)].station)
-          sum[i] += from_db(flux[i] + detail::to_epfd_db(scenario, i, satellite));
+          sum[i] += from_db(flux[i] + detail::StationDish::of(scenario, i, satellite.earth()).to_epfd_db(satellite));
       }
     }
     worst = worst.cwiseMax(sum);

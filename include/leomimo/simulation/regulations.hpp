@@ -11,15 +11,18 @@ namespace leomimo {
 struct ArcLimit {
   double flux_db = 0;               ///< In dBW/m^2/MHz, for a dish that points straight at the satellite.
   ReferenceDish dish{0.6, 11.7e9};  ///< At the carrier.
+  double min_elevation_rad = kLowestDishElevationRad;  ///< At which it may point.
 };
 
-/// arc_angle_rad() where a direction meets the ground, as the guide of a Mask.
+/// arc_angle_above_rad() where a direction meets the ground, as the guide of a Mask.
 struct ArcAngle {
-  Satellite satellite{{0, 0, 1000e3}};  ///< Whose direction it is.
+  Satellite satellite{{0, 0, 1000e3}};                 ///< Whose direction it is.
+  double min_elevation_rad = kLowestDishElevationRad;  ///< Of the part of the arc that counts.
 
   /// In the direction (u, v).
   double operator()(double u, double v) const {
-    return arc_angle_rad(satellite.ground_towards(u, v).position_m, satellite.position_m(), satellite.earth());
+    return arc_angle_above_rad(min_elevation_rad, satellite.ground_towards(u, v).position_m, satellite.position_m(),
+                               satellite.earth());
   }
 };
 
@@ -42,7 +45,8 @@ struct FluxCap {
   /// The most flux at a place on the ground, in dBW/m^2/MHz.
   [[nodiscard]] double limit_db(const Satellite::Ground& ground) const {
     const double angle_rad =
-        arc ? arc_angle_rad(ground.position_m, satellite.position_m(), satellite.earth()) : detail::kInfinity;
+        arc ? arc_angle_above_rad(arc->min_elevation_rad, ground.position_m, satellite.position_m(), satellite.earth())
+            : detail::kInfinity;
     if (std::isinf(angle_rad)) return limit.at(ground.elevation_rad);
     const ReferenceDish& dish = arc->dish;
     return std::min(limit.at(ground.elevation_rad), arc->flux_db + dish.peak_dbi() - dish.envelope_dbi(angle_rad));
@@ -64,6 +68,11 @@ inline double to_epfd_band_db(const Scenario& scenario) {
   return to_db(scenario.part_within(kEpfdReferenceHz) / scenario.part_within(1e6));
 }
 
+inline ArcLimit to_arc_limit(const Scenario& scenario, const GsoLimit& gso) {
+  require(std::abs(gso.epfd_db) < 400, "the geostationary limit must be within 400 dB of 0, but is ", gso.epfd_db);
+  return {gso.epfd_db - to_epfd_band_db(scenario), {gso.dish_m, scenario.link.frequency_hz}, gso.min_elevation_rad};
+}
+
 /// Either limit or both, as a cap on the directions in which the element sends towards the Earth.
 inline Mask flux_mask(const Scenario& scenario, const Satellite& satellite, const std::optional<FluxLimit>& limit,
                       const std::optional<GsoLimit>& gso = {}) {
@@ -72,43 +81,49 @@ inline Mask flux_mask(const Scenario& scenario, const Satellite& satellite, cons
               flux_per_watt(scenario, {0, 0, 0, kPi / 2, 1})};
   require(!limit || (std::abs(limit->low_db) < kRangeDb && std::abs(limit->high_db) < kRangeDb),
           "the flux limit must be within 400 dB of 0, but is ", cap.limit.low_db, " to ", cap.limit.high_db);
-  if (gso) {
-    require(std::abs(gso->epfd_db) < kRangeDb, "the geostationary limit must be within 400 dB of 0, but is ",
-            gso->epfd_db);
-
-    cap.arc = {gso->epfd_db - to_epfd_band_db(scenario), {gso->dish_m, scenario.link.frequency_hz}};
-  }
+  if (gso) cap.arc = to_arc_limit(scenario, *gso);
   Mask mask(cap, std::min(satellite.limb_radius(), scenario.element_exponent ? 1 : std::sin(scenario.max_nadir_rad)));
-  if (gso) mask.guide = ArcAngle{satellite};
+  if (gso) mask.guide = ArcAngle{satellite, gso->min_elevation_rad};
   return mask;
 }
 
-/// The way from station i to its satellite. Throws if that is below the horizon, or the dish is too small.
-inline Eigen::Vector3d station_axis(const Scenario& scenario, Index i, const Earth& earth) {
-  const ProtectedSite& site = scenario.protected_sites[to_size(i)];
-  try {
-    const ReferenceDish checked(site.station->dish_m, scenario.link.frequency_hz);
-    require(std::abs(site.station->epfd_limit_db.value_or(0)) < 400, "epfd_limit_db must be within 400 dB of 0");
-    Eigen::Vector3d axis =
-        (geostationary_position_m(site.station->gso_longitude_rad) - to_ecef(site.place, earth)).normalized();
-    const double elevation_deg =
-        degrees(std::asin(std::clamp(-north_east_down(site.place).col(2).dot(axis), -1.0, 1.0)));
-    require(elevation_deg >= 0, "its satellite at the longitude ", degrees(site.station->gso_longitude_rad), " is ",
-            -std::round(10 * elevation_deg) / 10, " degrees below its horizon");
-    return axis;
-  } catch (const std::invalid_argument& error) {
-    fail("station ", i, " (", site.name, "): ", error.what());
+/// A geostationary station's dish, and where it points. This is the one place that checks them.
+class StationDish {
+ public:
+  /// Of the scenario's site i. Throws, naming it, if the dish is too small or its satellite is below its horizon.
+  static StationDish of(const Scenario& scenario, Index i, const Earth& earth) {
+    const ProtectedSite& site = scenario.protected_sites[to_size(i)];
+    try {
+      return {scenario, site, earth};
+    } catch (const std::invalid_argument& error) {
+      fail("station ", i, " (", site.name, "): ", error.what());
+    }
   }
-}
 
-/// From the flux that `satellite` puts on station i to its equivalent flux.
-inline double to_epfd_db(const Scenario& scenario, Index i, const Satellite& satellite) {
-  const ProtectedSite& site = scenario.protected_sites[to_size(i)];
-  const Eigen::Vector3d axis = station_axis(scenario, i, satellite.earth());
-  const ReferenceDish dish(site.station->dish_m, scenario.link.frequency_hz);
-  const Eigen::Vector3d look = (satellite.position_m() - to_ecef(site.place, satellite.earth())).normalized();
-  return dish.gain_dbi(angle_between(axis, look)) - dish.peak_dbi() + to_epfd_band_db(scenario);
-}
+  [[nodiscard]] double elevation_rad() const { return elevation_rad_; }
+
+  /// From the flux that `satellite` puts on it to its equivalent flux.
+  [[nodiscard]] double to_epfd_db(const Satellite& satellite) const {
+    const Eigen::Vector3d look = (satellite.position_m() - position_m_).normalized();
+    return dish_.gain_dbi(angle_between(axis_, look)) - dish_.peak_dbi() + band_db_;
+  }
+
+ private:
+  StationDish(const Scenario& scenario, const ProtectedSite& site, const Earth& earth)
+      : dish_(site.station->dish_m, scenario.link.frequency_hz),
+        position_m_(to_ecef(site.place, earth)),
+        axis_((geostationary_position_m(site.station->gso_longitude_rad) - position_m_).normalized()),
+        elevation_rad_(std::asin(std::clamp(-north_east_down(site.place).col(2).dot(axis_), -1.0, 1.0))),
+        band_db_(to_epfd_band_db(scenario)) {
+    require(std::abs(site.station->epfd_limit_db.value_or(0)) < 400, "epfd_limit_db must be within 400 dB of 0");
+    require(elevation_rad_ >= 0, "its satellite at the longitude ", degrees(site.station->gso_longitude_rad), " is ",
+            -std::round(10 * degrees(elevation_rad_)) / 10, " degrees below its horizon");
+  }
+
+  ReferenceDish dish_;
+  Eigen::Vector3d position_m_, axis_;
+  double elevation_rad_, band_db_;
+};
 
 /// Calls `visit(site, is_epfd)` for each limit that holds for the sum over satellites. A station may have two.
 template <class Visit>
@@ -148,9 +163,10 @@ inline Constraints constraints_with_sites(const Scenario& scenario, const Satell
     require_positive(site.reference_hz, "a protected site's reference_hz");
     const Look look = satellite.look_at(site.place);
     const double per_watt = flux_per_watt(scenario, look);
-    const double limit_db =
-        is_epfd ? *site.station->epfd_limit_db - to_epfd_db(scenario, i, satellite) : scenario.limit_db(site);
     if (per_watt < 1e-100) return;
+    const double limit_db =
+        is_epfd ? *site.station->epfd_limit_db - StationDish::of(scenario, i, satellite.earth()).to_epfd_db(satellite)
+                : scenario.limit_db(site);
     constraints.protected_directions(0, count(sites)) = look.u;
     constraints.protected_directions(1, count(sites)) = look.v;
     constraints.protected_caps_w[count(sites)] = from_db(limit_db) / per_watt;
@@ -163,18 +179,26 @@ inline Constraints constraints_with_sites(const Scenario& scenario, const Satell
 
 }  // namespace detail
 
-/// The scenario's antenna limit, limits on the ground and protected sites, as `satellite` must keep them. A site that
-/// it cannot reach, below the horizon or where the element is silent, is left out.
-inline Constraints constraints_at(const Scenario& scenario, const Satellite& satellite) {
-  std::vector<Index> sites;
-  return detail::constraints_with_sites(scenario, satellite, sites);
-}
-
 /// Throws, naming the station, if a dish is too small for the carrier or its satellite is below its horizon.
 inline void validate_stations(const Scenario& scenario, const Earth& earth = kWgs84) {
   for (Index i = 0; i < detail::count(scenario.protected_sites); ++i) {
-    if (scenario.protected_sites[detail::to_size(i)].station) detail::station_axis(scenario, i, earth);
+    if (scenario.protected_sites[detail::to_size(i)].station) detail::StationDish::of(scenario, i, earth);
   }
+}
+
+/// How far above its horizon the scenario's protected site i points, which must be a station.
+inline double station_elevation_rad(const Scenario& scenario, Index i, const Earth& earth = kWgs84) {
+  detail::require_count(i, 0, detail::count(scenario.protected_sites) - 1, "a protected site's number");
+  detail::require(scenario.protected_sites[detail::to_size(i)].station.has_value(), "site ", i, " is no station");
+  return detail::StationDish::of(scenario, i, earth).elevation_rad();
+}
+
+/// The scenario's antenna limit, limits on the ground and protected sites, as `satellite` must keep them. A site that
+/// it cannot reach, below the horizon or where the element is silent, is left out.
+inline Constraints constraints_at(const Scenario& scenario, const Satellite& satellite) {
+  validate_stations(scenario, satellite.earth());
+  std::vector<Index> sites;
+  return detail::constraints_with_sites(scenario, satellite, sites);
 }
 
 }  // namespace leomimo

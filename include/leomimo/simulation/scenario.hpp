@@ -36,10 +36,11 @@ struct FluxLimit {
 inline constexpr double kEpfdReferenceHz = 40e3;
 
 /// A limit on each satellite's equivalent flux into a dish that may stand anywhere on the ground, and point at any
-/// geostationary satellite that is 10 degrees or more above its horizon.
+/// geostationary satellite that is high enough above its horizon.
 struct GsoLimit {
   double epfd_db = -160;  ///< In dBW/m^2 in 40 kHz: the flux, times the dish's gain towards us over its peak gain.
   double dish_m = 0.6;    ///< The diameter of the ReferenceDish.
+  double min_elevation_rad = kLowestDishElevationRad;  ///< A dish that points lower is not protected.
 };
 
 /// A dish that points at one geostationary satellite.
@@ -86,12 +87,15 @@ struct Scenario {
   double modcod_gap_db = 2;            ///< See ModcodTable.
   std::optional<double> total_demand_mbps{};  ///< Scales the demands of the covered users to this sum.
   std::optional<GsoLimit> gso_limit{};        ///< For each satellite.
+  double symbols_per_hz = 1;  ///< Data symbols per second and hertz. It enters only between bit/s/Hz and Mbit/s.
 
   /// The two fields about MODCODs.
   [[nodiscard]] ModcodTable table() const { return {modcods, modcod_gap_db}; }
 
   /// A throughput in bit/s/Hz over the whole bandwidth, in Mbit/s.
-  [[nodiscard]] double to_mbps(double throughput) const { return throughput * link.bandwidth_hz / 1e6; }
+  [[nodiscard]] double to_mbps(double throughput) const {
+    return throughput * symbols_per_hz * link.bandwidth_hz / 1e6;
+  }
 
   /// Whether there is any limit beside the total power.
   [[nodiscard]] bool limited() const { return antenna_limit_w || flux_limit || gso_limit || !protected_sites.empty(); }
@@ -182,6 +186,7 @@ inline void validate_scenario(const Scenario& scenario) {
   require_non_negative(scenario.element_exponent.value_or(0), "element_exponent");
   require_non_negative(scenario.antenna_limit_w.value_or(0), "antenna_limit_w");
   require_positive(scenario.total_demand_mbps.value_or(1), "total_demand_mbps");
+  require_positive(scenario.symbols_per_hz, "symbols_per_hz");
   require_count(count(scenario.protected_sites), 0, limits::kSites, "the number of protected sites");
 }
 
