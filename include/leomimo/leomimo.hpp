@@ -77,3 +77,4 @@
 #include <leomimo/simulation/scenario.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 #include <leomimo/simulation/statistics.hpp>
+#include <leomimo/simulation/turns.hpp>

@@ -202,6 +202,9 @@ def restore(maker: str, version: int, fields: dict[str, Any]) -> Any:
     """Rebuilds a pickled record from the public name of its class, the format's version and its named fields."""
     if version != FORMAT:
         raise ValueError(f"this {maker} was pickled in format {version}, and this leomimo reads format {FORMAT}")
+    if maker == "FleetSnapshot" and "arc" not in fields:  # Before version 0.4, only its masks knew of the arc.
+        caps = [own.constraints.mask.cap_w for own in fields["problem"].satellites[:1]]
+        fields = {**fields, "arc": getattr(caps[0], "arc", None) if caps else None}
     package: Any = sys.modules["leomimo"]
     return functools.reduce(getattr, maker.split("."), package)(**fields)
 

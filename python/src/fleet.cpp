@@ -42,7 +42,8 @@ void bind_fleet_records(nb::module_& m) {
       field("drawn", &FleetSnapshot::drawn, "What was drawn for its covered users. Empty under a clear sky."),
       field("fading", &FleetSnapshot::fading, "Theirs, for the ergodic methods."),
       field("demands_bps_hz", &FleetSnapshot::demands_bps_hz, "Each user's. Empty if they have none."),
-      field("table", &FleetSnapshot::table, "The scenario's."))
+      field("table", &FleetSnapshot::table, "The scenario's."),
+      field("arc", &FleetSnapshot::arc, "Its limit for geostationary dishes."))
       .def("satellite", &FleetSnapshot::satellite, "s"_a, "Satellite s, with its array along its track.");
 }
 
@@ -132,10 +133,17 @@ void bind_fleet_pass(nb::module_& m) {
   expose_constructor(
       tally, +[] { return Tally({}); });
   expose_method(
+      tally, "count",
+      [](Tally* self, const Scenario& scenario, const FleetSnapshot* now, const Frame* frame, bool seam) {
+        self->with([&](auto& own) { own.count(scenario, {*now, *frame}, seam); });
+      },
+      "scenario"_a, "snapshot"_a, "frame"_a, "seam"_a = false, "Counts an instant of any kind.");
+  expose_method(
       tally, "add",
       [](Tally* self, const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,
          bool seam) { self->with([&](auto& own) { own.add(scenario, servers, rates, seam); }); },
-      "scenario"_a, "servers"_a, "rates"_a, "seam"_a = false, "Counts an instant with these server_numbers and rates.");
+      "scenario"_a, "servers"_a, "rates"_a, "seam"_a = false,
+      "The same for one slot only, with its server_numbers and rates.");
   expose_method(
       tally, "add_frame",
       [](Tally* self, const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,

@@ -142,6 +142,9 @@ void bind_planner(nb::module_& m) {
       [](AnyPass* self, const FleetSnapshot& now) { return self->with([&](auto& own) { return own.advance(now); }); },
       "snapshot"_a, "Plans for the next instant.");
 
+  expose(m, "least_slots", &least_slots<double>, "strategy"_a, "snapshot"_a,
+         "The fewest slots with which the strategy can plan a frame for the snapshot.");
+
   frozen<Baseline>(m, "Baseline", "What the usual approach gives.", field("name", &Baseline::name, "For a summary."),
                    field("rates", &Baseline::rates, "Each user's, in bit/s/Hz."),
                    field("throughputs", &Baseline::throughputs, "Of a frame only."));

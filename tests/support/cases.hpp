@@ -8,6 +8,10 @@
 #include "catch.hpp"
 #include "data.hpp"
 
+/// The part of another method's local optimum that ours must reach. Rounding decides which optimum a solver finds, and
+/// between kernels that moves a result by up to about 1 %.
+inline constexpr double kLocalOptimum = 0.99;
+
 inline constexpr std::array kObjectives{Objective::sum_rate, Objective::proportional_fair, Objective::max_min};
 
 inline nlohmann::json read_json(const std::string& name) {

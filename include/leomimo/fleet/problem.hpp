@@ -48,6 +48,24 @@ struct FleetDesign {
   Summary summary;             ///< How the solve went.
 };
 
+namespace detail {
+
+/// The part of validate_fleet() that also holds for a lone satellite, whose limits on size count only covered users.
+inline void validate_links(const FleetProblem& problem) {
+  require(problem.users >= 0, "the number of users must not be negative, but is ", problem.users);
+  if (problem.weights.size() > 0) require_one_each(problem.weights, problem.users, "weights");
+  for (std::size_t s = 0; s < problem.satellites.size(); ++s) {
+    Index last = -1;
+    for (const Link& link : problem.satellites[s].links) {
+      require(link.user > last && link.user < problem.users, "satellite ", s, " must list users below ", problem.users,
+              " in rising order, but has user ", link.user);
+      last = link.user;
+    }
+  }
+}
+
+}  // namespace detail
+
 /// Throws std::invalid_argument, naming the satellite and the field, unless the fleet's solvers accept `problem`.
 inline void validate_fleet(const FleetProblem& problem) {
   using detail::require;
@@ -58,16 +76,13 @@ inline void validate_fleet(const FleetProblem& problem) {
   detail::require_count(problem.sites, 0, limits::kSites, "the number of protected sites");
   require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,
           "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
-  if (problem.weights.size() > 0) detail::require_one_each(problem.weights, problem.users, "weights");
+  detail::validate_links(problem);
   Problem planar;
   planar.array = problem.array;
   Index links = 0;
   for (std::size_t s = 0; s < problem.satellites.size(); ++s) {
     const FleetSatellite& satellite = problem.satellites[s];
-    Index last = -1;
     for (const Link& link : satellite.links) {
-      require(link.user > last && link.user < problem.users, "satellite ", s, " must list users below ", problem.users,
-              " in rising order, but has user ", link.user);
       require(link.u * link.u + link.v * link.v <= 1 + 1e-12 &&
                   link.north * link.north + link.east * link.east <= 1 + 1e-12,
               "the directions between satellite ", s, " and user ", link.user, " must lie in the unit disc");
@@ -75,7 +90,6 @@ inline void validate_fleet(const FleetProblem& problem) {
         detail::require_of_user(false, detail::text("the gain of satellite ", s, " at ").c_str(), link.user,
                                 " must be finite and not negative, but is ", link.gain);
       }
-      last = link.user;
     }
     validate_constraints(planar, satellite.constraints);
     require(detail::count(satellite.sites) == satellite.constraints.protected_caps_w.size(), "satellite ", s,

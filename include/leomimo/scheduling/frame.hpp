@@ -51,6 +51,22 @@ inline Eigen::VectorXd frame_throughputs(const Frame& frame, const ModcodTable& 
 
 namespace detail {
 
+/// Throws unless each slot of an earlier `frame` fits so many users and antennas.
+template <class Scalar>
+void validate_slots(const BasicFrame<Scalar>& frame, Index users, Index antennas) {
+  for (const BasicSlot<Scalar>& slot : frame.slots) {
+    const Index beams = count(slot.users);
+    const bool rising =
+        std::adjacent_find(slot.users.begin(), slot.users.end(), std::greater_equal<>()) == slot.users.end();
+    require(rising && (beams == 0 || (slot.users.front() >= 0 && slot.users.back() < users)),
+            "each slot of the earlier frame must list users below ", users, " in rising order");
+    require(slot.precoder.cols() == beams && (beams == 0 || slot.precoder.rows() == antennas),
+            "each slot of the earlier frame must have a beam of ", antennas, " weights for each of its users");
+    if (slot.rates.size() > 0) require_one_each(slot.rates, beams, "a slot's rates");
+    if (slot.lambda.size() > 0) require_one_each(slot.lambda, beams, "a slot's lambda");
+  }
+}
+
 /// Gives `slot` a column for each of `users`, who are in rising order. Those it had keep their lambda and their beam,
 /// and the others start from zero.
 template <class Scalar>
@@ -64,7 +80,7 @@ void select_users(const std::vector<Index>& users, BasicSlot<Scalar>& slot) {
     if (found == slot.users.end() || *found != users[to_size(column)]) continue;
     const Index old = found - slot.users.begin();
     if (lambda.size() > 0) lambda[column] = slot.lambda[old];
-    rates[column] = slot.rates[old];
+    if (slot.rates.size() > 0) rates[column] = slot.rates[old];
     std::copy_n(&slot.precoder(0, old), precoder.rows(), &precoder(0, column));
   }
   slot.users = users;

@@ -208,17 +208,10 @@ FleetDesign FramePlanner<Scalar>::design_fleet_once(FleetProblem problem, const 
 
 template <class Scalar>
 void FramePlanner<Scalar>::validate_earlier(const Frame& earlier, Index users, Index antennas) {
-  for (const Slot& slot : earlier.slots) {
-    const bool rising =
-        std::adjacent_find(slot.users.begin(), slot.users.end(), std::greater_equal<>()) == slot.users.end();
-    detail::require(rising && (slot.users.empty() || (slot.users.front() >= 0 && slot.users.back() < users)),
-                    "each slot of the earlier frame must list users below ", users, " in rising order");
-    detail::require(
-        slot.precoder.cols() == detail::count(slot.users) && (slot.users.empty() || slot.precoder.rows() == antennas) &&
-            std::isfinite(slot.precoder.squaredNorm()),
-        "each slot of the earlier frame must have a finite beam of ", antennas, " weights for each of its users");
-    detail::require_one_each(slot.lambda, slot.lambda.size(), "a slot's lambda");
-  }
+  detail::validate_slots(earlier, users, antennas);
+  for (const Slot& slot : earlier.slots)
+    detail::require(std::isfinite(slot.precoder.squaredNorm()),
+                    "each slot of the earlier frame must have a finite beam for each of its users");
 }
 
 template <class Scalar>

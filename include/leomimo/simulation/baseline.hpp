@@ -19,6 +19,7 @@ struct Baseline {
 /// designing alone. Under a geostationary limit it is avoid_arc(), and for a frame the usual beam hopping.
 template <class Real = double>
 Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
+  detail::validate_snapshot(now);
   if (result.scheduled) {
     FrameOptions options = frame_options<Real>(strategy);
     options.method = FrameMethod::hopping;
@@ -26,10 +27,7 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
     detail::plan_frame<Real>(options, {}, 0, now, false, hopping);
     return {"beam hopping", hopping.rates, frame_throughputs(hopping, now.table)};
   }
-  const auto spares_arc = [](const FleetSatellite& own) {
-    return own.constraints.mask.guide.target<ArcAngle>() != nullptr;
-  };
-  if (std::any_of(now.problem.satellites.begin(), now.problem.satellites.end(), spares_arc) && !now.fading) {
+  if (now.arc && !now.satellites.empty() && !now.fading) {
     const detail::ThreadBudget budget(strategy.threads);
     const ArcAvoidance avoidance =
         avoid_arc<Real>(now, find_method<Real>(strategy).limited.value_or(Objective::sum_rate));

@@ -35,6 +35,7 @@ class BasicPass {
 
   /// Plans for the next instant. Its satellites are matched with the last one's by their numbers.
   const BasicFrame<Scalar>& advance(FleetSnapshot now) {
+    validate(now);
     PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
     const std::optional<double> moved_beams = carry_over(now, next.frame);
     if (moved_beams) {
@@ -62,7 +63,13 @@ class BasicPass {
 
   /// Carries on from the snapshot() and the state() of another pass.
   void resume(FleetSnapshot snapshot, PassState<Scalar> state) {
+    validate(snapshot);
+    const Index users = snapshot.problem.users;
     const detail::Association checked(snapshot.problem, state.frame.servers);
+    detail::validate_slots(state.frame, users, snapshot.problem.array.size());
+    detail::require(state.departures.empty() || detail::count(state.departures) == users, "the state has ",
+                    state.departures.size(), " departures for ", users, " users");
+    detail::require(!std::isnan(state.slack + state.frame.score), "the state's slack and score must be numbers");
     snapshot_ = std::move(snapshot);
     state_ = std::move(state);
   }
@@ -70,6 +77,12 @@ class BasicPass {
  private:
   static constexpr double kPromise = 0.98;
   static constexpr double kColdNoise = 0.1;  ///< Over the root of the number of users: how a cold start's luck varies.
+
+  static void validate(const FleetSnapshot& now) {
+    detail::validate_snapshot(now);
+    detail::require(now.satellites.size() == now.problem.satellites.size(),
+                    "the snapshot must have an orbit for each satellite");
+  }
 
   /// For a frame that has `lead` times the score of a cold one. A lead may be luck, so only a little of it counts.
   static double slack_at(double lead, const BasicFrame<Scalar>& frame) {
@@ -127,6 +140,8 @@ class BasicPass {
     const auto is_limited = [](const FleetSatellite& satellite) { return !satellite.constraints.empty(); };
     const bool limited = std::any_of(now.problem.satellites.begin(), now.problem.satellites.end(), is_limited);
     const Upa& array = now.problem.array;
+    detail::require(frame.slots.empty() || array.size() == snapshot_.problem.array.size(),
+                    "every instant of a pass needs the same number of antennas");
     bool anybody = false;
     for (BasicSlot<Scalar>& slot : frame.slots) {
       std::vector<Index> staying;

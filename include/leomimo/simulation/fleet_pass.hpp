@@ -81,17 +81,6 @@ struct PassChunks {
   }
 };
 
-/// The catalogue number of each of `servers`, or kNoServer.
-inline std::vector<std::int64_t> catalogue_numbers(const FleetSnapshot& snapshot, const std::vector<Index>& servers) {
-  std::vector<std::int64_t> numbers;
-  numbers.reserve(servers.size());
-  for (const Index s : servers) {
-    detail::require_count(s, kNoServer, detail::count(snapshot.satellites) - 1, "a server's place in the snapshot");
-    numbers.push_back(s == kNoServer ? kNoServer : snapshot.satellites[detail::to_size(s)].satellite);
-  }
-  return numbers;
-}
-
 /// Each user's server by its catalogue number, or kNoServer.
 inline std::vector<std::int64_t> server_numbers(const FleetSnapshot& snapshot, const FleetDesign& design) {
   return catalogue_numbers(snapshot, design.servers);

@@ -29,13 +29,21 @@ class Planner {
 
   /// From a cold start.
   BasicFrame<Scalar> solve(const FleetSnapshot& now) {
+    detail::validate_snapshot(now);
     BasicFrame<Scalar> frame;
     run_(now, false, frame);
     return frame;
   }
 
-  /// From `frame`, whose servers must count the satellites of `now`.
-  Drift refine(const FleetSnapshot& now, BasicFrame<Scalar>& frame) { return run_(now, true, frame); }
+  /// From `frame`, whose servers must count the satellites of `now`. One with no slots makes it a cold start.
+  Drift refine(const FleetSnapshot& now, BasicFrame<Scalar>& frame) {
+    detail::validate_snapshot(now);
+    if (frame.slots.empty()) return run_(now, false, frame = {});
+    detail::require(detail::count(frame.servers) == now.problem.users, "the frame has ", frame.servers.size(),
+                    " servers for ", now.problem.users, " users");
+    detail::validate_slots(frame, now.problem.users, now.problem.array.size());
+    return run_(now, true, frame);
+  }
 
  private:
   Run run_;

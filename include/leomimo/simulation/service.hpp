@@ -4,6 +4,7 @@
 
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/simulation/scenario.hpp>
+#include <leomimo/simulation/sky.hpp>
 
 namespace leomimo {
 
@@ -48,17 +49,37 @@ struct Service {
   double mean_throughput_mbps = 0;  ///< Likewise.
 };
 
+/// What each user gets from one frame, of any number of slots and satellites.
+struct Delivery {
+  std::vector<std::int64_t> servers;  ///< By catalogue number, or kNoServer.
+  Eigen::VectorXd rates;              ///< Means over the slots, in bit/s/Hz.
+  Eigen::VectorXd throughputs;        ///< See frame_throughputs().
+
+  Delivery() = default;
+
+  /// Of a `frame` that was planned for `now`.
+  Delivery(const FleetSnapshot& now, const Frame& frame)
+      : servers(catalogue_numbers(now, frame.servers)),
+        rates(frame.rates),
+        throughputs(frame_throughputs(frame, now.table)) {}
+};
+
 /// Adds up a pass, instant by instant.
 class ServiceTally {
  public:
-  /// Counts an instant with these server_numbers() and rates. With `seam`, it begins a chunk.
+  /// Counts an instant of any kind, as `count(scenario, {snapshot, frame})`. With `seam`, it begins a chunk.
+  void count(const Scenario& scenario, const Delivery& delivery, bool seam = false) {
+    add_frame(scenario, delivery.servers, delivery.rates, delivery.throughputs, seam);
+  }
+
+  /// The same for one slot only, with its server_numbers(). A table's throughput does not follow from a mean rate.
   void add(const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,
            bool seam = false) {
     add_frame(scenario, servers, rates,
               rates.unaryExpr([&](double rate) { return throughput_bps_hz(rate, scenario.table()); }), seam);
   }
 
-  /// The same for a frame, with its frame_throughputs().
+  /// The same from the parts of a Delivery.
   void add_frame(const Scenario& scenario, const std::vector<std::int64_t>& servers, const Eigen::VectorXd& rates,
                  const Eigen::VectorXd& throughputs, bool seam = false) {
     if (instants_++ == 0) last_.assign(servers.size(), kNoServer);

@@ -19,6 +19,7 @@ struct FleetSnapshot {
   std::optional<Fading> fading{};        ///< Theirs, for the ergodic methods.
   Eigen::VectorXd demands_bps_hz{};      ///< Each user's, scaled to the scenario's total. Empty if they have none.
   ModcodTable table{};                   ///< The scenario's.
+  std::optional<ArcLimit> arc{};         ///< Its limit for geostationary dishes, which the satellites' masks hold.
 
   /// Satellite s. In a constellation, its array's x axis is along its track over the ground.
   [[nodiscard]] Satellite satellite(Index s) const {
@@ -27,6 +28,35 @@ struct FleetSnapshot {
     return lone ? *lone : Satellite::from_ecef(state.position_m, state.velocity_mps);
   }
 };
+
+/// The catalogue number of each of `servers`, or kNoServer.
+inline std::vector<std::int64_t> catalogue_numbers(const FleetSnapshot& snapshot, const std::vector<Index>& servers) {
+  std::vector<std::int64_t> numbers;
+  numbers.reserve(servers.size());
+  for (const Index s : servers) {
+    detail::require_count(s, kNoServer, detail::count(snapshot.satellites) - 1, "a server's place in the snapshot");
+    numbers.push_back(s == kNoServer ? kNoServer : snapshot.satellites[detail::to_size(s)].satellite);
+  }
+  return numbers;
+}
+
+namespace detail {
+
+/// Throws unless the parts of `now` belong together, as they do in one from an Observer.
+inline void validate_snapshot(const FleetSnapshot& now) {
+  const FleetProblem& problem = now.problem;
+  require(now.demands_bps_hz.size() == 0 || now.demands_bps_hz.size() == problem.users,
+          "the snapshot must have a demand for each user, or none");
+  validate_links(problem);
+  if (!now.lone) return;
+  require(problem.satellites.size() <= 1, "the snapshot is of a lone satellite, but has ", problem.satellites.size());
+  for (const FleetSatellite& satellite : problem.satellites) {
+    for (const Link& link : satellite.links)
+      require(link.covered, "a lone satellite must list only the users that it covers, but has user ", link.user);
+  }
+}
+
+}  // namespace detail
 
 /// Turns places and orbits into links and limits. It prepares the users once, for any number of instants.
 class Observer {
@@ -110,6 +140,7 @@ class Observer {
   [[nodiscard]] Snapshot lone_snapshot(const FleetSnapshot& now) const {
     detail::require(now.lone.has_value() && now.problem.users == detail::count(users_),
                     "the snapshot must be of a lone satellite over these users");
+    detail::validate_snapshot(now);
     Snapshot snapshot{{}, {}, {}, {}, now.drawn};
     snapshot.problem = detail::covered_problem(now.problem, snapshot.covered);
     for (const User& own : users_) snapshot.looks.push_back(now.lone->look_at(own.place));
@@ -143,6 +174,7 @@ class Observer {
     for (Index k = 0; k < users; ++k) now.problem.weights[k] = user(k).weight;
     now.demands_bps_hz = demands_mbps_ / scenario_.to_mbps(1);
     now.table = scenario_.table();
+    if (scenario_.gso_limit) now.arc = detail::to_arc_limit(scenario_, *scenario_.gso_limit);
     return now;
   }
 

@@ -45,8 +45,6 @@ void plan_lone_frame(const FramePlanner<Real>& planner, Index slots, const Fleet
 template <class Real>
 Drift plan_frame(FrameOptions options, const std::function<void(double)>& progress, double handover_margin_bps_hz,
                  const FleetSnapshot& now, bool warm, Frame& frame) {
-  require(now.demands_bps_hz.size() == 0 || now.demands_bps_hz.size() == now.problem.users,
-          "the snapshot must have a demand for each user, or none");
   options.modcods = now.table.modcods;
   options.modcod_gap_db = now.table.gap_db;
   FramePlanner<Real> planner(options);

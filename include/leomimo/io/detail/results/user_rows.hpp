@@ -17,6 +17,7 @@ struct UserRow {
   double power_w = 0, rate = 0, throughput_mbps = 0;  ///< Means over the slots.
   Index slots = 0;                                    ///< In which it has a beam.
   std::optional<double> demand_mbps{};
+  double sum_of_sinrs_db = 0;  ///< Over those slots.
 };
 
 /// Fills in what the beams give, and the gains of users who are seen but not covered.
@@ -32,6 +33,7 @@ inline void add_service(const Scenario& scenario, const std::vector<User>& users
       row.power_w += part * slot.precoder.col(i).squaredNorm();
       row.rate += part * slot.rates[i];
       ++row.slots;
+      row.sum_of_sinrs_db += sinr_db_of_rate(slot.rates[i]);
       row.throughput_mbps += part * scenario.throughput_mbps(slot.rates[i]);
     }
   }
@@ -97,7 +99,8 @@ inline double tidy_degrees(double angle_rad) {
 inline constexpr const char* kClosingColumns = "format,sinr_db,throughput_mbps,latitude,longitude,satellite";
 
 inline std::string closing_cells(const User& user, const UserRow& row) {
-  return cells({io::kFormat, sinr_db_of_rate(row.rate), row.throughput_mbps, tidy_degrees(user.place.latitude_rad),
+  const double sinr_db = row.slots > 0 ? row.sum_of_sinrs_db / to_real(row.slots) : sinr_db_of_rate(0);
+  return cells({io::kFormat, sinr_db, row.throughput_mbps, tidy_degrees(user.place.latitude_rad),
                 tidy_degrees(user.place.longitude_rad)}) +
          ',' + (row.look ? std::to_string(row.satellite) : "");
 }
