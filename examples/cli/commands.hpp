@@ -74,6 +74,7 @@ struct Site {
   std::string protect_file;
   std::optional<double> gso_limit_db;
   double gso_dish_m = GsoLimit().dish_m;
+  double gso_min_elevation_rad = GsoLimit().min_elevation_rad;
   MethodSettings methods;
   std::optional<Index> slots, max_beams;
   int threads = 0;

@@ -72,10 +72,13 @@ void print_alone(const Frame& result) {
 }
 
 void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame& result, const Baseline& baseline) {
-  std::size_t beams = 0;
-  for (const Slot& slot : result.slots) beams = std::max(beams, slot.users.size());
+  Index beams = 0;
+  for (const Slot& slot : result.slots) {
+    std::map<Index, Index> by_server;
+    for (const Index k : slot.users) beams = std::max(beams, ++by_server[result.servers[static_cast<std::size_t>(k)]]);
+  }
   print_line("frame", result.slots.size(), result.slots.size() == 1 ? " slot" : " slots", ", with at most ", beams,
-             " beams at once");
+             " beams at once", now.lone ? "" : " from one satellite");
   const char* const usual = baseline.name.c_str();
   std::printf("sum rate    %.2f bit/s/Hz (upper bound), against %.2f for %s\n", result.rates.sum(),
               baseline.rates.sum(), usual);
@@ -183,7 +186,7 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   strategy.progress = PlanMeter();
   const MethodRow<double>& row = find_method(strategy);
   check_sky_flags(scenario, site, row, call);
-  const io::Places places = read_users(scenario, site);
+  const io::Places places = read_users(scenario, site, call);
   const std::vector<User>& users = places.users;
   const std::vector<OrbitState> states =
       fleet ? load_constellation(site.orbits, site.reading.skip_bad_rows, {0}, call).at(0) : std::vector<OrbitState>();
@@ -226,6 +229,7 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
               {io::sites_header(), io::station_rows(scenario, 0, flux.sites_db, flux.stations_db)});
   call.commit_folder(files, folder, names.outdated);
 
+  call.print_columns();
   print_coverage(now, result, states.size());
   print_rates(scenario, strategy, observer, now, result);
   if (!fleet) print_power(result);

@@ -138,6 +138,8 @@ inline void add_limit_flags(Flags& flags, Scenario& scenario, Site& site) {
                  "Each satellite's equivalent flux into any geostationary dish, in dBW/m2 in 40 kHz",
                  {-210, -130, "dBW/m2 in 40 kHz"});
   flags.real("--gso-dish-m", site.gso_dish_m, 1, "The diameter of that dish", {0.2, 35, "metres"});
+  flags.real("--gso-min-elevation-deg", site.gso_min_elevation_rad, radians(1),
+             "Dishes that point lower are not protected");
   flags.optional("--element-exponent", scenario.element_exponent,
                  "Q of the element's cos(nadir)^Q; without it the element is the paper's");
   flags.real("--min-elevation-deg", scenario.min_elevation_rad, radians(1),
@@ -159,6 +161,9 @@ inline void add_frame_flags(Flags& flags, Scenario& scenario, Site& site) {
                  "Scales the demands of the covered users to this sum");
   flags.choice("--modcod", kModcodNames, scenario.modcods, "What turns an SINR into throughput_mbps");
   flags.real("--modcod-gap-db", scenario.modcod_gap_db, 1, "How far NR's thresholds are above Shannon's");
+  flags.real("--symbols-per-hz", scenario.symbols_per_hz, 1,
+             "Data symbols per second and hertz, between bit/s/Hz and Mbit/s",
+             {0.3, 1, "symbols per second and hertz"});
 }
 
 inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
@@ -171,7 +176,8 @@ inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
              "The columns of a file with no header, such as _,name,latitude,longitude")
       ->allow_extra_args(false)
       ->default_str("");
-  flags.toggle("--skip-bad-rows", site.reading.skip_bad_rows, "Count and leave out rows without a usable position");
+  flags.toggle("--skip-bad-rows", site.reading.skip_bad_rows,
+               "Count and leave out rows with no usable position or no data");
   const auto set_satellite = [&site](const Flags::Numbers& value) {
     insist(std::abs(value[0]) <= 90, "--satellite: the latitude must be from -90 to 90, but is ", value[0]);
     insist(value[2] > 0, "--satellite: the height must be positive, but is ", value[2]);

@@ -19,8 +19,9 @@ std::string list_objectives() {
   return names;
 }
 
-io::Places read_places(const std::string& file, const io::PlaceOptions& options) {
+io::Places read_places(const std::string& file, const io::PlaceOptions& options, const Invocation& call) {
   io::Places places = io::read_any_places(file, options);
+  call.note_columns(file, places.columns);
   for (const std::string& warning : places.warnings) warn_if(true, file, ": ", warning);
   return places;
 }
@@ -62,14 +63,36 @@ Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::
   return strategy;
 }
 
+namespace {
+
+void check_site(const Scenario& scenario, Index i) {
+  const ProtectedSite& own = scenario.protected_sites[static_cast<std::size_t>(i)];
+  warn_if(own.flux_limit_db > -70 && std::isfinite(own.flux_limit_db), "--protect: ", own.name,
+          " has a flux_limit_db of ", own.flux_limit_db, "; it is read in dBW/m2/MHz");
+  if (!own.station) return;
+  const double elevation_rad =
+      naming("--protect and --frequency-ghz: ", [&] { return station_elevation_rad(scenario, i); });
+  warn_if(own.station->epfd_limit_db > -130, "--protect: ", own.name, " has an epfd_limit_db of ",
+          own.station->epfd_limit_db.value_or(0), "; it is read in dBW/m2 in 40 kHz");
+  warn_if(scenario.gso_limit && elevation_rad < scenario.gso_limit->min_elevation_rad,
+          "--gso-limit-db does not protect ", own.name, ", which points only ",
+          std::floor(10 * degrees(elevation_rad)) / 10, " degrees above its horizon; lower --gso-min-elevation-deg");
+}
+
+}  // namespace
+
 Scenario with_limits(Scenario scenario, const Site& site, const Invocation& call) {
   insist(scenario.antenna_limit_w.value_or(1) > 0, "--antenna-limit-w must be positive");
   insist(scenario.element_exponent.value_or(0) >= 0, "--element-exponent must not be negative");
   insist(scenario.min_elevation_rad >= 0 && scenario.min_elevation_rad <= kPi / 2,
          "--min-elevation-deg must be from 0 to 90");
-  call.ignore_unless(site.gso_limit_db.has_value(), {"--gso-dish-m"}, "it goes with --gso-limit-db");
+  insist(scenario.symbols_per_hz > 0, "--symbols-per-hz must be positive");
+  call.ignore_unless(site.gso_limit_db.has_value(), {"--gso-dish-m", "--gso-min-elevation-deg"},
+                     "it goes with --gso-limit-db");
   if (site.gso_limit_db) {
-    scenario.gso_limit = {*site.gso_limit_db, site.gso_dish_m};
+    insist(site.gso_min_elevation_rad >= 0 && site.gso_min_elevation_rad <= kPi / 2,
+           "--gso-min-elevation-deg must be from 0 to 90");
+    scenario.gso_limit = {*site.gso_limit_db, site.gso_dish_m, site.gso_min_elevation_rad};
     naming("--gso-dish-m and --frequency-ghz: ",
            [&] { return ReferenceDish(site.gso_dish_m, scenario.link.frequency_hz); });
     warn_if(!scenario.element_exponent,
@@ -77,17 +100,9 @@ Scenario with_limits(Scenario scenario, const Site& site, const Invocation& call
             "result flatters; give --element-exponent");
   }
   if (site.protect_file.empty()) return scenario;
-  scenario.protected_sites = io::to_protected_sites(read_places(site.protect_file, {}));
-  for (const ProtectedSite& own : scenario.protected_sites) {
-    warn_if(own.flux_limit_db > -70 && std::isfinite(own.flux_limit_db), "--protect: ", own.name,
-            " has a flux_limit_db of ", own.flux_limit_db, "; it is read in dBW/m2/MHz");
-    if (!own.station) continue;
-    naming(words("--protect (", own.name, ") and --frequency-ghz: "),
-           [&] { return ReferenceDish(own.station->dish_m, scenario.link.frequency_hz); });
-    warn_if(own.station->epfd_limit_db > -130, "--protect: ", own.name, " has an epfd_limit_db of ",
-            own.station->epfd_limit_db.value_or(0), "; it is read in dBW/m2 in 40 kHz");
-  }
-  naming("--protect: ", [&] { validate_stations(scenario); });
+  const io::Places places = read_places(site.protect_file, {}, call);
+  scenario.protected_sites = naming(site.protect_file + ": ", [&] { return io::to_protected_sites(places); });
+  for (Index i = 0; i < size_of(scenario.protected_sites); ++i) check_site(scenario, i);
   return scenario;
 }
 
@@ -147,6 +162,7 @@ Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const
                      "a Walker shell has no date and no file");
   if (!orbits.walker.empty()) return load_shells(orbits.walker);
   const io::ElementFile file = io::read_element_sets(orbits.elements_file, {skip_bad_rows, orbits.ignore_checksums});
+  call.note_columns(orbits.elements_file, file.columns);
   insist(!orbits.time.empty(), "element sets need --time, like 2026-01-13T12:00:00Z");
   for (const std::string& warning : file.warnings) warn_if(true, orbits.elements_file, ": ", warning);
   const UtcTime origin = parse_time_flag(orbits.time);
@@ -175,10 +191,10 @@ Strategy choose_site_strategy(const Scenario& scenario, const Site& site, bool f
   return strategy;
 }
 
-io::Places read_users(const Scenario& scenario, const Site& site) {
+io::Places read_users(const Scenario& scenario, const Site& site, const Invocation& call) {
   io::PlaceOptions options = site.reading;
   options.relative_demands = scenario.total_demand_mbps.has_value();
-  return read_places(site.users_file, options);
+  return read_places(site.users_file, options, call);
 }
 
 Observer make_observer(const Scenario& scenario, const Site& site, const MethodRow<double>& row,

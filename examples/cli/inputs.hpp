@@ -8,11 +8,11 @@
 // From the flags and the files that they name to the library's inputs.
 namespace leomimo::cli {
 
-/// Prints the reader's warnings.
-io::Places read_places(const std::string& file, const io::PlaceOptions& options);
+/// Prints the reader's warnings, and notes its columns for the summary.
+io::Places read_places(const std::string& file, const io::PlaceOptions& options, const Invocation& call);
 
 /// The same for the users of `design` and `pass`, with any demands.
-io::Places read_users(const Scenario& scenario, const Site& site);
+io::Places read_users(const Scenario& scenario, const Site& site, const Invocation& call);
 
 /// Reads any weights, and warns of the flags that none of the methods `names` has a use for.
 Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::string>& names, bool limited,

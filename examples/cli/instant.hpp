@@ -12,45 +12,43 @@ namespace leomimo::cli {
 
 /// One instant's results. Released journals hold these very fields, so any new one must depend on a newer flag.
 struct Instant {
-  std::vector<std::int64_t> servers;
-  Eigen::VectorXd rates;
+  Delivery delivery;
   FluxReport flux;
   std::string rows;
   bool spares_arc;
-  bool scheduled;  ///< Whether it is a frame. Only then are the rest in the journal.
-  Eigen::VectorXd throughputs;
+  bool scheduled;  ///< Whether it is a frame. Only then are the rest in the journal, and the throughputs.
   DemandReport demands;
   std::string schedule;
 
   /// With room to read one.
   Instant(const Scenario& scenario, const std::vector<User>& users, bool of_frame)
-      : servers(users.size()),
-        rates(size_of(users)),
-        flux{{},
+      : flux{{},
              {},
              Eigen::VectorXd(size_of(scenario.protected_sites)),
              Eigen::VectorXd(scenario.has_stations() ? size_of(scenario.protected_sites) : 0)},
         spares_arc(scenario.gso_limit),
-        scheduled(of_frame),
-        throughputs(size_of(users)) {}
+        scheduled(of_frame) {
+    delivery.servers.resize(users.size());
+    delivery.rates.resize(size_of(users));
+    delivery.throughputs.resize(size_of(users));
+  }
 
   Instant(const Scenario& scenario, const std::vector<User>& users, double time_s, const FleetSnapshot& now,
           const Frame& frame)
-      : servers(catalogue_numbers(now, frame.servers)),
-        rates(frame.rates),
+      : delivery(now, frame),
         flux(FluxReport::measure(scenario, now, frame, FluxReport::wants_peak(scenario, now))),
         rows(io::instant_rows(scenario, users, time_s, now, frame)),
         spares_arc(scenario.gso_limit),
-        scheduled(frame.scheduled),
-        throughputs(frame_throughputs(frame, now.table)) {
-    if (now.demands_bps_hz.size() > 0) demands = report_demands(now.demands_bps_hz, frame.servers, throughputs);
+        scheduled(frame.scheduled) {
+    if (now.demands_bps_hz.size() > 0)
+      demands = report_demands(now.demands_bps_hz, frame.servers, delivery.throughputs);
     if (scheduled) schedule = io::pass_schedule_rows(scenario, users, time_s, now, frame);
   }
 
   template <class Bytes>
   void transfer(Bytes& bytes) {
-    bytes.known(servers);
-    bytes.known(rates);
+    bytes.known(delivery.servers);
+    bytes.known(delivery.rates);
     bytes.value(flux.peak);
     bytes.value(flux.tightest);
     bytes.known(flux.sites_db);
@@ -58,9 +56,17 @@ struct Instant {
     bytes.known(flux.stations_db);
     if (spares_arc) bytes.value(flux.arc);
     if (!scheduled) return;
-    bytes.known(throughputs);
+    bytes.known(delivery.throughputs);
     bytes.value(demands);
     bytes.counted(schedule);
+  }
+
+  /// With one slot, the throughputs follow from the rates.
+  void read(ByteReader& in, const Scenario& scenario) {
+    transfer(in);
+    if (scheduled) return;
+    delivery.throughputs =
+        delivery.rates.unaryExpr([&](double rate) { return throughput_bps_hz(rate, scenario.table()); });
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fstream>
+#include <leomimo/io/column_use.hpp>
 #include <leomimo/io/settings.hpp>
 #include <set>
 
@@ -14,6 +15,17 @@ struct Invocation {
   io::Settings settings;
   io::Settings defaults;  ///< What each flag is when it is not given.
   std::vector<std::string> inputs;
+  /// A line for each table that was read. They wait for the summary, since a result may go to standard output first.
+  mutable std::vector<std::string> columns;
+
+  void note_columns(const std::string& file, const std::vector<io::ColumnUse>& uses) const {
+    if (!uses.empty())
+      columns.push_back(std::filesystem::path(file).filename().string() + ": " + io::describe_columns(uses));
+  }
+
+  void print_columns() const {
+    for (const std::string& line : columns) print_line("columns", line);
+  }
 
   [[nodiscard]] bool has(const std::string& flag) const { return given.count(flag) > 0; }
 
@@ -45,10 +57,16 @@ struct Invocation {
 
   /// NAME_`kind`.csv beside the single file `result`, checked as that was. Empty for a device or a pipe.
   [[nodiscard]] std::filesystem::path side_file(const std::filesystem::path& result, const std::string& kind) const {
-    if (io::Settings::beside(result).empty()) return {};
-    std::filesystem::path path = result.parent_path() / (result.stem().string() + '_' + kind + ".csv");
-    check_file(path);
+    std::filesystem::path path = side_path(result, kind);
+    if (!path.empty()) check_file(path);
     return path;
+  }
+
+  /// Deletes such a file that an earlier run left, which is one that begins with `header`.
+  void remove_side_file(const std::filesystem::path& result, const std::string& kind, const std::string& header) const {
+    const std::filesystem::path path = side_path(result, kind);
+    if (std::filesystem::is_regular_file(path) && !reads(path) && first_line(path).rfind(header, 0) == 0)
+      std::filesystem::remove(path);
   }
 
   /// Puts `files` in place with settings.json, and deletes what an earlier design of another kind left in `folder`.
@@ -68,10 +86,20 @@ struct Invocation {
   }
 
  private:
-  /// Whether a file begins as ours do, so that a user's own satellites.csv is never deleted.
-  static bool is_ours(const std::filesystem::path& path) {
+  static std::filesystem::path side_path(const std::filesystem::path& result, const std::string& kind) {
+    if (io::Settings::beside(result).empty()) return {};
+    return result.parent_path() / (result.stem().string() + '_' + kind + ".csv");
+  }
+
+  static std::string first_line(const std::filesystem::path& path) {
     std::string line;
     std::getline(std::ifstream(path, std::ios::binary), line);
+    return line;
+  }
+
+  /// Whether a file begins as ours do, so that a user's own satellites.csv is never deleted.
+  static bool is_ours(const std::filesystem::path& path) {
+    const std::string line = first_line(path);
     return line.find("NUMPY") == 1 || line.find(",margin_db,format") != std::string::npos ||
            line.find(",users,power_w,format") != std::string::npos ||
            line.find(",throughput_mbps,format") != std::string::npos;

@@ -102,7 +102,17 @@ void run_job(const Job& job, const Cluster& cluster) {
   Index awaited = first ? missing : size_of(own);
   Workers workers(job, own, job.chain || (job.threads == 0 && cluster.size() > 1) ? 1 : job.threads);
   while (awaited > 0) {
-    std::vector<Finished> arrived = workers.take();
+    std::vector<Finished> arrived;
+    try {
+      arrived = workers.take();
+    } catch (const std::invalid_argument&) {
+      // This command can never finish, and its journal would only block the corrected one.
+      if (first && journal->is_new()) {
+        checkpoint.remove();
+        journal->remove();
+      }
+      throw;
+    }
     while (std::optional<Finished> remote = cluster.receive()) arrived.push_back(std::move(*remote));
     for (const Finished& finished : arrived) {
       if (!first) {

@@ -47,7 +47,10 @@ class Journal {
  public:
   /// Opens or starts the journal. A record that a kill cut short is dropped. Another version's journal is resumed.
   Journal(std::filesystem::path path, const std::string& description, const std::string& defaults, Index items)
-      : path_(std::move(path)), lock_(path_), places_(static_cast<std::size_t>(items)) {
+      : path_(std::move(path)),
+        is_new_(!std::filesystem::exists(path_)),
+        lock_(path_),
+        places_(static_cast<std::size_t>(items)) {
     const std::string head = kFirstLine + description + '\n';
     const std::optional<std::string> found = description_in(path_);
     reopen();
@@ -73,10 +76,13 @@ class Journal {
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
-  /// A journal with nothing to resume does not stay to block the next run.
+  /// A new journal with nothing to resume does not stay to block the next run.
   ~Journal() {
-    if (!has_records_) remove();
+    if (is_new_ && !has_records_) remove();
   }
+
+  /// Whether this run made the file.
+  [[nodiscard]] bool is_new() const { return is_new_; }
 
   /// The line that describes the job of the journal at `path`. Nothing if there is none, or a kill cut the head short.
   static std::optional<std::string> description_in(const std::filesystem::path& path) {
@@ -164,6 +170,7 @@ class Journal {
   }
 
   std::filesystem::path path_;
+  bool is_new_;
   JournalLock lock_;
   std::fstream file_;
   std::vector<std::uint64_t> places_;  ///< Where each item's record starts, or 0.

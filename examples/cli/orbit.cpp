@@ -24,6 +24,7 @@ void run_orbit(const OrbitSettings& settings, const Invocation& call) {
   }
   call.record_beside(files, out);
   files.commit();
+  call.print_columns();
   std::printf("%s\n", words("wrote ", first, " satellites at ", times_s.size(),
                             times_s.size() > 1 ? " instants to " : " instant to ", out.string())
                           .c_str());

@@ -1,4 +1,5 @@
 #include <leomimo/io/flux_files.hpp>
+#include <leomimo/simulation/turns.hpp>
 #include <random>
 
 #include "jobs.hpp"
@@ -97,6 +98,34 @@ struct PassPaths {
   std::filesystem::path table, users{}, sites{}, schedule{}, epfd{};
 };
 
+/// Those of an earlier pass to the same file would be taken for this one's. Each is known by its first columns.
+void remove_earlier_side_files(const PassPaths& paths, const Invocation& call) {
+  if (paths.users.empty()) call.remove_side_file(paths.table, "users", "user,name,handovers,seam_handovers,");
+  if (paths.sites.empty())
+    call.remove_side_file(paths.table, "site_flux", "time_s,site,name,latitude,longitude,flux_db,");
+  if (paths.schedule.empty()) call.remove_side_file(paths.table, "schedule", "time_s,slot,user,name,satellite,");
+  if (paths.epfd.empty()) call.remove_side_file(paths.table, "epfd", "site,name,percent_not_exceeded,");
+}
+
+/// Refuses a fair frame that some instant would find too small, with the slots that do for all of them.
+void check_slots(const PassWork& work, const Strategy& strategy) {
+  constexpr double kQuietMs = 2000;
+  const Index slots = strategy.slots.value_or(1);
+  if (!strategy.max_beams || size_of(work.places.users) / *strategy.max_beams < slots || !needs_turns(strategy)) return;
+  const std::vector<double>& times_s = work.timeline.times_s;
+  Index most = 0;
+  double busiest_s = 0;
+  const Stopwatch watch;
+  for (Index i = 0; i < size_of(times_s); ++i) {
+    const Index needed = naming_users(work.places, [&] { return least_slots(strategy, work.observe(i)); });
+    if (needed > most) std::tie(most, busiest_s) = std::pair(needed, times_s[static_cast<std::size_t>(i)]);
+    if (watch.elapsed_ms() > kQuietMs) show_progress(i + 1, size_of(times_s));
+  }
+  insist(most <= slots, "--slots and --max-beams: a fair objective gives each user a turn, but at ", busiest_s,
+         " s a satellite has too many users for ", slots, slots == 1 ? " slot of " : " slots of ", *strategy.max_beams,
+         " beams; ", most, " slots would do for the whole pass");
+}
+
 /// Writes the journal's `items` into the files, and adds them to `summary` and `stations`.
 void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool chunked, const Finish& finish,
                 PassSummary& summary, StationRecord& stations, io::OutputFiles& files) {
@@ -112,7 +141,7 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
     const std::string bytes = finish.read(item);
     for (ByteReader in{bytes}; !in.rest.empty(); ++i) {
       const bool seam = chunked && in.rest.size() == bytes.size();
-      instant.transfer(in);
+      instant.read(in, work.scenario);
       table.write(instant.rows);
       if (schedule != nullptr) schedule->write(instant.schedule);
       if (sites != nullptr)
@@ -122,6 +151,7 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
       summary.add(instant, seam);
     }
   }
+  stations.finish();
   if (!paths.epfd.empty()) stations.write(files.open(paths.epfd));
   if (!paths.users.empty()) io::write_service(files.open(paths.users), work.places.users, summary.tally.users());
 }
@@ -144,9 +174,11 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
   strategy.handover_margin_bps_hz = settings.handover_margin_bps_hz;
   given.ignore_unless(timeline.fleet || row.has(kUsesFading), {"--samples", "--seed"},
                       words("the method ", row.name, " draws nothing"));
-  const io::Places places = read_users(scenario, site);
+  const io::Places places = read_users(scenario, site, given);
   const PassWork work{scenario, places, timeline, make_observer(scenario, site, row, places.users),
                       site.asks_for_frame()};
+
+  check_slots(work, strategy);
 
   const Cluster cluster;
   const std::filesystem::path journal = choose_journal(paths.table, timeline.fleet);
@@ -168,6 +200,8 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
     write_pass(work, paths, chunks.size(), chunked, finish, summary, stations, files);
     finish.recorded(call).record_beside(files, paths.table);
     files.commit();
+    remove_earlier_side_files(paths, call);
+    call.print_columns();
     summary.print(timeline.fleet, chunked,
                   timeline.fleet ? "--min-elevation-deg"
                                  : (site.satellite.empty() ? "--states" : "--satellite (latitude, longitude, km)"));

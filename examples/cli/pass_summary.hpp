@@ -15,18 +15,15 @@ class PassSummary {
 
   void add(const Instant& instant, bool seam) {
     constexpr double kOnTarget = 0.999;
-    if (instant.scheduled) {
-      tally.add_frame(scenario_, instant.servers, instant.rates, instant.throughputs, seam);
-      add_demands(instant.demands);
-    } else {
-      tally.add(scenario_, instant.servers, instant.rates, seam);
-    }
+    const Delivery& delivery = instant.delivery;
+    tally.count(scenario_, delivery, seam);
+    add_demands(instant.demands);
     worst_.keep_worst(instant.flux);
     bool anybody = false;
     bool short_of_target = false;
     for (std::size_t k = 0; k < covered_.size(); ++k) {
-      if (instant.servers[k] == kNoServer) continue;
-      const double rate = instant.rates[static_cast<Index>(k)];
+      if (delivery.servers[k] == kNoServer) continue;
+      const double rate = delivery.rates[static_cast<Index>(k)];
       anybody = covered_[k] = true;
       served_[k] = served_[k] || rate >= kServedBpsHz;
       short_of_target = short_of_target || rate < kOnTarget * target_bps_hz_;
@@ -34,8 +31,8 @@ class PassSummary {
     ++instants_;
     empty_ += anybody ? 0 : 1;
     short_of_target_ += short_of_target ? 1 : 0;
-    sum_ += instant.rates.sum();
-    peak_ = std::max(peak_, instant.rates.sum());
+    sum_ += delivery.rates.sum();
+    peak_ = std::max(peak_, delivery.rates.sum());
   }
 
   /// `orbit_flag` is what to check if nobody was ever covered.

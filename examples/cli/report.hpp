@@ -86,12 +86,16 @@ struct FluxReport {
 
  private:
   void print_arc(const GsoLimit& limit) const {
+    const double least_deg = degrees(limit.min_elevation_rad);
     if (!std::isfinite(arc.epfd_db))
-      return print_line("arc", "no place that the beams reach has the arc 10 degrees above its horizon");
+      return print_line("arc", "no place that the beams reach has the arc ", least_deg,
+                        " degrees above its horizon (--gso-min-elevation-deg)");
     std::printf(
         "arc         %.2f dBW/m2 in 40 kHz into a dish of %g m at latitude %.3f, longitude %.3f; margin %.2f dB\n",
         arc.epfd_db, limit.dish_m, degrees(arc.place.latitude_rad), degrees(arc.place.longitude_rad),
         limit.epfd_db - arc.epfd_db);
+    print_line("", "for dishes that point ", least_deg,
+               " degrees or more above their horizon (--gso-min-elevation-deg)");
   }
 
   static void print_peak(const char* label, const FluxPeak& at) {

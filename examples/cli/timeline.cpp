@@ -21,6 +21,7 @@ Timeline read_timeline(const PassSettings& settings, const Invocation& call) {
   io::StateFile file =
       io::read_state_file(settings.states_file, time.empty() ? std::nullopt : std::optional(parse_time_flag(time)));
   for (const std::string& warning : file.warnings) warn_if(true, settings.states_file, ": ", warning);
+  call.note_columns(settings.states_file, file.columns);
   call.ignore_unless(file.origin.has_value(), {"--time"}, "only element sets and an OEM have dates");
   const bool fleet = !io::single_track(file.instants);
   call.ignore_unless(!fleet, {"--max-age-days", "--ut1-minus-utc-s", "--ignore-checksums"},

@@ -74,6 +74,43 @@ class Places(ToolTest):
         self.refuse("velocity is inertial", *command, FIELD / "states_inertial_velocity.csv")
 
 
+class StationsAndDemands(ToolTest):
+    def result(self, *flags):
+        self.done = self.succeed(TOOL, "design", *flags)
+        return np.array([[float(row[key]) for key in ("u", "v", "rate_bps_hz", "throughput_mbps")]
+                         + [float(row.get("demand_mbps", 0))] for row in self.rows("result/allocation.csv")])
+
+    def test_each_file_of_stations_gives_what_its_clean_twin_does_or_names_its_fault(self):
+        folder = FIELD / "stations"
+        flags = [folder / "users.csv", "--satellite", "45,5,550", "--frequency-ghz", 11.7, "--array", "8x8"]
+        flags += ["--spacing", 0.5, "--element-exponent", 1, "--max-nadir-deg", 50, "--protect"]
+        for name in ("side_column", "station_spelling"):
+            clean = self.result(*flags, folder / f"{name}_clean.csv")
+            np.testing.assert_allclose(self.result(*flags, folder / f"{name}.csv"), clean, rtol=1e-6)
+        self.assertRegex(self.done.stdout, 'columns +station_spelling.csv: used .*"dish_in" as dish_m in inches')
+        self.refuse('"max_epfd_db" is not read', "design", *flags, folder / "limit_name.csv")
+        self.assertIn("60 m on line 2", self.succeed(TOOL, "design", *flags, folder / "dish_cm.csv").stderr)
+
+    def test_each_file_of_demands_gives_what_its_clean_twin_does(self):
+        people = ["--total-demand-mbps", 300, "--skip-bad-rows"]
+        for file, column, twin, *flags in [
+            ("unit_inside.csv", "demand_kbps_dl", "dl_demand_kbps"),
+            ("unit_column.csv", "demand", "demand"),
+            ("volume.csv", "traffic_gb_per_month", "traffic_mbps"),
+            ("rate_spelling.csv", "Demand (Mb/s)", "Demand (Mbit/s)"),
+            ("latency.csv", "down_kbps", "down_kbps"),
+            ("xyz.csv", "Z", "people", *people),
+            ("no_data.csv", "people", "people", *people),
+            ("thousands.csv", "people", "people", *people),
+            ("polygons.geojson", "people", "people", *people),
+        ]:
+            flags += ["--satellite", "50,8,1000", "--demand"]
+            clean = self.result(FIELD / "demands" / file.replace(".", "_clean."), *flags, twin)
+            found = self.result(FIELD / "demands" / file, *flags, column)
+            np.testing.assert_allclose(found, clean, 1e-6, 1e-12, err_msg=file)
+        self.refuse("H3", "design", FIELD / "demands/cells.csv", *FRANKFURT)
+
+
 class Flags(ToolTest):
     def test_a_flag_that_is_ignored_or_doubtful_is_named_and_the_run_goes_on(self):
         self.assertEqual(self.succeed(TOOL, "design", CITIES, *FRANKFURT).stderr, "")

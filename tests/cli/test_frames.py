@@ -27,6 +27,8 @@ class Frames(ToolTest):
         gain = 10 ** (column(users, "gain_db") / 10)
         heard = (gain[:, None] * abs(np.exp(2j * np.pi * turns) @ precoder / 12) ** 2)[user] * (slot[:, None] == slot)
         sinr = heard.diagonal() / (1 + heard.sum(1) - heard.diagonal())
+        mean_db = np.bincount(user, 10 * np.log10(sinr)) / np.bincount(user)
+        np.testing.assert_allclose(column(users, "sinr_db"), mean_db, atol=1e-9)
         mbps = 50 * (bits * (sinr[:, None] >= (2**bits - 1) * 10**0.3 * (1 - 1e-9))).max(1)
         np.testing.assert_allclose(column(beams, "rate_bps_hz"), np.log2(1 + sinr), atol=1e-9)
         np.testing.assert_allclose(column(beams, "throughput_mbps"), mbps)
@@ -94,3 +96,44 @@ class Frames(ToolTest):
         self.assertIn("resuming", self.succeed(*command, "cut.csv").stderr)
         self.assertTrue(self.rows("cut.csv") == self.rows("whole.csv"))
         self.assertTrue(self.rows("cut_schedule.csv") == self.rows("whole_schedule.csv"))
+
+    def test_a_pass_that_needs_more_slots_is_refused_before_it_starts(self):
+        command = ["pass", CITIES, *FRANKFURT, "--start-s", -200, "--duration-s", 200, "--step-s", 5]
+        command += ["--objective", "max-min", "--max-beams", 16, "--slots"]
+        self.refuse("7 slots would do for the whole pass", *command, 4)
+        self.assertEqual(self.contents(), {})
+        self.write("pass.csv.journal", "leomimo journal 1\n")
+        self.refuse("7 slots", *command, 6)
+        (self.folder / "pass.csv.journal").unlink()
+        self.leomimo(*command, 7)
+
+    def test_a_refusal_in_the_middle_of_a_pass_leaves_no_journal_to_block_the_next(self):
+        users = self.write("users.csv", "name,lat,lon,gain_db\nNear,50,8,\nDeaf,57,8,-2000\n")
+        self.refuse("zero gain", "pass", users, *FRANKFURT, "--objective", "max-min", "--duration-s", 100)
+        self.assertEqual([path.name for path in self.contents()], [users])
+
+    def test_a_pass_removes_an_earlier_ones_side_files_but_no_input_and_no_other_file(self):
+        command = ["pass", CITIES, "--duration-s", 0, "--array", "4x4", "--frequency-ghz", 11.7]
+        stations = self.write("stations.csv", "lat,lon,dish_m,gso_longitude,flux_limit_db\n48.8,9,0.6,5,-150\n")
+        self.leomimo(*command, "--walker", "53,1584,72,17,550", "--slots", 1, "--protect", stations)
+        self.assertEqual(len(list(self.folder.glob("pass_*"))), 4)
+        self.write("pass_epfd.csv", "my own notes\n")
+        self.leomimo("pass", "pass_site_flux.csv", *FRANKFURT, "--duration-s", 0)
+        self.assertEqual({path.name for path in self.folder.glob("pass_*")}, {"pass_epfd.csv", "pass_site_flux.csv"})
+
+    def test_symbols_per_hertz_give_the_peak_rate_of_ts_38_306_and_change_no_rate(self):
+        command = ["design", self.write("one.csv", "lat,lon,load\n50.11,8.68,200\n"), *FRANKFURT, "--power-dbw", 40]
+        command += ["--modcod", "nr-256qam"]
+        self.leomimo(*command)
+        (whole,) = self.rows("result/allocation.csv")
+        self.leomimo(*command, "--symbols-per-hz", 12 * 14 * 133 * 2000 * 0.86 / 50e6, "--demand", "load")
+        (own,) = self.rows("result/allocation.csv")
+        self.assertAlmostEqual(float(own["throughput_mbps"]), 284.6, 1)
+        self.assertAlmostEqual(float(own["demand_mbps"]), 200)
+        self.assertAlmostEqual(float(own["sinr_db"]), float(whole["sinr_db"]))
+        self.refuse("--symbols-per-hz", *command, "--symbols-per-hz", 0)
+
+    def test_a_fleets_summary_counts_the_beams_of_one_satellite(self):
+        flags = ["--walker", "53,1584,72,17,550", "--array", "4x4", "--max-beams", 2]
+        self.assertIn("at most 2 beams at once", self.leomimo("design", CITIES, *flags))
+        self.assertGreater(len(self.rows("result/schedule.csv")), 2)
