@@ -11,6 +11,7 @@ from matplotlib.image import imread
 
 import leomimo as lm
 from leomimo import plot
+from leomimo.plot._results import find_pictures
 
 OVER = "--satellite", "50.11,8.68,1000"
 SHELL = "--walker", "53,1584,72,17,550", "--array", "4x4"
@@ -100,3 +101,31 @@ def test_a_file_that_is_no_whole_result_is_refused(tmp_path, text, words):
     (tmp_path / "x.csv").write_text(text)
     with pytest.raises(ValueError, match=words):
         plot.draw_result(tmp_path / "x.csv")
+
+
+def test_the_results_of_version_0_3_are_drawn(tmp_path):
+    shutil.copytree(ROOT / "tests/data/released/0.3.0", tmp_path, dirs_exist_ok=True)
+    assert {"servers.png", "schedule.png", "demands.png"} < drawn(tmp_path / "design")
+    assert {"pass_epfd.png", "pass_schedule.png", "pass_time.png"} < drawn(tmp_path)
+
+
+def picture(result, name):
+    ax = Figure().add_subplot()
+    find_pictures(result)[name](ax)
+    return ax
+
+
+def test_a_legend_has_each_name_as_the_user_wrote_it(tool, tmp_path):
+    names = ["_spare", "-5 dish", "'s-Hertogenbosch"]
+    rows = "".join(f"{name},5{i},8,0.6,19.2\n" for i, name in enumerate(names))
+    (tmp_path / "stations.csv").write_text("name,lat,lon,dish_m,gso_longitude\n" + rows)
+    tool("pass", FRANKFURT, *OVER, "--frequency-ghz", 11.7, "--protect", "stations.csv", "--step-s", 150)
+    for name in ("pass_epfd", "pass_site_flux_flux"):
+        assert [text.get_text() for text in picture(tmp_path, name).get_legend().get_texts()] == names
+
+
+def test_the_servers_picture_crosses_out_just_those_who_get_nothing(tool, tmp_path):
+    tool("design", FRANKFURT, *SHELL)
+    rates = np.genfromtxt(tmp_path / "result/allocation.csv", delimiter=",", names=True)["rate_bps_hz"]
+    marks = {own.get_label(): len(own.get_offsets()) for own in picture(tmp_path / "result", "servers").collections}
+    assert (marks["user"], marks["not served"]) == ((rates >= 1e-3).sum(), (rates < 1e-3).sum())

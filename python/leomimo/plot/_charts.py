@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from ._common import SERVED_BPS_HZ, axes_or_new, columns, literal
+from ._common import SERVED_BPS_HZ, add_to_legend, axes_or_new, columns
 from ._maps import color_bar, dot_size, mark_left_out
 
 RAREST_PERCENT = 1e-4  # Stands for never on a logarithmic axis. The rarest share in Article 22 is 6e-4.
@@ -45,9 +45,7 @@ def rates(rates: ArrayLike, label: str | None = None, ax: Axes | None = None) ->
     (rate,) = columns(rates=rates)
     ax = labelled(ax, "Rate (bit/s/Hz)", "Users at or below it (%)")
     shares = np.linspace(0, 100, len(rate) + 1)
-    ax.step(np.append(0, np.sort(rate)), shares, where="post", label=label and literal(label))
-    if label:
-        ax.legend(fontsize=8)
+    add_to_legend(ax, ax.step(np.append(0, np.sort(rate)), shares, where="post")[0], label)
     return ax
 
 
@@ -57,10 +55,8 @@ def over_time(time_s: ArrayLike, rates: ArrayLike, label: str | None = None, ax:
     instants, which = np.unique(time, return_inverse=True)
     ax = labelled(ax, "Time (s)", "Sum rate (bit/s/Hz)")
     sums = np.bincount(which, rate, len(instants))
-    ax.plot(instants, sums, marker="." if len(instants) < 60 else "", label=label and literal(label))
+    add_to_legend(ax, ax.plot(instants, sums, marker="." if len(instants) < 60 else "")[0], label)
     ax.update_datalim([(instant, 0) for instant in instants[:1]])
-    if label:
-        ax.legend(fontsize=8)
     return ax
 
 
@@ -79,8 +75,7 @@ def sweep(
         own = np.flatnonzero(which == number)
         own = own[np.argsort(power[own])]
         errors = np.maximum([mean[own] - least[own], most[own] - mean[own]], 0)
-        ax.errorbar(power[own], mean[own], errors, marker=".", capsize=2, label=literal(name))
-    ax.legend(fontsize=8)
+        add_to_legend(ax, ax.errorbar(power[own], mean[own], errors, marker=".", capsize=2).lines[0], name)
     return ax
 
 
@@ -111,12 +106,11 @@ def epfd(
     ax = labelled(ax, "Equivalent flux (dBW/m² in 40 kHz)", "Time at or above it (%)")
     ax.set_yscale("log")
     heard = np.isfinite(level)
-    (line,) = ax.step(level[heard], 100 - below[heard], ".-", where="pre", markersize=3, label=label and literal(label))
+    (line,) = ax.step(level[heard], 100 - below[heard], ".-", where="pre", markersize=3)
     if curve is not None:
         limit_percent, limit_db = np.asarray(curve, float).reshape(-1, 2).T
         ax.plot(limit_db, np.maximum(100 - limit_percent, RAREST_PERCENT), "--", color=line.get_color())
         if not ax.get_title():
             ax.set_title("Dashed: the limit of Article 22", size=9)
-    if label:
-        ax.legend(fontsize=8)
+    add_to_legend(ax, line, label)
     return ax

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import _charts as charts, _maps as maps
-from ._common import Array, literal
+from ._common import Array, add_to_legend
 from ._servers import servers
 from ._table import Table
 
@@ -37,7 +37,7 @@ def of_fleet(users: Table, folder: Path) -> Pictures:
     if missing := set(numbers) - set(rows):
         raise ValueError(f"{folder / 'satellites.csv'} lacks satellite {missing.pop()}")
     places = users["latitude"], users["longitude"]
-    yield "servers", lambda ax: servers(*places, [rows[number] for number in numbers], positions, ax)
+    yield "servers", lambda ax: servers(*places, [rows[own] for own in numbers], positions, ax, users["rate_bps_hz"])
     yield "beams", lambda ax: maps.beams(*places, users["rate_bps_hz"], ax)
 
 
@@ -58,7 +58,7 @@ def of_design(users: Table) -> Pictures:
         sites = []
         if (folder / "site_flux.csv").exists():
             table = Table(folder / "site_flux.csv")
-            sites = list(zip(table.text("name"), table["latitude"], table["longitude"]))
+            sites = list(zip(table.names(), table["latitude"], table["longitude"]))
         places = users.stack("latitude", "longitude", "rate_bps_hz")[covered]
         yield "beams", lambda ax: maps.flux(load(folder / "flux_map.npy"), places, sites, ax=ax)
     else:
@@ -84,13 +84,13 @@ def of_pass(table: Table) -> Pictures:
 
 def draw_sites(table: Table, ax: Axes) -> None:
     charts.labelled(ax, "Time (s)", "Flux (dBW/m²/MHz)")
-    site, time, flux, limit, names = table["site"], table["time_s"], table["flux_db"], table["flux_limit_db"], []
-    for number in np.unique(site):
+    site, time, flux, limit = table.stack("site", "time_s", "flux_db", "flux_limit_db").T
+    numbers, names = np.unique(site), table.names()
+    for number in numbers:
         own = np.flatnonzero(site == number)
-        names.append((ax.plot(time[own], flux[own], ".-")[0], literal(table.text("name")[own[0]])))
-        ax.plot(time[own], limit[own], "_--", color=names[-1][0].get_color())
-    if len(names) <= MOST_IN_LEGEND:
-        ax.legend(*zip(*names), fontsize=8)
+        (line,) = ax.plot(time[own], flux[own], ".-")
+        ax.plot(time[own], limit[own], "_--", color=line.get_color())
+        add_to_legend(ax, line, names[own[0]] if len(numbers) <= MOST_IN_LEGEND else None)
 
 
 def draw_schedule(table: Table, ax: Axes) -> None:
@@ -103,7 +103,7 @@ def draw_schedule(table: Table, ax: Axes) -> None:
 
 
 def draw_stations(table: Table, ax: Axes) -> None:
-    site, names = table["site"], table.text("name")
+    site, names = table["site"], table.names()
     percent, level, limit = table.stack("percent_not_exceeded", "epfd_db", "article22_db").T
     numbers = np.unique(site)
     for number in numbers:

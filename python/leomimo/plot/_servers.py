@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
-from ._common import Array, axes_or_new, columns
+from ._common import SERVED_BPS_HZ, Array, axes_or_new, columns
 from ._globe import Globe
 from ._maps import dot_size, ground_points, mark_left_out
 
@@ -28,7 +28,7 @@ def distinct_colors(satellites: Array, middles: Array) -> Array:
     return np.asarray(palette[chosen])
 
 
-def as_arrays(snapshot: Any, design: Any) -> tuple[Array, Array, Array, Array]:
+def as_arrays(snapshot: Any, design: Any) -> tuple[Array, Array, Array, Array, Array]:
     """The users are found at the ends of their links."""
     if not hasattr(snapshot, "satellites") or not hasattr(design, "servers"):
         raise TypeError("servers takes a FleetSnapshot and its design, or latitude, longitude, servers and positions_m")
@@ -42,26 +42,29 @@ def as_arrays(snapshot: Any, design: Any) -> tuple[Array, Array, Array, Array]:
         places[user.astype(int)] = satellite.position_m + range_m[:, None] * ways
     heard = ~np.isnan(places[:, 0])
     north, east = ground_points(places[heard] / [1, 1, SQUARED_AXIS_RATIO])
-    return north, east, design.servers[heard], np.array([orbit.state.position_m for orbit in snapshot.satellites])
+    positions_m = np.array([orbit.state.position_m for orbit in snapshot.satellites])
+    return north, east, design.servers[heard], positions_m, design.rates[heard]
 
 
 def servers(
     latitude: Any, longitude: Any, servers: ArrayLike | None = None, positions_m: ArrayLike | None = None,
-    ax: Axes | None = None,
+    ax: Axes | None = None, rates: ArrayLike | None = None,
 ) -> Axes:
     """Who serves whom in a fleet. Neighbouring satellites get distinct colours.
 
     `servers(snapshot, design)` takes a FleetSnapshot with its FleetDesign or Frame, and leaves out users that hear no
     satellite. Or give the users' latitudes and longitudes in degrees, each one's row in `positions_m` or -1, and the
-    satellites' Earth-fixed positions.
+    satellites' Earth-fixed positions. A user with no server, or with `rates` of next to 0, is marked as not served.
     """
     if servers is None or positions_m is None:
-        latitude, longitude, servers, positions_m = as_arrays(latitude, longitude)
+        latitude, longitude, servers, positions_m, rates = as_arrays(latitude, longitude)
     north, east, chosen = columns(latitude=latitude, longitude=longitude, servers=servers)
     above_north, above_east = ground_points(positions_m)
     if not np.isin(chosen, np.arange(-1, len(above_north))).all():
         raise ValueError(f"servers must be -1 or rows of the {len(above_north)} positions")
     served = chosen >= 0
+    if rates is not None:
+        served &= columns(servers=chosen, rates=rates)[1] >= SERVED_BPS_HZ
     used, own = np.unique(chosen[served].astype(int), return_inverse=True)
     ax = axes_or_new(ax)
     globe = Globe(np.append(north, above_north[used]), np.append(east, above_east[used]))

@@ -1,6 +1,7 @@
 """Reads the tool's CSV results."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,10 @@ class Table:
         if name not in self:
             raise ValueError(f"{self.path} has no column {name}")
         return self.columns[name]
+
+    def names(self) -> list[str]:
+        """As the user gave them, without the apostrophe that keeps a spreadsheet from running one as a formula."""
+        return [re.sub(r"^'(?=[=+\-@\t\r])", "", name) for name in self.text("name")]
 
     def __getitem__(self, name: str) -> Array:
         """A column of numbers, with NaN where it is empty."""
