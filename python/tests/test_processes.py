@@ -134,3 +134,19 @@ def test_the_pickles_of_version_0_2_open_whole():
     np.testing.assert_allclose(lm.fleet_rates(old["sky"].problem, fleet.servers, fleet.precoder), fleet.rates)
     assert len(lm.Constellation(old["sets"].sets, "2026-04-27").at(0)) == 3
     assert lm.io.to_protected_sites(old["places"])[0].flux_limit_db == -181
+
+
+def test_the_pickles_of_version_0_3_open_whole():
+    old = pickle.loads((ROOT / "tests/data/released/0.3.0/records.pickle").read_bytes())
+    scenario, now, frame = old["scenario"], old["now"], old["frame"]
+    fresh = old["observer"].observe_fleet(lm.Constellation(lm.Walker()).at(0))
+    assert (now.arc, scenario.symbols_per_hz, scenario.gso_limit) == (fresh.arc, 1, lm.GsoLimit(-160, 0.6))
+    np.testing.assert_allclose(now.demands_bps_hz, fresh.demands_bps_hz)
+    np.testing.assert_allclose(lm.station_epfd_db(scenario, now, frame), old["levels"], atol=1e-6)
+    assert lm.frame_peak_epfd(scenario, now, frame, 0.6).epfd_db == pytest.approx(old["peak"].epfd_db, abs=1e-3)
+    report = lm.report_demands(now.demands_bps_hz, frame.servers, lm.frame_throughputs(frame, now.table))
+    assert report.served_bps_hz == pytest.approx(old["report"].served_bps_hz)
+    assert old["planner"].solve(now).score > 0.98 * frame.score  # Both are local optima.
+    assert len(old["frame_planner"].plan_fleet(now.problem).slots) == old["strategy"].slots == 2
+    assert old["curve"] == lm.find_article22_curve(11.7e9, 1.2) and len(old["baseline"].throughputs) == 6
+    assert lm.io.to_protected_sites(old["places"]) == scenario.protected_sites

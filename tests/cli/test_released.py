@@ -2,7 +2,9 @@
 
 import csv
 import json
+import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 
@@ -64,3 +66,42 @@ class Released(ToolTest):
         self.assertEqual({row["time_s"] for row in rows}, {str(time_s) for time_s in range(70)})
         for row in rows:
             self.assertEqual(row["range_km"].encode() + b"," + row["gain_db"].encode() in held, int(row["time_s"]) < 32)
+
+
+class FramesFleetsAndStations(ToolTest):
+    """Version 0.3 wrote all of these by the same flags."""
+
+    FLAGS = ["users.csv", "--walker", "53,1584,72,17,550", "--array", "4x4", "--spacing", 0.5, "--element-exponent", 1]
+    FLAGS += ["--max-nadir-deg", 50, "--frequency-ghz", 11.7, "--terminal-array", "16x16", "--gso-limit-db", -160]
+    FLAGS += ["--protect", "stations.csv", "--objective", "proportional-fair", "--slots", 2, "--max-beams", 2]
+    FLAGS += ["--demand", "demand_mbps", "--modcod", "dvb-s2"]
+
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(RELEASED / "0.3.0", self.folder, dirs_exist_ok=True)
+
+    def test_every_file_keeps_its_columns_and_its_settings_and_the_plan_is_no_worse(self):
+        self.leomimo("design", *self.FLAGS, "--out", "new/design")
+        self.leomimo("pass", *self.FLAGS, "--duration-s", 2, "--out", "new/pass.csv")
+        for name in [*self.folder.glob("pass*.csv"), *self.folder.glob("design/*.csv")]:
+            old, new = (self.rows(folder / name.relative_to(self.folder))[0] for folder in (Path(), Path("new")))
+            self.assertEqual((list(new)[: len(old)], new["format"]), (list(old), old["format"]), name)
+        for name in ("pass.json", "design/settings.json"):
+            old, new = (json.loads((self.folder / folder / name).read_text()) for folder in (".", "new"))
+            self.assertEqual({key: new[key] for key in old} | {"version": "0.3.0"}, old)
+        old, new = (np.log([float(row["served_mbps"]) for row in self.rows(f"{folder}design/allocation.csv")]).mean()
+                    for folder in ("", "new/"))
+        self.assertGreater(new, old + np.log(0.98))  # Both are local optima.
+
+    def test_a_killed_pass_is_finished_from_its_journal_and_its_state(self):
+        held = (self.folder / "killed.csv.journal").read_bytes()
+        done = self.succeed(TOOL, "pass", *self.FLAGS, "--duration-s", 11, "--out", "killed.csv")
+        finished = int(re.search(r"version 0\.3\.0 began(?:.|\n)*resuming: (\d+) of 12", done.stderr)[1])
+        rows = self.rows("killed.csv")
+        self.assertEqual([row["time_s"] for row in rows], [str(time_s) for time_s in range(12) for _ in range(6)])
+        for row in rows:
+            self.assertTrue(None not in row and None not in row.values())
+            self.assertEqual(f"{row['range_km']},{row['gain_db']}".encode() in held, int(row["time_s"]) < finished)
+        self.assertEqual(len({row["time_s"] for row in self.rows("killed_schedule.csv")}), 12)
+        self.assertLessEqual(max(float(row["epfd_db"]) for row in self.rows("killed_site_flux.csv")), -185)
+        self.assertEqual(list(self.folder.glob("*.journal*")), [])
