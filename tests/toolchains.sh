@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The checks that are too slow for CI; together 20 to 40 minutes on two cores. Name some to run only those:
-#   headers mixed installed libcxx aarch64 mingw sanitize threads fuzz
+#   headers kernels switches mixed installed libcxx aarch64 mingw sanitize threads fuzz
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
 
@@ -23,6 +23,41 @@ suite() {
 check_headers() {
   (cd include && find leomimo -name '*.hpp') | xargs -P "$jobs" -I{} \
     g++ "${flags[@]}" "${warnings[@]}" -fsyntax-only -include {} -x c++ /dev/null
+}
+
+# Every suite, Python's too, on each level of kernels that this processor runs. Rounding differs between them, and with
+# it the local optimum that a solver finds. The tests of the package only run compilers, and are left out.
+check_kernels() {
+  need ccache python3-torch libopenmpi-dev openmpi-bin
+  cmake --preset default --log-level=WARNING >/dev/null
+  build all
+  install_package
+  local level
+  for level in avx512 avx2 neon plain; do
+    LEOMIMO_KERNELS=$level "$venv_python" -c 'import leomimo; leomimo.kernel_level()' 2>/dev/null || continue
+    echo "-- $level"
+    LEOMIMO_KERNELS=$level ctest --preset default -j "$jobs" -E '^package/'
+    LEOMIMO_KERNELS=$level LEOMIMO=$PWD/build/examples/leomimo "$venv_python" -m pytest -q -p no:cacheprovider
+  done
+}
+
+# The switches that users' programs are built with. Those that go together share a build.
+check_switches() {
+  local -a sets=(
+    "-ffast-math -fno-finite-math-only -DWINDOWS_MACROS -DEIGEN_INITIALIZE_MATRICES_BY_NAN -DEIGEN_NO_AUTOMATIC_RESIZING"
+    "-DEIGEN_DEFAULT_DENSE_INDEX_TYPE=int -DEIGEN_DONT_VECTORIZE -DEIGEN_MAX_ALIGN_BYTES=0 -DEIGEN_FAST_MATH=0
+     -DEIGEN_MPL2_ONLY -DEIGEN_INITIALIZE_MATRICES_BY_ZERO -DEIGEN_RUNTIME_NO_MALLOC -funsigned-char"
+  )
+  local i compilers=(g++ clang++) running=()
+  for i in 0 1; do
+    # shellcheck disable=SC2086
+    "${compilers[i]}" "${flags[@]}" -O2 ${sets[i]} -pthread tests/package/consumer/switches.cpp -o "$scratch/switches$i" &
+    running+=($!)
+  done
+  for i in 0 1; do
+    wait "${running[i]}"
+    "$scratch/switches$i"
+  done
 }
 
 # One unit for any x86-64 and one for this processor, linked in both orders.
@@ -90,7 +125,7 @@ check_fuzz() {
     -malloc_limit_mb=64 -timeout=5 -verbosity=0 -print_final_stats=1 -artifact_prefix="$scratch/"
 }
 
-(($#)) || set -- headers mixed installed libcxx aarch64 mingw sanitize threads fuzz
+(($#)) || set -- headers kernels switches mixed installed libcxx aarch64 mingw sanitize threads fuzz
 for check in "$@"; do
   echo "== $check"
   "check_$check"

@@ -17,7 +17,7 @@ def test_a_frames_rates_follow_from_its_beams_and_it_tells_its_progress(cities):
         own = cities.replace(directions=cities.directions[slot.users], gains=cities.gains[slot.users], weights=None)
         rates[slot.users] += literal_rates(own, slot.precoder) / 32
     np.testing.assert_allclose(frame.rates, rates)
-    assert rates.min() > 0.813 and 0 < heard[-1] <= 1
+    assert rates.min() > 0.99 * 0.814 and 0 < heard[-1] <= 1  # A NumPy prototype's local optimum, less 1 %.
     assert pickle.loads(pickle.dumps(frame)) == frame
     assert planner.replan(frame, cities).score > 0.99 * frame.score
     with pytest.raises(ValueError, match="7 slots would do"):

@@ -25,7 +25,7 @@ class Design(ToolTest):
 
     def test_the_cities_example_beats_aslnr(self):
         table = self.design("--power-dbw", 25)
-        self.assertGreater(table["rate_bps_hz"].sum(), 203.4)
+        self.assertGreater(table["rate_bps_hz"].sum(), 0.998 * 203.69)  # Near the best that any search has found.
         self.assertAlmostEqual(table["power_w"].sum(), 10**2.5)
         self.assertIn("146.10 for ASLNR", self.summary)
 

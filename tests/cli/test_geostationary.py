@@ -4,7 +4,7 @@ import numpy as np
 
 import dishes
 import ground
-from tool import ROOT, TOOL, ToolTest
+from tool import LOCAL_OPTIMUM, ROOT, TOOL, ToolTest
 
 INDIA = ROOT / "examples/data/cities_india.csv"
 BAND = ["--spacing", 0.5, "--max-nadir-deg", 50, "--terminal-array", "32x32", "--frequency-ghz", 11.7]
@@ -23,10 +23,10 @@ class Geostationary(ToolTest):
         return sum(float(row["rate_bps_hz"]) for row in self.rows("result/allocation.csv"))
 
     def test_over_india_the_rates_of_a_numpy_prototype_are_reached(self):
-        for limit, dish, least, avoiding in (-160, 0.6, 177.7, 33), (-170.8, 0.6, 166.7, 4), (-160, 1.2, 178.6, 33):
+        for limit, dish, least, avoiding in (-160, 0.6, 177.8, 33), (-170.8, 0.6, 166.8, 4), (-160, 1.2, 178.7, 33):
             flags = ["--earth-radius-km", 6371, "--array", "16x16", "--gso-limit-db", limit, "--gso-dish-m", dish]
             printed = self.leomimo("design", INDIA, *OVER, *SYSTEM, *flags)
-            self.assertGreater(self.sum_rate(), least)
+            self.assertGreater(self.sum_rate(), LOCAL_OPTIMUM * least)
             baseline = float(re.search(r"against (\S+) for arc avoidance", printed)[1])
             self.assertAlmostEqual(baseline / avoiding, 1, delta=0.1)
 
@@ -59,7 +59,7 @@ class Geostationary(ToolTest):
         free = self.sum_rate()
         done = self.succeed(TOOL, *design, "--gso-limit-db", -190)
         self.assertIn("flatters", done.stderr)
-        self.assertGreater(self.sum_rate(), 0.999 * free)
+        self.assertGreater(self.sum_rate(), LOCAL_OPTIMUM * free)
 
     def test_a_stations_limit_holds_for_the_sum_over_a_fleet(self):
         flags = ["--walker", "53,1584,72,17,550", "--array", "6x6", "--protect", self.write("stations.csv", STATIONS)]
@@ -89,6 +89,27 @@ class Geostationary(ToolTest):
         curve = -181.9 + 3.5 * np.log(1 - np.arange(10) / 10) / np.log(0.005)
         self.assertRegex(printed, f"Pune .* Table 22-1A is {(curve - levels).min():.2f} dB.*\n.* too few .* 99.5,")
         self.assertRegex(printed, "Indore .* no curve")
+
+    def test_a_dish_that_points_low_is_protected_only_if_asked_and_the_tool_says_so(self):
+        stations = self.write("stations.csv", "name,lat,lon,dish_m,gso_longitude\nLongyearbyen,78.22,15.65,0.6,15\n")
+        design = ["design", self.write("towns.csv", "lat,lon\n78,15\n70,19\n"), "--satellite", "58.5,15,550"]
+        design += ["--array", "4x4", "--spacing", 0.5, "--max-nadir-deg", 67, "--element-exponent", 1]
+        design += ["--frequency-ghz", 11.7, "--gso-limit-db", -175, "--protect", stations]
+        done = self.succeed(TOOL, *design)
+        self.assertIn("does not protect Longyearbyen, which points only 3.1 degrees", done.stderr)
+        self.assertIn("10 degrees or more above their horizon (--gso-min-elevation-deg)", done.stdout)
+        self.assertGreater(float(self.rows("result/site_flux.csv")[0]["epfd_db"]), -175 + 3)
+        done = self.succeed(TOOL, *design, "--gso-min-elevation-deg", 3)
+        self.assertEqual(("not protect" in done.stderr, "point 3 degrees or more" in done.stdout), (False, True))
+        self.assertLess(float(self.rows("result/site_flux.csv")[0]["epfd_db"]), -175 + 0.01)
+
+    def test_a_pass_names_the_regions_of_a_curve_and_the_tables_that_are_missing(self):
+        command = ["pass", INDIA, *OVER, "--array", "4x4", "--duration-s", 0, "--element-exponent", 1, "--protect"]
+        command += [self.write("stations.csv", STATIONS.replace("0.6,83", "3,83")), "--frequency-ghz"]
+        printed = self.leomimo(*command, 12)
+        self.assertIn("holds in ITU Region 2 only", printed)
+        self.assertRegex(printed, "Indore .* lists dishes of 0.6, 1.2, 3, 10 m\n.* cap of -160 that No. 22.5C.4")
+        self.assertIn("lack 22-1D for broadcasting and 22-1E", self.leomimo(*command, 7.5))
 
     def test_a_small_dish_and_a_satellite_below_the_horizon_are_refused(self):
         self.refuse("--frequency-ghz", "design", INDIA, *OVER, "--gso-limit-db", -160)

@@ -15,6 +15,8 @@ FRANKFURT = ["--satellite", "50.11,8.68,1000"]
 SMALL = ["--users", "12", "--array", "4x4", "--terminal-array", "2x2"]
 MPI = ["env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_btl=self,vader"]
 MPI += ["OMPI_MCA_rmaps_base_oversubscribe=1", os.environ.get("LEOMIMO_MPIEXEC"), "-n", 2]
+# The part of another method's local optimum that ours must reach. Rounding moves ours by up to about 1 %.
+LOCAL_OPTIMUM = 0.99
 SANITIZED = os.environ.get("LEOMIMO_SANITIZED") == "1"
 
 

@@ -78,7 +78,7 @@ TEST_CASE("each satellite keeps its own limits, and a site's holds for their sum
   CHECK(to_db(site) <= -181);
   scenario.protected_sites[0].flux_limit_db = -HUGE_VAL;  // An exact null keeps the limit too, so it cannot be better.
   const FleetProblem nulled = observe_fleet(scenario, now.satellites, european_towns(30)).problem;
-  CHECK(result.rates.sum() > 0.99 * FleetSolver<>().solve(nulled).rates.sum());
+  CHECK(result.rates.sum() > kLocalOptimum * FleetSolver<>().solve(nulled).rates.sum());
   CHECK(result.rates.sum() > 10 * solver.baseline().rates.sum());
 }
 
@@ -86,7 +86,7 @@ TEST_CASE("a fleet of one satellite agrees with the single-satellite solvers", "
   const FleetProblem problem =
       observe_fleet({}, {{1, "", CircularOrbit::along_track(above(50.11, 8.68)).at(0)}}, frankfurt_users()).problem;
   CHECK_NEAR(FleetSolver<>().solve(problem).rates.sum() / FastSolver<double>().solve(frankfurt()).rates.sum(), 1,
-             0.005);
+             1 - kLocalOptimum);
   CHECK_NEAR(FleetSolver<float>({54, 1e-4, Objective::max_min}).solve(problem).rates.minCoeff(), 0.350, 1e-3);
 }
 

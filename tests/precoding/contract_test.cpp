@@ -1,20 +1,5 @@
 #include "drivers.hpp"
-
-namespace {
-
-/// Even, crowded, weighted, wide, odd-sized and non-planar.
-std::vector<Problem> contract_problems() {
-  std::vector<Problem> problems{frankfurt(), paper_problems(1)[2], problem_in(read_json("cases/weighted")),
-                                random_problem(14, {3, 3, 1, 1}, 30, Random(1)),
-                                random_problem(45, {3, 3, 1, 0.6}, 30, Random(2))};
-  for (const Index users : {7, 30}) {
-    Problem& measured = problems.emplace_back(random_problem(users, {}, 5, Random(3)));
-    measured.steering = gaussian(11, users, Random(4));
-  }
-  return problems;
-}
-
-}  // namespace
+#include "support/problems.hpp"
 
 TEST_CASE("every solver spends the power, reports its own precoder's rates, and never lets its objective fall",
           "[contract]") {
@@ -128,24 +113,8 @@ TEST_CASE("a planar array's steering matrix gives the array's own design, and so
 }
 
 TEST_CASE("every solver names the field and the user of a bad problem", "[contract]") {
-  const std::vector<std::pair<std::string, std::function<void(Problem&)>>> faults{
-      {"gains must be finite and not negative, but user 2", [](Problem& p) { p.gains[2] = NAN; }},
-      {"user 1 has -1", [](Problem& p) { p.gains[1] = -1; }},
-      {"directions must lie in the unit disc, but user 3", [](Problem& p) { p.directions(0, 3) = 1.2; }},
-      {"but user 0 has (nan", [](Problem& p) { p.directions(0, 0) = NAN; }},
-      {"gains has 3 entries for 4 users", [](Problem& p) { p.gains.conservativeResize(3); }},
-      {"weights has 5 entries", [](Problem& p) { p.weights.setOnes(5); }},
-      {"weights must be finite and not negative, but user 0", [](Problem& p) { p.weights.setConstant(4, -2); }},
-      {"no users", [](Problem& p) { p.directions.resize(2, 0); }},
-      {"total_power_w", [](Problem& p) { p.total_power_w = 0; }},
-      {"array.ny", [](Problem& p) { p.array.ny = 0; }},
-      {"array.dx", [](Problem& p) { p.array.dx = NAN; }},
-      {"column of user 0", [](Problem& p) { p.steering.setConstant(6, 4, NAN); }},
-      {"above the limit of 65536", [](Problem& p) {
-         p.array = {300, 300, 1, 1};
-       }}};
   for (const Driver& driver : all_drivers()) {
-    for (const auto& fault : faults) {
+    for (const auto& fault : problem_faults()) {
       CAPTURE(driver.name);
       Problem problem = random_problem(4, {3, 2, 1, 1}, 1, Random(1));
       fault.second(problem);

@@ -1,33 +1,9 @@
 #include <numeric>
 
 #include "drivers.hpp"
+#include "support/problems.hpp"
 
 namespace {
-
-/// Mixes one user, one antenna, K = 10 M, identical and aliased users, zeros, and extremes of power and gain.
-Problem hard_problem(Random random) {
-  const Upa array = std::array<Upa, 5>{
-      Upa{1, 1, 1, 1}, {2, 2, 1, 1}, {3, 1, 1, 1}, {4, 3, 1, 1}, {6, 6, 1, 1}}[to_size(random.below(5))];
-  const Index users = std::array<Index, 5>{1, 2, 5, array.size() + 1,
-                                           std::min<Index>(10 * array.size(), 120)}[to_size(random.below(5))];
-  Problem problem = random_problem(users, array, std::pow(10, random.below(18) - 9), random.stream("base"));
-  const Index shape = random.below(6);
-  const double spread_db = random.below(3) == 0 ? 60 : 0;
-  const bool zeros = random.below(4) == 0;
-  if (random.below(2) == 0) problem.weights.setOnes(users);
-  for (Index k = 0; k < users; ++k) {
-    if (shape == 0) problem.directions.col(k) = problem.directions.col(0);
-    if (shape == 1) problem.directions.col(k) = problem.directions.col(k / 2);
-    if (shape == 2) problem.directions.col(k) = Eigen::Vector2d(k % 2 == 0 ? 0.5 : -0.5, 0);
-    if (shape == 3) problem.directions.col(k) *= 1e-5;
-    if (shape <= 2) problem.gains[k] = 2;
-    problem.gains[k] *= zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-spread_db, spread_db));
-    if (problem.weights.size() > 0)
-      problem.weights[k] = zeros && random.below(3) == 0 ? 0 : from_db(random.uniform(-10, 10));
-  }
-  if (random.below(4) == 0) problem.steering = literal_steering(problem);
-  return problem;
-}
 
 double best_user_alone(const Problem& problem, const std::vector<double>& fading) {
   VectorXd rates = VectorXd::Zero(problem.users());

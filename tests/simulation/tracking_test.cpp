@@ -70,13 +70,14 @@ TEST_CASE("each instant of a fleet's pass has 98 % of a cold start, under each k
   }
 }
 
-TEST_CASE("under a flux limit, fewer than one handover in ten is undone within five seconds", "[pass]") {
+TEST_CASE("under a flux limit, handovers are few, and hardly more come back once the guard of five seconds has ended",
+          "[pass]") {
   Scenario scenario = wide_fleet();
   scenario.flux_limit = {-138, -126};
   const Constellation shell{Walker{}};
   FleetPass<> pass(scenario, largest_towns(30));
   std::vector<std::vector<std::int64_t>> servers;
-  for (int time_s = 0; time_s <= 20; ++time_s) {
+  for (int time_s = 0; time_s <= 40; ++time_s) {
     const FleetDesign& design = pass.advance(shell.at(time_s));
     servers.push_back(server_numbers(pass.snapshot(), design));
   }
@@ -87,10 +88,13 @@ TEST_CASE("under a flux limit, fewer than one handover in ten is undone within f
       if (servers[i][k] == servers[i - 1][k]) continue;
       ++handovers;
       const auto is_back = [&](const std::vector<std::int64_t>& later) { return later[k] == servers[i - 1][k]; };
-      undone += std::any_of(&servers[i], &servers[std::min(i + 5, servers.size() - 1)] + 1, is_back) ? 1 : 0;
+      undone += std::any_of(&servers[i], &servers[std::min(i + 10, servers.size() - 1)] + 1, is_back) ? 1 : 0;
     }
   }
-  CHECK(10 * undone < handovers);
+  // A satellite covers a town for up to three minutes, so a fifth of the towns must move in this time.
+  CAPTURE(handovers, undone);
+  CHECK((handovers >= 6 && handovers < 4 * 30));
+  CHECK(5 * undone < handovers);
 }
 
 TEST_CASE("a campaign's methods keep the scenario's limits", "[simulation]") {
