@@ -128,4 +128,4 @@ def test_the_servers_picture_crosses_out_just_those_who_get_nothing(tool, tmp_pa
     tool("design", FRANKFURT, *SHELL)
     rates = np.genfromtxt(tmp_path / "result/allocation.csv", delimiter=",", names=True)["rate_bps_hz"]
     marks = {own.get_label(): len(own.get_offsets()) for own in picture(tmp_path / "result", "servers").collections}
-    assert (marks["user"], marks["not served"]) == ((rates >= 1e-3).sum(), (rates < 1e-3).sum())
+    assert marks["not served"] == (rates < 1e-3).sum() > 100 - marks["user"]

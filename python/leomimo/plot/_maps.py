@@ -21,7 +21,7 @@ def color_bar(ax: Axes, shown: Any, label: str) -> None:
 
 def mark_left_out(ax: Axes, x: Array, y: Array, size: float, color: str) -> None:
     if len(x) > 0:
-        ax.scatter(x, y, size, color, marker="x", linewidths=0.8, label="not served", zorder=3)
+        ax.scatter(x, y, size, color, marker="x", linewidths=0.8, label="not served", zorder=4.5)
 
 
 def flux(

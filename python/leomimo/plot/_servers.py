@@ -62,22 +62,21 @@ def servers(
     above_north, above_east = ground_points(positions_m)
     if not np.isin(chosen, np.arange(-1, len(above_north))).all():
         raise ValueError(f"servers must be -1 or rows of the {len(above_north)} positions")
-    served = chosen >= 0
-    if rates is not None:
-        served &= columns(servers=chosen, rates=rates)[1] >= SERVED_BPS_HZ
-    used, own = np.unique(chosen[served].astype(int), return_inverse=True)
+    covered = chosen >= 0
+    served = covered if rates is None else covered & (columns(servers=chosen, rates=rates)[1] >= SERVED_BPS_HZ)
+    used, own = np.unique(chosen[covered].astype(int), return_inverse=True)
     ax = axes_or_new(ax)
     globe = Globe(np.append(north, above_north[used]), np.append(east, above_east[used]))
     globe.draw(ax, "grey")
     users = np.stack(globe.project(north, east), axis=1)
     satellites = np.stack(globe.project(above_north[used], above_east[used]), axis=1)
-    middles = np.stack([np.bincount(own, axis) / np.bincount(own) for axis in users[served].T], axis=1)
+    middles = np.stack([np.bincount(own, axis) / np.bincount(own) for axis in users[covered].T], axis=1)
     colors = distinct_colors(satellites, middles)
-    links = np.stack([users[served], satellites[own]], axis=1)
+    links = np.stack([users[covered], satellites[own]], axis=1)
     near = np.linalg.norm(links[:, 0] - links[:, 1], axis=1) < LONGEST_LINK_KM
     ax.add_collection(LineCollection(list(links[near]), colors=colors[own][near], linewidths=0.5, alpha=0.6, zorder=3))
     size = dot_size(len(north))
-    ax.scatter(users[served, 0], users[served, 1], size, colors[own], linewidths=0, label="user", zorder=4)
+    ax.scatter(users[covered, 0], users[covered, 1], size, colors[own], linewidths=0, label="user", zorder=4)
     x, y = satellites.T
     ax.scatter(x, y, 3 * size, colors, marker="^", edgecolors="black", linewidths=0.3, label="satellite", zorder=5)
     mark_left_out(ax, users[~served, 0], users[~served, 1], size, "black")
