@@ -30,7 +30,7 @@ add_test_group(models core kernels array geometry channel io)
 add_test_group(solvers optimizer precoding fleet scheduling learning simulation promises)
 
 foreach(tag core kernels array geometry channel ntn io contract hard allocation optimizer precoding constrained fleet threads
-            scheduling learning simulation geostationary pass promises)
+            fork scheduling learning simulation geostationary pass promises)
   add_test(NAME ${tag} COMMAND leomimo_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test.* (ran|matched)")
 endforeach()

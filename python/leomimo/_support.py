@@ -41,7 +41,7 @@ def unit_in_name(name: str) -> str:
 
 
 def without_unit(value: Any, name: str) -> Any:
-    """NumPy would drop a quantity's unit. So one of astropy's is converted to that in `name`, and others are refused."""
+    """NumPy would drop a quantity's unit. So astropy's is converted to that in `name`, and others are refused."""
     if not UNIT_PACKAGES & sys.modules.keys():
         return value
     if isinstance(value, (list, tuple)):

@@ -21,7 +21,8 @@ TEST_CASE("the caller's interrupt stops the other threads in the middle of their
   CHECK_THROWS_WITH(parallel_for(3, 3, endless), "stop");
 }
 
-TEST_CASE("the child of a fork can use threads and free a solver that has", "[threads]") {
+// It has a tag of its own, since neither TSan nor qemu-user lets the child of a threaded process start threads.
+TEST_CASE("the child of a fork can use threads and free a solver that has", "[fork]") {
   auto solver = std::make_unique<FastSolver<double>>(FastSolver<double>::Options{5, 0, 2});
   const Problem problem = paper_problems(1, 300, 20).back();
   const double rate = solver->solve(problem).summary.sum_rate;
