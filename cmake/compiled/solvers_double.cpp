@@ -16,6 +16,7 @@
 #include <leomimo/simulation/baseline.hpp>
 #include <leomimo/simulation/epfd.hpp>
 #include <leomimo/simulation/methods.hpp>
+#include <leomimo/simulation/turns.hpp>
 
 namespace leomimo {
 
@@ -45,6 +46,7 @@ template class FramePlanner<double>;
 template const std::vector<MethodRow<double>>& method_table<double>();
 template Designer<double> make_designer<double>(const Strategy&);
 template Planner<> make_planner<double>(const Strategy&);
+template Index least_slots<>(const Strategy&, const FleetSnapshot&);
 template Method make_campaign_method<double>(const Strategy&);
 
 // What a result is measured by: its flux and its baseline.

@@ -30,6 +30,17 @@ struct Responses {
     return part;
   }
 
+  /// These, and then `more` of the same array.
+  [[nodiscard]] Responses joined(const Responses& more) const {
+    Responses all{array, Eigen::Matrix2Xd(2, planar() ? size() + more.size() : 0),
+                  Eigen::MatrixXcd(measured.rows(), size() + more.size())};
+    std::copy_n(more.directions.data(), planar() ? more.directions.size() : 0,
+                std::copy_n(directions.data(), planar() ? directions.size() : 0, all.directions.data()));
+    std::copy_n(more.measured.data(), more.measured.size(),
+                std::copy_n(measured.data(), measured.size(), all.measured.data()));
+    return all;
+  }
+
   /// Writes `parts` columns f for each response g, such that |g^H w|^2 is the sum of (f . w)^2 for w in that layout.
   template <class T>
   void write_columns(Index parts, Padded<T>& out) const {

@@ -2,143 +2,225 @@
 
 #include <leomimo/core/hide_macros.inc>
 
-#include <leomimo/core/objective.hpp>
-#include <leomimo/fleet/problem.hpp>
+#include <leomimo/fleet/detail/transmitters.hpp>
 
 namespace leomimo {
 namespace detail {
 
-/// A satellite that may serve a user, and its link.
-struct Choice {
-  Index satellite;
-  const Link* link;
-};
-
-/// For each user.
-using Choices = std::vector<std::vector<Choice>>;
-
-inline Choices choices_of(const FleetProblem& problem) {
-  Choices choices(to_size(problem.users));
-  for (Index s = 0; s < count(problem.satellites); ++s) {
-    for (const Link& link : problem.satellites[to_size(s)].links) {
-      if (link.covered && link.gain > 0) choices[to_size(link.user)].push_back({s, &link});
-    }
-  }
-  return choices;
-}
-
-/// Takes from each user a server that no longer covers it. Returns how many covered users keep one, and how many do
-/// not.
-inline std::pair<Index, Index> drop_lost_servers(const FleetProblem& problem, const Choices& choices,
-                                                 std::vector<Index>& servers) {
-  require(count(servers) == problem.users, "servers has ", servers.size(), " entries for ", problem.users, " users");
+/// Takes from each user a server that is no longer among its choices. Returns how many users with choices keep one, and
+/// how many do not.
+inline std::pair<Index, Index> drop_lost_servers(const Choices& choices, std::vector<Index>& servers) {
+  require(servers.size() == choices.size(), "servers has ", servers.size(), " entries for ", choices.size(), " users");
   Index kept = 0;
   Index lost = 0;
   for (std::size_t k = 0; k < servers.size(); ++k) {
-    const auto is_server = [&](const Choice& choice) { return choice.satellite == servers[k]; };
-    if (std::none_of(choices[k].begin(), choices[k].end(), is_server)) servers[k] = kNoServer;
+    if (find_choice(choices[k], servers[k]) == nullptr) servers[k] = kNoServer;
     if (!choices[k].empty()) ++(servers[k] == kNoServer ? lost : kept);
   }
   return {kept, lost};
 }
 
-/// The total power, or what satellite s's antennas allow if that is less.
-inline double usable_power_w(const FleetProblem& problem, std::size_t s) {
-  const Eigen::VectorXd& limits_w = problem.satellites[s].constraints.antenna_limits_w;
-  return limits_w.size() > 0 ? std::clamp(limits_w.sum(), limits::kLeastPowerW, problem.total_power_w)
-                             : problem.total_power_w;
-}
+/// The angles from the geostationary arc within which a baseline tries leaving users to other satellites, or unserved.
+inline constexpr std::array kAvoidanceDeg{0.0, 2.0, 4.0, 6.0, 8.0, 11.0, 15.0, 20.0, 30.0, 45.0};
 
-/// The most power that the satellite's mask allows a beam along `link`.
-inline double mask_cap_w(const FleetSatellite& satellite, const Link& link) {
-  const Mask& mask = satellite.constraints.mask;
-  return mask && std::hypot(link.u, link.v) <= mask.radius ? mask.cap_w(link.u, link.v) : kInfinity;
-}
-
-/// How well `link` would do among a satellite's `members`: they share its power, and those whose beams overlap the
-/// user's cost it more. For the sum rate the gain counts twice, since a near satellite's beam covers less ground and so
-/// disturbs fewer others, and an overlap counts less, since one of the two users can go unserved.
-inline double crowded_merit(const FleetProblem& problem, Objective objective, const Link& link,
-                            const std::vector<const Link*>& members) {
-  constexpr double kOverlapCost = 30;  // A typical SNR, which is what a neighbour in the same beam takes away.
-  // In the sum these did best on real towns. A terminal that can shut out other satellites has more to lose.
-  constexpr double kCostToHandheld = 3, kCostToArray = 10;
-  double overlap = 0;
-  double sharing = 1;
-  for (const Link* other : members) {
-    if (other == &link) continue;
-    overlap += beam_overlap(problem.array, other->u - link.u, other->v - link.v);
-    ++sharing;
+/// Each user's nearest choice, of those where the guide of the satellite's mask is at least `clearance`. For the
+/// geostationary limit that is the angle from the arc.
+inline std::vector<Index> nearest_clear_servers(const FleetProblem& problem, const Choices& choices, double clearance) {
+  std::vector<Index> servers(choices.size(), kNoServer);
+  for (std::size_t k = 0; k < choices.size(); ++k) {
+    double range_m = kInfinity;
+    for (const auto& [s, link, allowed] : choices[k]) {
+      const Mask& mask = problem.satellites[to_size(s)].constraints.mask;
+      if (link->range_m >= range_m || (clearance > 0 && mask.guide && mask.guide(link->u, link->v) < clearance))
+        continue;
+      std::tie(servers[k], range_m) = std::pair(s, link->range_m);
+    }
   }
-  if (objective != Objective::sum_rate) return link.gain / sharing / (1 + kOverlapCost * overlap);
-  return link.gain * link.gain / sharing /
-         (1 + (problem.terminal.size() > 1 ? kCostToArray : kCostToHandheld) * overlap);
+  return servers;
 }
 
-/// Sends users, one by one, to the satellites where crowded_merit() is best.
+/// Chooses servers by an estimate of every user's SINR, passed through the objective.
+///
+/// A satellite's users share its power, each beam within its Allowance, and with more users than beams they share the
+/// time. A beam also loses what it takes to spare the users near its own: with one neighbour, that is exact.
 class Spreading {
  public:
-  Spreading(const FleetProblem& problem, Objective objective, const Choices& choices, std::vector<Index>& servers)
+  /// The arguments must outlive it. A satellite has `beams` at once.
+  Spreading(const FleetProblem& problem, const Utility& utility, const Choices& choices, std::vector<Index>& servers,
+            Index beams = limits::kUsers, Index slots = 1)
       : problem_(problem),
-        objective_(objective),
+        utility_(utility),
         choices_(choices),
         servers_(servers),
-        own_(Association(problem, servers).own),
+        beams_(beams),
+        slots_(slots),
         members_(problem.satellites.size()) {
+    utility_.demands.resize(0);
     for (std::size_t k = 0; k < servers.size(); ++k) {
-      if (own_[k] != nullptr) members_[to_size(servers[k])].push_back(own_[k]);
+      if (const Choice* const own = find_choice(choices[k], servers[k])) join(*own);
     }
   }
 
-  /// Lets at most `leavers` users leave their servers, for satellites that are better by `factor`.
-  void relieve(double factor, Index leavers) {
-    for (std::size_t k = 0; k < own_.size() && leavers > 0; ++k) {
-      const Link* const before = own_[k];
-      if (before != nullptr) choose(k, factor);
-      if (own_[k] != before) --leavers;
-    }
-  }
-
-  /// Gives a server to each user who has none.
-  void place_newcomers() {
-    constexpr int kRounds = 3;  // The first users choose among empty satellites, and then think again.
-    std::vector<std::size_t> newcomers;
-    for (std::size_t k = 0; k < own_.size(); ++k) {
-      if (own_[k] == nullptr) newcomers.push_back(k);
+  /// Gives a server to each user who has none, or with `crowded` to each whose satellite has too few beams.
+  void place(bool crowded = false) {
+    constexpr int kRounds = 4;  // The first users choose among empty satellites, and then think again.
+    std::vector<std::size_t> movers;
+    for (std::size_t k = 0; k < servers_.size(); ++k) {
+      const bool moves = servers_[k] == kNoServer || (crowded && count(members_[to_size(servers_[k])]) > beams_);
+      if (moves && !choices_[k].empty()) movers.push_back(k);
     }
     for (int round = 0; round < kRounds; ++round) {
-      for (const std::size_t k : newcomers) choose(k, 1);
+      for (const std::size_t k : movers) choose(k);
+      if (round == 0 || utility_.objective == Objective::sum_rate) continue;  // The sum can do without a blocked user.
+      for (const std::size_t k : movers) displace(k, movers);
     }
+  }
+
+  /// What the objective gains if the user joins a satellite that does not have it.
+  [[nodiscard]] double gain_of_joining(const Choice& choice) const {
+    const std::vector<Member>& members = members_[to_size(choice.satellite)];
+    const Index n = count(members) + 1;
+    Member joined = as_member(choice, n);
+    double gain = 0;
+    for (Member member : members) {
+      meet(joined, member, 1);
+      gain += term(member, n) - member.term;
+    }
+    return gain + term(joined, n);
   }
 
  private:
-  /// `loyalty` multiplies the merit at the user's own server.
-  void choose(std::size_t k, double loyalty) {
-    const Link* const before = own_[k];
-    if (before != nullptr) {
-      std::vector<const Link*>& left = members_[to_size(servers_[k])];
-      left.erase(std::find(left.begin(), left.end(), before));
+  struct Member {
+    const Choice* choice;
+    double loudness;   ///< Its SNR when it joined, which is what its neighbours must spare.
+    double leak = 0;   ///< Its SINR is its SNR over one plus this.
+    double crowd = 1;  ///< The users in its beam.
+    double term = 0;   ///< In the objective.
+  };
+
+  /// As one of n users.
+  [[nodiscard]] double snr(const Choice& own, Index n) const {
+    return own.link->gain * own.allowed.signal_w(problem_.total_power_w / to_real(std::min(n, beams_)));
+  }
+
+  /// What a beam loses to spare a neighbour with that `snr`.
+  static double leak(double overlap, double snr) { return overlap * snr / (1 + snr * (1 - overlap)); }
+
+  /// Adds what two users cost each other, or with a `sign` of -1 takes it back.
+  void meet(Member& a, Member& b, double sign) const {
+    const double shared = overlap(*a.choice, *b.choice);
+    a.crowd += sign * shared;
+    b.crowd += sign * shared;
+    a.leak = std::max(a.leak + sign * leak(shared, b.loudness), 0.0);
+    b.leak = std::max(b.leak + sign * leak(shared, a.loudness), 0.0);
+  }
+
+  /// With the leak to other satellites' users within its main lobe, who hear it through their side lobes.
+  [[nodiscard]] Member as_member(const Choice& own, Index n) const {
+    constexpr double kSideLobeExponent =
+        1.5;                                // A terminal of N elements hears N^-1 along its axes, and N^-2 elsewhere.
+    constexpr double kForeignWeight = 1.5;  // What is not spared costs those users some rate as well.
+    const Upa& array = problem_.array;
+    Member made{&own, snr(own, n)};
+    const double heard = made.loudness * std::pow(to_real(problem_.terminal.size()), -kSideLobeExponent);
+    for (const Link& other : problem_.satellites[to_size(own.satellite)].links) {
+      const double du = other.u - own.link->u;
+      const double dv = other.v - own.link->v;
+      if (std::abs(du) * array.dx * to_real(array.nx) > 1 || std::abs(dv) * array.dy * to_real(array.ny) > 1) continue;
+      if (&other != own.link && !choices_[to_size(other.user)].empty())
+        made.leak += kForeignWeight * leak(beam_overlap(array, du, dv), heard);
     }
-    double best = -1;
-    for (const auto& [s, link] : choices_[k]) {
-      const double merit =
-          choices_[k].size() == 1
-              ? 0
-              : (link == before ? loyalty : 1) * crowded_merit(problem_, objective_, *link, members_[to_size(s)]);
-      if (merit <= best) continue;
-      best = merit;
-      servers_[k] = s;
-      own_[k] = link;
+    return made;
+  }
+
+  [[nodiscard]] double term(const Member& member, Index n) const {
+    constexpr int kSquarings = 2;  // For the minimum. A harder one would trust the estimate too far.
+    const double share = std::min(to_real(beams_) / to_real(n), 1.0);
+    double rate = share * std::log2(1 + snr(*member.choice, n) / (1 + share * member.leak));
+    const double turns = std::max(member.crowd, 1 / share);
+    if (slots_ > 1) rate = std::max(rate, std::log2(1 + snr(*member.choice, n)) / turns);
+    return utility_.term(member.choice->link->user, rate, kSquarings, 1);
+  }
+
+  void join(const Choice& choice) {
+    std::vector<Member>& members = members_[to_size(choice.satellite)];
+    Member joined = as_member(choice, count(members) + 1);
+    for (Member& member : members) meet(joined, member, 1);
+    members.push_back(joined);
+    update_terms(members);
+    servers_[to_size(choice.link->user)] = choice.satellite;
+  }
+
+  void leave(const Choice& choice) {
+    std::vector<Member>& members = members_[to_size(choice.satellite)];
+    const auto place =
+        std::find_if(members.begin(), members.end(), [&](const Member& own) { return own.choice == &choice; });
+    Member left = *place;
+    members.erase(place);
+    total_ -= left.term;
+    for (Member& member : members) meet(left, member, -1);
+    update_terms(members);
+  }
+
+  /// Users inside one beam block each other's moves. So user k also tries each satellite in the place of such a rival,
+  /// who then chooses anew (an ejection chain; Glover, 1996). Only one of the `movers`, which rise, can be displaced.
+  void displace(std::size_t k, const std::vector<std::size_t>& movers) {
+    constexpr double kInsideBeam = 0.3;  // Of the overlap.
+    for (const Choice& choice : choices_[k]) {
+      std::pair<double, const Choice*> nearest{kInsideBeam, nullptr};
+      for (const Member& member : members_[to_size(choice.satellite)])
+        nearest = std::max(nearest, {overlap(choice, *member.choice), member.choice});
+      const Choice* const rival = nearest.second;
+      if (rival == nullptr || servers_[k] == choice.satellite ||
+          !std::binary_search(movers.begin(), movers.end(), to_size(rival->link->user)))
+        continue;
+      const Choice& own = *find_choice(choices_[k], servers_[k]);
+      const double before = total_;
+      move(choice);
+      choose(to_size(rival->link->user));
+      if (total_ > before) continue;
+      move(own);
+      move(*rival);
     }
-    if (own_[k] != nullptr) members_[to_size(servers_[k])].push_back(own_[k]);
+  }
+
+  void move(const Choice& to) {
+    const std::size_t k = to_size(to.link->user);
+    leave(*find_choice(choices_[k], servers_[k]));
+    join(to);
+  }
+
+  [[nodiscard]] double overlap(const Choice& a, const Choice& b) const {
+    return beam_overlap(problem_.array, a.link->u - b.link->u, a.link->v - b.link->v);
+  }
+
+  void update_terms(std::vector<Member>& members) {
+    for (Member& member : members) {
+      total_ -= member.term;
+      total_ += member.term = term(member, count(members));
+    }
+  }
+
+  void choose(std::size_t k) {
+    const Choice* const before = find_choice(choices_[k], servers_[k]);
+    if (before != nullptr && choices_[k].size() == 1) return;
+    if (before != nullptr) leave(*before);
+    const Choice* best = choices_[k].data();
+    double most = -kInfinity;
+    for (const Choice& choice : choices_[k]) {
+      const double gain = gain_of_joining(choice);
+      if (gain > most) std::tie(best, most) = std::pair(&choice, gain);
+    }
+    join(*best);
   }
 
   const FleetProblem& problem_;
-  Objective objective_;
+  Utility utility_;
   const Choices& choices_;
   std::vector<Index>& servers_;
-  std::vector<const Link*> own_;
-  std::vector<std::vector<const Link*>> members_;
+  Index beams_, slots_;
+  std::vector<std::vector<Member>> members_;
+  double total_ = 0;  ///< Of their terms.
 };
 
 }  // namespace detail
@@ -146,13 +228,7 @@ class Spreading {
 /// Each user's nearest satellite among those that cover it, or kNoServer.
 inline std::vector<Index> nearest_servers(const FleetProblem& problem) {
   validate_fleet(problem);
-  std::vector<Index> servers;
-  for (const std::vector<detail::Choice>& choices : detail::choices_of(problem)) {
-    const auto nearest = std::min_element(
-        choices.begin(), choices.end(), [](const auto& a, const auto& b) { return a.link->range_m < b.link->range_m; });
-    servers.push_back(choices.empty() ? kNoServer : nearest->satellite);
-  }
-  return servers;
+  return detail::nearest_clear_servers(problem, detail::choices_of(problem), 0);
 }
 
 }  // namespace leomimo

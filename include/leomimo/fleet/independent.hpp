@@ -24,9 +24,11 @@ Design<Real> design_freely(const Problem& problem, Objective objective) {
   return LambdaMm<Real>({20, 0}).solve(problem);
 }
 
-template <class Real>
-IndependentDesign design_alone(const FleetProblem& problem, const std::vector<Index>& servers, Objective objective,
-                               FleetTransmitters<Real>& transmitters) {
+/// `solve` designs for one satellite's own users.
+template <class Real, class Solve>
+IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std::vector<Index>& servers,
+                               const Solve& solve) {
+  const FleetProblem& problem = transmitters.problem;
   const Association association(problem, servers);
   IndependentDesign result;
   result.servers = servers;
@@ -34,11 +36,11 @@ IndependentDesign design_alone(const FleetProblem& problem, const std::vector<In
   result.expected_rates.setZero(problem.users);
   for_each_satellite(problem, [&](std::size_t s) {
     if (association.members[s].empty()) return;
-    const Problem own = association.alone(problem, s);
-    const Design<Real> found =
-        on_behalf_of(association.members[s], [&] { return design_freely<Real>(own, objective); });
+    const Problem own = transmitters.along(association.members[s]);
+    const std::vector<Index> users = users_along(association.members[s]);
+    const Design<Real> found = on_behalf_of(users, [&] { return solve(own); });
     association.set_beams(found.precoder, s, result.precoder);
-    for (Index i = 0; i < own.users(); ++i) result.expected_rates[association.members[s][to_size(i)]] = found.rates[i];
+    for (Index i = 0; i < own.users(); ++i) result.expected_rates[users[to_size(i)]] = found.rates[i];
   });
   transmitters.enforce(association, result.precoder);
   FleetReception<Real>(problem, association, result.precoder).write_rates(problem, result);
@@ -55,7 +57,9 @@ IndependentDesign design_independently(const FleetProblem& problem, const std::v
                                        Objective objective = Objective::sum_rate) {
   validate_fleet(problem);
   detail::FleetTransmitters<detail::DoubleWith<Real>> transmitters(problem);
-  return detail::design_alone(problem, servers, objective, transmitters);
+  return detail::design_alone(transmitters, servers, [&](const Problem& own) {
+    return detail::design_freely<detail::DoubleWith<Real>>(own, objective);
+  });
 }
 
 }  // namespace leomimo

@@ -66,6 +66,14 @@ inline void validate_links(const FleetProblem& problem) {
 
 }  // namespace detail
 
+/// A covered user who cannot reach a table's lowest mode, even with a beam that has a satellite to itself.
+struct UnreachableUser {
+  Index user = 0;                    ///< Its number.
+  Index satellite = 0;               ///< The place in FleetProblem::satellites of the one that does best.
+  Limit limit = Limit::total_power;  ///< What stops that one.
+  double snr_db = 0;                 ///< The most that it could give.
+};
+
 /// Throws std::invalid_argument, naming the satellite and the field, unless the fleet's solvers accept `problem`.
 inline void validate_fleet(const FleetProblem& problem) {
   using detail::require;
@@ -144,28 +152,6 @@ inline double heard_gain(const FleetProblem& problem, const Link& link, const Li
                         : link.gain * beam_overlap(problem.terminal, link.north - own->north, link.east - own->east);
 }
 
-/// Makes the user of `link` column i of `problem`.
-inline void write_column(const FleetProblem& fleet, const Link& link, Index i, Problem& problem) {
-  problem.directions(0, i) = link.u;
-  problem.directions(1, i) = link.v;
-  problem.gains[i] = link.gain;
-  problem.weights[i] = fleet.weights.size() > 0 ? fleet.weights[link.user] : 1;
-}
-
-/// A fleet of one satellite or none, whose links are all covered, as a Problem. `users` gets whose each column is.
-inline Problem covered_problem(const FleetProblem& fleet, std::vector<Index>& users) {
-  const Index size = fleet.satellites.empty() ? 0 : count(fleet.satellites[0].links);
-  Problem problem{fleet.array,           Eigen::Matrix2Xd(2, size), Eigen::VectorXd(size),
-                  Eigen::VectorXd(size), fleet.total_power_w,       {}};
-  users.resize(to_size(size));
-  for (Index i = 0; i < size; ++i) {
-    const Link& link = fleet.satellites[0].links[to_size(i)];
-    users[to_size(i)] = link.user;
-    write_column(fleet, link, i, problem);
-  }
-  return problem;
-}
-
 inline std::vector<Index> users_with_servers(const std::vector<Index>& servers) {
   std::vector<Index> users;
   for (Index k = 0; k < count(servers); ++k) {
@@ -174,42 +160,75 @@ inline std::vector<Index> users_with_servers(const std::vector<Index>& servers) 
   return users;
 }
 
-/// An association, looked up both ways.
-struct Association {
-  std::vector<const Link*> own;             ///< Each user's link to its server, or null.
-  std::vector<std::vector<Index>> members;  ///< Each satellite's users.
+/// A satellite with only the users of some of its `links`. `steering` replaces the array unless it is empty.
+inline Problem problem_along(const FleetProblem& fleet, const std::vector<const Link*>& links,
+                             const Eigen::MatrixXcd& steering = {}) {
+  const Index n = count(links);
+  Problem part{fleet.array,         Eigen::Matrix2Xd(2, n),
+               Eigen::VectorXd(n),  Eigen::VectorXd(n),
+               fleet.total_power_w, Eigen::MatrixXcd(steering.rows(), steering.size() > 0 ? n : 0)};
+  for (Index i = 0; i < n; ++i) {
+    const Link& link = *links[to_size(i)];
+    part.directions(0, i) = link.u;
+    part.directions(1, i) = link.v;
+    part.gains[i] = link.gain;
+    part.weights[i] = fleet.weights.size() > 0 ? fleet.weights[link.user] : 1;
+    if (steering.size() > 0) std::copy_n(&steering(0, link.user), steering.rows(), &part.steering(0, i));
+  }
+  return part;
+}
 
-  Association(const FleetProblem& problem, const std::vector<Index>& servers)
-      : own(servers.size()), members(problem.satellites.size()) {
+/// The users that a fleet of one satellite or none covers, as a Problem. `users` gets whose each column is.
+inline Problem covered_problem(const FleetProblem& fleet, std::vector<Index>& users) {
+  std::vector<const Link*> links;
+  users.clear();
+  for (std::size_t i = 0; !fleet.satellites.empty() && i < fleet.satellites[0].links.size(); ++i) {
+    if (fleet.satellites[0].links[i].covered) users.push_back(links.emplace_back(&fleet.satellites[0].links[i])->user);
+  }
+  return problem_along(fleet, links);
+}
+
+/// An association, looked up both ways, and each user's column in a precoder.
+struct Association {
+  std::vector<const Link*> own;                   ///< Each user's link to its server, or null.
+  std::vector<std::vector<const Link*>> members;  ///< Each satellite's links to its users.
+  std::vector<Index> columns;
+
+  /// Of all users, or only of the `present` ones, who then have the columns in their order.
+  Association(const FleetProblem& problem, const std::vector<Index>& servers,
+              const std::vector<Index>* present = nullptr)
+      : own(servers.size()), members(problem.satellites.size()), columns(servers.size()) {
     require(count(servers) == problem.users, "servers has ", servers.size(), " entries for ", problem.users, " users");
-    for (Index k = 0; k < problem.users; ++k) {
+    for (Index i = 0; i < (present != nullptr ? count(*present) : problem.users); ++i) {
+      const Index k = present != nullptr ? (*present)[to_size(i)] : i;
       const Index s = servers[to_size(k)];
+      columns[to_size(k)] = i;
       if (s == kNoServer) continue;
       own[to_size(k)] = s >= 0 && s < count(members) ? find_link(problem, s, k) : nullptr;
       require(own[to_size(k)] != nullptr && own[to_size(k)]->covered, "the server of user ", k, " is ", s,
               ", but no such satellite covers it");
-      members[to_size(s)].push_back(k);
+      members[to_size(s)].push_back(own[to_size(k)]);
     }
-  }
-
-  /// Satellite s with only its own users.
-  [[nodiscard]] Problem alone(const FleetProblem& problem, std::size_t s) const {
-    const Index n = count(members[s]);
-    Problem part{problem.array,      Eigen::Matrix2Xd(2, n), Eigen::VectorXd(n),
-                 Eigen::VectorXd(n), problem.total_power_w,  {}};
-    for (Index i = 0; i < n; ++i) write_column(problem, *own[to_size(members[s][to_size(i)])], i, part);
-    return part;
   }
 
   /// Satellite s's columns of `precoder`.
   [[nodiscard]] Eigen::MatrixXcd beams(const Eigen::MatrixXcd& precoder, std::size_t s) const {
-    return select_columns(precoder, members[s]);
+    std::vector<Index> chosen;
+    for (const Link* link : members[s]) chosen.push_back(columns[to_size(link->user)]);
+    return select_columns(precoder, chosen);
   }
 
   void set_beams(const Eigen::MatrixXcd& part, std::size_t s, Eigen::MatrixXcd& precoder) const {
-    for (Index i = 0; i < part.cols(); ++i) std::copy_n(&part(0, i), part.rows(), &precoder(0, members[s][to_size(i)]));
+    for (Index i = 0; i < part.cols(); ++i)
+      std::copy_n(&part(0, i), part.rows(), &precoder(0, columns[to_size(members[s][to_size(i)]->user)]));
   }
 };
+
+inline std::vector<Index> users_along(const std::vector<const Link*>& links) {
+  std::vector<Index> users(links.size());
+  std::transform(links.begin(), links.end(), users.begin(), [](const Link* link) { return link->user; });
+  return users;
+}
 
 /// Calls `work(s)` for every satellite, on the current solver's threads.
 template <class Work>

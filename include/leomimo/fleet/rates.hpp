@@ -24,30 +24,34 @@ struct FleetReception {
   std::vector<std::vector<double>> gains;     ///< Of those links, through the terminals' beams.
 
   /// A satellite's own users are scored directly, since there the signal would swamp the interference's digits.
-  FleetReception(const FleetProblem& problem, const Association& association, const Eigen::MatrixXcd& precoder)
+  /// `steering` is as in problem_along(), for a fleet of one.
+  FleetReception(const FleetProblem& problem, const Association& association, const Eigen::MatrixXcd& precoder,
+                 const Eigen::MatrixXcd& steering = {})
       : powers_w(problem.satellites.size()), gains(problem.satellites.size()) {
     reception.signal.setZero(problem.users);
     reception.interference.setZero(problem.users);
-    const Radiation<Real> radiation(problem.array);
+    const bool several = problem.satellites.size() > 1;
+    const Radiation<Real> radiation = several ? Radiation<Real>(problem.array) : Radiation<Real>();
     for_each_satellite(problem, [&](std::size_t s) {
       if (association.members[s].empty()) return;
       const std::vector<Link>& links = problem.satellites[s].links;
       const Eigen::MatrixXcd beams = association.beams(precoder, s);
       static thread_local DirectionSamples<Real> samples;
       static thread_local Listener listener;
+      Reception own;
+      listener.listen(problem_along(problem, association.members[s], steering), beams, own);
+      for (Index i = 0; i < beams.cols(); ++i) {
+        reception.signal[association.members[s][to_size(i)]->user] = own.signal[i];
+        reception.interference[association.members[s][to_size(i)]->user] = own.interference[i];
+      }
+      if (!several) return;
       Padded<Real> powers = Padded<Real>::slim();
       samples.assign(problem.array, directions_of(links).data(), count(links));
       samples.evaluate(radiation_of(radiation, beams), powers);
-      for (std::vector<double>* own : {&powers_w[s], &gains[s]}) own->reserve(links.size());
+      for (std::vector<double>* each : {&powers_w[s], &gains[s]}) each->reserve(links.size());
       for (Index i = 0; i < count(links); ++i) {
         powers_w[s].push_back(std::max(powers(i, 0), 0.0));
         gains[s].push_back(heard_gain(problem, links[to_size(i)], association.own[to_size(links[to_size(i)].user)]));
-      }
-      Reception own;
-      listener.listen(association.alone(problem, s), beams, own);
-      for (Index i = 0; i < beams.cols(); ++i) {
-        reception.signal[association.members[s][to_size(i)]] = own.signal[i];
-        reception.interference[association.members[s][to_size(i)]] = own.interference[i];
       }
     });
     for (std::size_t s = 0; s < gains.size(); ++s) {

@@ -11,6 +11,8 @@ namespace leomimo::detail {
 struct Stage {
   NormExponent exponent;
   double part;
+  double hardness =
+      (exponent.p() - 1) / 4;  ///< Of the Utility. It rises with the norm's, but is the stiffer of the two.
 };
 
 struct OptimizerOptions {
@@ -34,7 +36,7 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   if (!std::isfinite(values[0])) return false;
   Padded<T> gradient = Padded<T>::slim();
   f.differentiate(gradient);
-  f.fit_preconditioner();
+  f.fit_preconditioner(x);
   summary.status = Status::iteration_limit;
   while (summary.iterations < std::round(last_step) && summary.status == Status::iteration_limit) {
     double value = values.back();
@@ -68,16 +70,21 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
   problem.exponent = options.stages.front().exponent;
   problem.read(precoder, options.least_part, x);
   Lbfgs<T> lbfgs;
-  lbfgs.reset(problem.size(), specs.front().interferes ? kStepsPerScaling : 1);
   const auto score = [&] {
     if (options.on_step) options.on_step(summary.iterations);
     return receivers.utility.score(receivers.rates);
   };
+  constexpr double kPricingHardness = 8;  // A softer minimum's prices are not those of the real one.
   double last_step = summary.iterations;
   for (const Stage& stage : options.stages) {
+    if (&stage == &options.stages.front() || summary.status == Status::stalled)
+      lbfgs.reset(problem.size(), specs.front().interferes ? kStepsPerScaling : 1);
     problem.exponent = stage.exponent;
+    problem.hardness = stage.hardness;
     last_step += stage.part * options.max_iterations;
     if (!ascend(problem, lbfgs, x, last_step, options.tolerance, score, summary)) break;
+    if (stage.hardness >= kPricingHardness)
+      receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);
     if (&stage != &options.stages.back() && stage.exponent.squarings >= kSharpSquarings) problem.sample_peaks();
   }
   precoder.setZero();

@@ -13,6 +13,7 @@ template <class T>
 class BeamProblem {
  public:
   NormExponent exponent;
+  double hardness = 1;  ///< Of the Utility.
 
   /// The arguments must outlive it. A user whom the nulls leave nothing in every slot loses its weight.
   BeamProblem(const std::vector<TransmitterSpec>& specs, Receivers& receivers)
@@ -52,15 +53,13 @@ class BeamProblem {
   }
 
   double evaluate(const Padded<T>& x) {
-    constexpr double kHardnessPerExponent =
-        0.25;  // The minimum hardens with the norm, but it is the stiffer of the two.
     InterruptCheck::poll();
     for_each([&](std::size_t s) { transmitters_[s].send(x.col(0) + offsets_[s]); });
     sum_over_sites([&](std::size_t s, Index own) { return transmitters_[s].usage.own_site_usage(own); },
                    [&](std::size_t s, Index own, double sum) { transmitters_[s].usage.set_site_usage(own, sum); });
     for_each([&](std::size_t s) { transmitters_[s].norm = transmitters_[s].usage.norm(exponent); });
     receive();
-    return receivers_.evaluate(kHardnessPerExponent * (exponent.p() - 1));
+    return receivers_.evaluate(hardness);
   }
 
   void differentiate(Padded<T>& gradient) {
@@ -78,8 +77,20 @@ class BeamProblem {
   }
 
   /// At the last gradient.
-  void fit_preconditioner() {
+  void fit_preconditioner(const Padded<T>& x) {
+    // A hard minimum puts next to no price on most users. Their beams would seem free to move far, and the line search
+    // would stall. So its curvature is taken from a soft one.
+    const bool softens = receivers_.utility.objective == Objective::max_min && specs_.front().interferes;
+    const double real_hardness = hardness;
+    if (softens) {
+      Padded<T> unused = Padded<T>::slim();
+      hardness = kNearlyProportional;
+      evaluate(x);
+      differentiate(unused);
+      hardness = real_hardness;
+    }
     for_each([&](std::size_t s) { transmitters_[s].fit_preconditioner(prices_[s]); });
+    if (softens) evaluate(x);
   }
 
   void precondition(const Padded<T>& gradient, Padded<T>& out) const {

@@ -13,6 +13,7 @@ struct DeepMask {
   double shallow_weight = kInfinity;  ///< A larger weight is deep.
   Responses anchors{};
   std::vector<double> depths{};  ///< Each anchor's weight over the typical one.
+  double usual_cap_w = 0;        ///< The mask's median.
 };
 
 /// Takes as the next anchor the direction that the earlier ones leave the most exposed, which is a Cholesky
@@ -63,6 +64,7 @@ DeepMask find_deep_part(const MaskGrid<Real>& mask, double total_power_w) {
     chosen.push_back(exposed);
     deep.depths.push_back(depths[exposed]);
   }
+  deep.usual_cap_w = 1 / (*median + kTiny);
   deep.anchors = offered.select(chosen);
   return deep;
 }

@@ -13,6 +13,7 @@ struct Receivers {
   std::vector<Index> users{};      ///< Which user each receiver is. Empty if they are the users themselves.
   Index slots = 1;
   Staircase table{};  ///< From a rate to a throughput.
+  bool steep = true;  ///< See soft_throughput().
 
   Reception reception{};
   Eigen::VectorXd rates{}, rate_slopes{};                                                ///< One for each user.
@@ -32,7 +33,7 @@ struct Receivers {
     rates.setZero(count(utility.weights));
     table_slopes.resize(size());
     for (Index i = 0; i < size(); ++i) {
-      const auto [throughput, slope] = soft_throughput(table, slot_rates[i], hardness);
+      const auto [throughput, slope] = soft_throughput(table, slot_rates[i], hardness, steep);
       rates[user(i)] += throughput / to_real(slots);
       table_slopes[i] = slope;
     }

@@ -24,7 +24,10 @@ inline ValueAndSlope soft_cap(double x, double hardness) {
 /// A table's throughput at `rate`. When soft, it is the line through the steps' corners, which the powers can reach on
 /// the whole. As it hardens, most of each rise moves into a ramp just below the threshold. A beam then settles at the
 /// top of a ramp, where none of its power is wasted.
-inline ValueAndSlope soft_throughput(const Staircase& table, double rate, double hardness) {
+///
+/// Below the lowest mode a beam carries nothing, so there it is a power of the rate. If `steep`, the exponent grows
+/// with the hardness: otherwise the little that is left would seem to meet a small demand.
+inline ValueAndSlope soft_throughput(const Staircase& table, double rate, double hardness, bool steep) {
   constexpr double kHeadroom = 0.025;  // In bit/s/Hz. A ramp ends this far above its threshold, which it must not miss.
   constexpr double kSoftest = 32, kHardest = 256;
   constexpr double kMostInRamp = 0.8;      // Of the rise. The rest shows a beam the way to the next step.
@@ -37,16 +40,19 @@ inline ValueAndSlope soft_throughput(const Staircase& table, double rate, double
   const Staircase::Step last = lowest ? Staircase::Step{0, 0} : *std::prev(next);
   const double x = (reached - last.rate) / (next->rate - last.rate);
   const double rise = next->throughput - last.throughput;
+  const double per_rate = (reached > rate / 2 ? 1 : 0.5) * rise / (next->rate - last.rate);
+  if (lowest) {
+    const double power = 2 + (steep ? std::min(hardness, kHardest) / 4 : 0);
+    const double below = std::pow(x, power - 1);
+    return {rise * below * x, per_rate * below * power};
+  }
 
   const double sharpness = std::sqrt(std::clamp((hardness - kSoftest) / (kHardest - kSoftest), 0.0, 1.0));
   const double width = 1 - (1 - kNarrowestRamp) * sharpness;
   const double in_ramp = kMostInRamp * sharpness;
   const double t = std::max(1 - (1 - x) / width, 0.0);
-  const ValueAndSlope line =
-      lowest ? ValueAndSlope{x * x, 2 * x} : ValueAndSlope{x, 1};  // Half a first step is no use.
-  return {last.throughput + rise * ((1 - in_ramp) * line.value + in_ramp * t * t * (3 - 2 * t)),
-          (reached > rate / 2 ? 1 : 0.5) * rise / (next->rate - last.rate) *
-              ((1 - in_ramp) * line.slope + in_ramp * 6 * t * (1 - t) / width)};
+  return {last.throughput + rise * ((1 - in_ramp) * x + in_ramp * t * t * (3 - 2 * t)),
+          per_rate * (1 - in_ramp + in_ramp * 6 * t * (1 - t) / width)};
 }
 
 }  // namespace leomimo::detail

@@ -36,7 +36,7 @@ class Transmitter {
     spec_ = &spec;
     array_ = &array;
     usage.assign(spec.limits, array.layout, spec.interferes);
-    whiten();
+    whiten_by_limits(spec.limits, array.layout, spec.expected_power, whitening_);
     by_radiation_ = spec.listeners.planar() && (spec.interferes || usage.masked() || radiation_is_cheaper());
     if (by_radiation_) {
       samples_.assign(spec.listeners.array, spec.listeners.directions.data(), spec.listeners.size());
@@ -209,9 +209,6 @@ class Transmitter {
   }
 
  private:
-  /// A direction of X has about 1 / M of the power. Whitening a little beyond that leaves the caps room to bind.
-  static constexpr double kWhiteningStrength = 0.1;
-
   struct Scratch {
     Padded<T> coefficients, half_gradient;
   };
@@ -229,43 +226,6 @@ class Transmitter {
     const Index beams = count(spec_->owners);
     return 3 * (listeners.array.nx + listeners.array.ny) * beams + 4 * listeners.size() <
            parts() * beams * listeners.size();
-  }
-
-  /// By the sites, by antennas that are far weaker than the rest, and by the deep part of the mask.
-  void whiten() {
-    constexpr double kWeakAntenna = 0.05;  // Of the mean antenna's expected power.
-    const TransmitterLimits& limits = spec_->limits;
-    const BeamLayout& layout = array_->layout;
-    const double power_w = spec_->expected_power * limits.total_power_w;
-    const auto strength = [&](double cap_w) {
-      return limits.is_null(cap_w) ? kInfinity : kWhiteningStrength * power_w / cap_w;
-    };
-    const double room = kWhiteningStrength * spec_->expected_power / 2;  // A site may have two columns.
-    Padded<double> sites;
-    limits.sites.write_columns(layout.parts, sites);
-    whitening_.reset(layout.rows());
-    for (const bool nulls : {true, false}) {
-      for (Index j = 0; j < sites.cols(); ++j) {
-        const double cap_w = limits.site_caps_w[j / layout.parts];
-        if (limits.is_null(cap_w) == nulls) whitening_.add(sites.col(j), strength(cap_w), room);
-      }
-      for (Index m = 0; m < limits.antenna_limits_w.size(); ++m) {
-        const double cap_w = limits.antenna_limits_w[m];
-        const bool weak = nulls || cap_w * to_real(layout.antennas) <= kWeakAntenna * power_w;
-        if (limits.is_null(cap_w) != nulls || !weak) continue;
-        const BeamLayout::AntennaRows rows = layout.rows_of(m);
-        for (Index row = rows.first; row < rows.end; ++row) {
-          std::vector<double> form(to_size(layout.rows()));
-          form[to_size(row)] = std::sqrt(rows.weight);
-          whitening_.add(form.data(), strength(cap_w), room);
-        }
-      }
-    }
-    const double anchor_room = 3 * spec_->expected_power / to_real(layout.rows());  // A few directions' worth.
-    if (!limits.deep.depths.empty()) limits.deep.anchors.write_columns(layout.parts, sites);
-    for (Index j = 0; j < layout.parts * count(limits.deep.depths); ++j)
-      whitening_.add(sites.col(j), limits.deep.depths[to_size(j / layout.parts)], anchor_room);
-    whitening_.finish();
   }
 
   const TransmitterSpec* spec_ = nullptr;

@@ -7,6 +7,9 @@
 
 namespace leomimo::detail {
 
+/// The hardness at which a smooth minimum is about proportional fairness, and converges as readily.
+inline constexpr double kNearlyProportional = 0.5;
+
 /// The three objectives as functions of the users' rates. With demands, the sum counts no more than each demand, the
 /// least is of rate over demand, and proportional fairness is among those shares, counted up to 1.
 struct Utility {
@@ -58,6 +61,34 @@ struct Utility {
     if (objective == Objective::proportional_fair) return sum;
     slopes /= sum;
     return objective == Objective::sum_rate ? std::log(sum) : std::log(least) - std::log(sum) / hardness;
+  }
+
+  /// User k's term in a sum that rises with the objective, so that users can be placed one at a time. For the minimum
+  /// that is the power mean with the exponent -2^`squarings`, in units of a `typical` counted rate.
+  [[nodiscard]] double term(Index k, double rate, int squarings, double typical) const {
+    constexpr double kCapHardness = 4;   // Times the minimum's, since a soft cap gives traffic away.
+    constexpr double kHeadStart = 0.03;  // Of a typical rate, so that a user with nothing yet has a finite term.
+    const double value = soft_counted(k, rate, kCapHardness * (1 << squarings)).value;
+    if (objective == Objective::sum_rate) return weights[to_size(k)] * value;
+    if (objective == Objective::proportional_fair)
+      return weights[to_size(k)] *
+             std::log(value + kHeadStart * (demands.size() > 0 ? std::min(typical, 1.0) : typical));
+    double shortfall = typical / (value + kHeadStart * typical);
+    for (int i = 0; i < squarings; ++i) shortfall *= shortfall;
+    return -shortfall;
+  }
+
+  /// A soft minimum lets costly users lag. Weighting each by its last price takes that bias away (the exponential
+  /// method of multipliers; Bertsekas, "Constrained Optimization and Lagrange Multiplier Methods", 5.1). The arguments
+  /// are those of smooth().
+  void update_multipliers(const Eigen::VectorXd& rates, const Eigen::VectorXd& slopes) {
+    constexpr double kLeast = 0.01;   // Of the mean. Any user may yet become the hardest to serve.
+    constexpr double kDamping = 0.4;  // Without it they swing, as turns are traded between updates.
+    const auto users = to_real(std::count_if(weights.begin(), weights.end(), [](double own) { return own > 0; }));
+    for (Index k = 0; k < count(weights) && objective == Objective::max_min; ++k) {
+      const double price = slopes[k] * rates[k] * users + kLeast;
+      weights[to_size(k)] = price * std::pow(weights[to_size(k)] / price, kDamping);
+    }
   }
 
   /// What of user k's `rate` counts.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/kernels/dispatch.hpp>
+#include <leomimo/optimizer/transmitter_spec.hpp>
 
 namespace leomimo::detail {
 
@@ -100,5 +101,45 @@ class Whitening {
   std::vector<Shrink> shrinks_;
   Padded<T> u_, v_, u_transposed_, v_transposed_, along_, removed_;
 };
+
+/// Makes `whitening` that of the sites, of antennas that are far weaker than the rest, and of the deep part of the
+/// mask, for beams that have `expected_power` of the total.
+template <class T>
+void whiten_by_limits(const TransmitterLimits& limits, const BeamLayout& layout, double expected_power,
+                      Whitening<T>& whitening) {
+  // A direction of X has about 1 / M of the power. Whitening a little beyond that leaves the caps room to bind.
+  constexpr double kWhiteningStrength = 0.1;
+  constexpr double kWeakAntenna = 0.05;  // Of the mean antenna's expected power.
+  const double power_w = expected_power * limits.total_power_w;
+  const auto strength = [&](double cap_w) {
+    return limits.is_null(cap_w) ? kInfinity : kWhiteningStrength * power_w / cap_w;
+  };
+  const double room = kWhiteningStrength * expected_power / 2;  // A site may have two columns.
+  Padded<double> sites;
+  limits.sites.write_columns(layout.parts, sites);
+  whitening.reset(layout.rows());
+  for (const bool nulls : {true, false}) {
+    for (Index j = 0; j < sites.cols(); ++j) {
+      const double cap_w = limits.site_caps_w[j / layout.parts];
+      if (limits.is_null(cap_w) == nulls) whitening.add(sites.col(j), strength(cap_w), room);
+    }
+    for (Index m = 0; m < limits.antenna_limits_w.size(); ++m) {
+      const double cap_w = limits.antenna_limits_w[m];
+      const bool weak = nulls || cap_w * to_real(layout.antennas) <= kWeakAntenna * power_w;
+      if (limits.is_null(cap_w) != nulls || !weak) continue;
+      const BeamLayout::AntennaRows rows = layout.rows_of(m);
+      for (Index row = rows.first; row < rows.end; ++row) {
+        std::vector<double> form(to_size(layout.rows()));
+        form[to_size(row)] = std::sqrt(rows.weight);
+        whitening.add(form.data(), strength(cap_w), room);
+      }
+    }
+  }
+  const double anchor_room = 3 * expected_power / to_real(layout.rows());  // A few directions' worth.
+  if (!limits.deep.depths.empty()) limits.deep.anchors.write_columns(layout.parts, sites);
+  for (Index j = 0; j < layout.parts * count(limits.deep.depths); ++j)
+    whitening.add(sites.col(j), limits.deep.depths[to_size(j / layout.parts)], anchor_room);
+  whitening.finish();
+}
 
 }  // namespace leomimo::detail

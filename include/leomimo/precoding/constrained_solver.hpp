@@ -103,7 +103,7 @@ Design<Scalar> ConstrainedSolver<Scalar>::solve_sorted(const Problem& problem, c
   detail::serve_nobody(problem, best);
   for (Design<Real>& candidate : candidates) {
     Design<Scalar> result{{}, {}, {}, candidate.summary};
-    detail::enforce_limits(limits, std::move(candidate.precoder), result);
+    detail::store_within_limits(limits, std::move(candidate.precoder), result);
     detail::write_rates(problem, downlink_.listen(problem, result.precoder), fading, result);
     if (best.margins.empty() || receivers.utility.score(result.rates) > receivers.utility.score(best.rates))
       best = std::move(result);

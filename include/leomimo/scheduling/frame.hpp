@@ -5,6 +5,7 @@
 #include <leomimo/channel/modcod.hpp>
 #include <leomimo/fleet/problem.hpp>
 #include <leomimo/precoding/design.hpp>
+#include <optional>
 
 namespace leomimo {
 
@@ -26,6 +27,8 @@ struct BasicFrame {
       uncoordinated_rates;  ///< After a fleet's cold solve, what the users would get if each satellite planned alone.
   Eigen::VectorXd expected_rates;  ///< And what those satellites would believe that they give.
   bool scheduled = false;          ///< Whether FramePlanner made it, and not a solver of one design.
+  /// By rising user, as decided before the plan. A fair objective leaves them out. Nothing if that was not looked into.
+  std::optional<std::vector<UnreachableUser>> unreachable{};
 };
 
 /// A slot in double.
@@ -33,6 +36,14 @@ using Slot = BasicSlot<double>;
 
 /// A frame in double.
 using Frame = BasicFrame<double>;
+
+/// The frame's servers, with kNoServer for the users who are unreachable.
+inline std::vector<Index> reachable_servers(const Frame& frame) {
+  std::vector<Index> servers = frame.servers;
+  for (std::size_t i = 0; frame.unreachable && i < frame.unreachable->size(); ++i)
+    servers.at(detail::to_size((*frame.unreachable)[i].user)) = kNoServer;
+  return servers;
+}
 
 /// Each user's mean over the slots of what `table` makes of its rates, in bit/s/Hz.
 inline Eigen::VectorXd frame_throughputs(const Frame& frame, const ModcodTable& table) {

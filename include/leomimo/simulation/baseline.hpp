@@ -21,11 +21,13 @@ template <class Real = double>
 Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
   detail::validate_snapshot(now);
   if (result.scheduled) {
-    FrameOptions options = frame_options<Real>(strategy);
-    options.method = FrameMethod::hopping;
-    Frame hopping;
-    detail::plan_frame<Real>(options, {}, 0, now, false, hopping);
-    return {"beam hopping", hopping.rates, frame_throughputs(hopping, now.table)};
+    Strategy usual = strategy;
+    usual.objective = find_method<Real>(strategy).limited ? find_method<Real>(strategy).objective : strategy.objective;
+    usual.method = "hopping";
+    usual.progress = nullptr;
+    const Frame hopping = make_planner<Real>(usual).solve(now);
+    return {now.arc ? "beam hopping clear of the arc" : "beam hopping", hopping.rates,
+            frame_throughputs(hopping, now.table)};
   }
   if (now.arc && !now.satellites.empty() && !now.fading) {
     const detail::ThreadBudget budget(strategy.threads);
@@ -34,7 +36,7 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
     return {detail::text("arc avoidance at ", std::round(10 * degrees(avoidance.angle_rad)) / 10, " degrees"),
             avoidance.rates};
   }
-  if (!now.lone) return {"the nearest satellites, uncoordinated", result.uncoordinated_rates};
+  if (now.problem.satellites.size() > 1) return {"the nearest satellites, uncoordinated", result.uncoordinated_rates};
   std::vector<Index> covered;
   Problem problem = detail::covered_problem(now.problem, covered);
   Baseline baseline{"ASLNR", Eigen::VectorXd::Zero(now.problem.users)};

@@ -40,11 +40,9 @@ class BasicPass {
     const std::optional<double> moved_beams = carry_over(now, next.frame);
     if (moved_beams) {
       const std::vector<Link*> barred = ways_back(now, next.frame.servers);
-      for (Link* link : barred) link->covered = false;
-      const Drift drift = planner_.refine(now, next.frame);
-      for (Link* link : barred) link->covered = true;
+      const Drift drift = refine_without(barred, now, next.frame);
       if (drift.per_beam > 0 && !spend_slack(drift.per_beam * (*moved_beams + detail::kTiny), next))
-        compare_with_cold(now, drift, next);
+        compare_with_cold(barred, now, drift, next);
     } else {
       next.frame = planner_.solve(now);
       next.slack = slack_at(1, next.frame);
@@ -99,10 +97,23 @@ class BasicPass {
     return next.slack > 0 && std::equal(before.begin(), before.end(), next.frame.servers.begin(), same_coverage);
   }
 
-  void compare_with_cold(const FleetSnapshot& now, const Drift& drift, PassState<Scalar>& next) {
+  Drift refine_without(const std::vector<Link*>& barred, FleetSnapshot& now, BasicFrame<Scalar>& frame) {
+    for (Link* link : barred) link->covered = false;
+    const Drift drift = planner_.refine(now, frame);
+    for (Link* link : barred) link->covered = true;
+    return drift;
+  }
+
+  /// A cold frame that is clearly better is taken without the `barred` links: mended, or else planned anew. Only if
+  /// both would break the promise is it taken as it is.
+  void compare_with_cold(const std::vector<Link*>& barred, FleetSnapshot& now, const Drift& drift,
+                         PassState<Scalar>& next) {
     BasicFrame<Scalar> cold = planner_.solve(now);
     const double cold_score = cold.score;
-    if (next.frame.score < (1 - drift.tolerated) * cold_score) next.frame = std::move(cold);
+    const double least_score = (1 - drift.tolerated) * cold_score;
+    if (next.frame.score < least_score && !barred.empty()) refine_without(barred, now, next.frame = cold);
+    if (next.frame.score < least_score && !barred.empty()) refine_without(barred, now, next.frame = {});
+    if (next.frame.score < least_score) next.frame = std::move(cold);
     next.slack = slack_at(next.frame.score / (cold_score + detail::kTiniest), next.frame);
   }
 
@@ -110,7 +121,7 @@ class BasicPass {
   std::vector<Link*> ways_back(FleetSnapshot& now, const std::vector<Index>& servers) const {
     constexpr double kPingPongS = 5.001;  // A guard against ping-pong, as cellular networks have.
     std::vector<Link*> found;
-    for (std::size_t s = 0; s < now.satellites.size() && !now.lone && state_.departures.size() == servers.size(); ++s) {
+    for (std::size_t s = 0; s < now.satellites.size() && state_.departures.size() == servers.size(); ++s) {
       for (Link& link : now.problem.satellites.at(s).links) {
         const Departure& last = state_.departures.at(detail::to_size(link.user));
         const double since_s = now.satellites[s].state.time_s - last.time_s;
@@ -124,7 +135,7 @@ class BasicPass {
 
   void note_departures(const FleetSnapshot& now, PassState<Scalar>& next) const {
     const std::vector<Index>& before = state_.frame.servers;
-    next.departures.resize(now.lone ? 0 : before.size());
+    next.departures.resize(before.size());
     for (std::size_t k = 0; k < next.departures.size(); ++k) {
       if (before[k] == kNoServer || next.frame.servers.at(k) == kNoServer) continue;
       const std::int64_t left = snapshot_.satellites[detail::to_size(before[k])].satellite;
@@ -149,7 +160,8 @@ class BasicPass {
                    [&](Index k) { return frame.servers[detail::to_size(k)] != kNoServer; });
       detail::select_users(staying, slot);
       anybody = anybody || (slot.rates.array() > 0).any();
-      if (slot.lambda.size() > 0 && !limited) continue;  // Then lambda is the start, and the beams are not read.
+      if (slot.lambda.size() > 0 && !limited && now.satellites.size() == 1)
+        continue;  // Then lambda is the start, and the beams are not read.
       for (Index i = 0; i < detail::count(staying); ++i)
         detail::turn_beam(array, shifts.col(staying[detail::to_size(i)]), &slot.precoder(0, i));
     }

@@ -12,18 +12,18 @@ namespace detail {
 
 /// One design for a constellation, as a frame of one slot.
 template <class Real>
-Drift design_fleet(const FleetOptions& options, const FleetSnapshot& now, bool warm, Frame& frame) {
+Drift design_fleet(const FleetOptions& options, const FleetProblem& problem, bool warm, Frame& frame) {
   FleetSolver<Real> solver(options);
   if (warm) {
     FleetDesign design = to_fleet_design(std::move(frame));
-    solver.refine(now.problem, design);
-    frame = to_frame(now.problem, std::move(design));
+    solver.refine(problem, design);
+    frame = to_frame(problem, std::move(design));
   } else {
-    frame = to_frame(now.problem, solver.solve(now.problem));
+    frame = to_frame(problem, solver.solve(problem));
     frame.uncoordinated_rates = solver.baseline().rates;
     frame.expected_rates = solver.baseline().expected_rates;
   }
-  score_frame(options.objective, now.problem.weights, frame);
+  score_frame(options.objective, problem.weights, frame);
   return fleet_drift(optimizer_drift(options.objective), options.handover_margin_bps_hz);
 }
 
@@ -38,7 +38,7 @@ class FleetPass {
   FleetPass(Scenario scenario, std::vector<User> users, const FleetOptions& options = {})
       : observer_(std::move(scenario), std::move(users)),
         pass_(Planner<>([own = detail::checked_fleet(options)](const FleetSnapshot& now, bool warm, Frame& frame) {
-          return detail::design_fleet<detail::DoubleWith<Real>>(own, now, warm, frame);
+          return detail::design_fleet<detail::DoubleWith<Real>>(own, now.problem, warm, frame);
         })) {}
 
   /// Designs for the satellites in `states`, which are matched with the last instant's by their numbers.

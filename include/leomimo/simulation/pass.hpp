@@ -24,7 +24,7 @@ class Pass {
       : observer_(detail::with_clear_sky(scenario), std::move(users)),
         pass_(Planner<Scalar>(
             [own = std::move(designer)](const FleetSnapshot& now, bool warm, BasicFrame<Scalar>& frame) mutable {
-              return detail::design_lone(own, now, warm, frame);
+              return detail::design_single(own, now.problem, now.fading, warm, frame);
             })) {}
 
   /// Gives the ergodic methods their fading: `draw` is called at each instant with somebody in view.

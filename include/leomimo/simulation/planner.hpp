@@ -74,20 +74,14 @@ void score_frame(Objective objective, const Eigen::VectorXd& weights, BasicFrame
   frame.score = utility.score(frame.rates);
 }
 
-/// Makes a lone satellite the server of the `covered` users, and of nobody else.
-inline void serve_covered(Index users, const std::vector<Index>& covered, std::vector<Index>& servers) {
-  servers.assign(to_size(users), kNoServer);
-  for (const Index k : covered) servers[to_size(k)] = 0;
-}
-
-/// One design for a lone satellite, as a frame of one slot with a column for each covered user.
+/// One design for at most one satellite, as a frame of one slot with a column for each covered user.
 template <class Scalar>
-Drift design_lone(Designer<Scalar>& designer, const FleetSnapshot& now, bool warm, BasicFrame<Scalar>& frame) {
-  require(now.lone.has_value(), "this method is for one satellite by itself, not for a constellation");
+Drift design_single(Designer<Scalar>& designer, const FleetProblem& fleet, const std::optional<Fading>& fading,
+                    bool warm, BasicFrame<Scalar>& frame) {
   std::vector<Index> covered;
-  const Problem problem = covered_problem(now.problem, covered);
-  const Task task{problem, covered.empty() ? nullptr : &now.problem.satellites[0].constraints,
-                  now.fading ? &*now.fading : nullptr, &covered};
+  const Problem problem = covered_problem(fleet, covered);
+  const Task task{problem, covered.empty() ? nullptr : &fleet.satellites[0].constraints, fading ? &*fading : nullptr,
+                  &covered};
   frame.slots.resize(1);
   BasicSlot<Scalar>& slot = frame.slots[0];
   Design<Scalar>& design = slot;
@@ -100,10 +94,12 @@ Drift design_lone(Designer<Scalar>& designer, const FleetSnapshot& now, bool war
     design = on_behalf_of(covered, [&] { return designer.solve(task); });
   }
   slot.users = covered;
-  serve_covered(now.problem.users, covered, frame.servers);
-  average_rates(now.problem.users, frame);
-  score_frame(designer.objective().value_or(Objective::sum_rate), now.problem.weights, frame);
+  frame.servers.assign(to_size(fleet.users), kNoServer);
+  for (const Index k : covered) frame.servers[to_size(k)] = 0;
+  average_rates(fleet.users, frame);
+  score_frame(designer.objective().value_or(Objective::sum_rate), fleet.weights, frame);
   frame.summary = design.summary;
+  if (!warm) frame.uncoordinated_rates = frame.expected_rates = frame.rates;
   if (task.limited() && designer.objective()) return optimizer_drift(*designer.objective());
   return {designer.drifts() ? kUplinkDrift : 0};
 }

@@ -2,7 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
-#include <leomimo/fleet/problem.hpp>
+#include <leomimo/scheduling/frame.hpp>
 #include <leomimo/simulation/scenario.hpp>
 #include <leomimo/simulation/sky.hpp>
 

@@ -19,17 +19,14 @@ template <class Real = double>
 Index least_slots(const Strategy& strategy, const FleetSnapshot& now) {
   detail::validate_snapshot(now);
   if (!strategy.max_beams || !needs_turns<Real>(strategy)) return 1;
-  detail::Choices choices = detail::choices_of(now.problem);
-  std::vector<Index> servers;
-  for (const std::vector<detail::Choice>& own : choices) servers.push_back(own.empty() ? kNoServer : own[0].satellite);
-  const detail::FrameGoal goal(frame_options<Real>(strategy), now.problem.users, detail::users_with_servers(servers),
-                               now.problem.weights, now.demands_bps_hz);
-  for (Index k = 0; k < now.problem.users; ++k) {
-    if (!goal.counts(k)) servers[detail::to_size(k)] = kNoServer;
-  }
-  const Index beams = *strategy.max_beams;
-  return 1 + (detail::balance_loads(choices, detail::count(now.satellites), beams, servers) - 1) / beams;
+  return detail::FramePlan<Real>(detail::with_table(frame_options<Real>(strategy), now), now.problem,
+                                 now.demands_bps_hz)
+      .least_slots();
 }
+
+#ifdef LEOMIMO_COMPILED
+extern template Index least_slots<>(const Strategy&, const FleetSnapshot&);
+#endif
 
 }  // namespace leomimo
 

@@ -5,6 +5,7 @@
 #include <leomimo/fleet/detail/priced_beams.hpp>
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/optimizer/receivers.hpp>
+#include <set>
 #include <vector>
 
 namespace leomimo::detail {
@@ -20,6 +21,8 @@ inline constexpr double kLeastGainBpsHz = 0.05;
 template <class T>
 class Reassociation {
  public:
+  using Moves = std::set<const Link*>;  ///< By the link that each leads to.
+
   Reassociation(const FleetProblem& problem, const Choices& choices)
       : problem_(problem), radiation_(problem.array), choices_(choices) {}
 
@@ -31,28 +34,29 @@ class Reassociation {
     const Association association(problem_, design.servers);
     for_each_satellite(problem_, [&](std::size_t s) {
       std::vector<const Link*> targets;
-      for (const Index k : association.members[s]) {
-        if (before[to_size(k)] != design.servers[to_size(k)]) targets.push_back(association.own[to_size(k)]);
+      std::vector<double> powers_w;
+      for (const Link* link : association.members[s]) {
+        if (before[to_size(link->user)] == design.servers[to_size(link->user)]) continue;
+        targets.push_back(link);
+        powers_w.push_back(find_choice(choices_[to_size(link->user)], static_cast<Index>(s))
+                               ->allowed.signal_w(problem_.total_power_w / to_real(count(association.members[s]))));
       }
       if (targets.empty()) return;
-      const FleetSatellite& satellite = problem_.satellites[s];
-      const double each_w = usable_power_w(problem_, s) / to_real(count(association.members[s]));
-      const double typical_w = std::min(each_w, mask_cap_w(satellite, *targets.front()));
+      const std::vector<Link>& links = problem_.satellites[s].links;
+      const double typical_w = *std::max_element(powers_w.begin(), powers_w.end());
       std::vector<double> prices;
-      prices.reserve(satellite.links.size());
-      for (const Link& link : satellite.links)
+      prices.reserve(links.size());
+      for (const Link& link : links)
         prices.push_back(kCaution * typical_w * heard_gain(problem_, link, association.own[to_size(link.user)]));
-      const PricedBeams<T> beams(problem_.array, radiation_, satellite.links, prices, targets, kSteps);
-      for (Index j = 0; j < count(targets); ++j) {
-        const Link& link = *targets[to_size(j)];
-        beams.write(j, std::min(each_w, mask_cap_w(satellite, link)), &design.precoder(0, link.user));
-      }
+      const PricedBeams<T> beams(problem_.array, radiation_, links, prices, targets, kSteps);
+      for (Index j = 0; j < count(targets); ++j)
+        beams.write(j, powers_w[to_size(j)], &design.precoder(0, targets[to_size(j)]->user));
     });
   }
 
   /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams.
   /// `prices` are differentiated at `received`. A user weighs its server against `rivals` others.
-  void move(const FleetReception<>& received, const Receivers& prices, double margin_bps_hz, Index rivals,
+  void move(const FleetReception<>& received, const Receivers& prices, double margin_bps_hz, Index rivals, Moves& tried,
             FleetDesign& design) const {
     constexpr int kMostLeaving =
         3;  // A move changes a satellite's prices. So it takes in one user, and loses this many.
@@ -69,7 +73,7 @@ class Reassociation {
       const std::size_t from = to_size(design.servers[to_size(k)]);
       const bool pays = offer->surplus > (margin_bps_hz + kLeastGainBpsHz) * prices.rate_slopes[k];
       if (!pays || offer->beam.empty() || moved[to_size(k)] || entered[to_size(offer->satellite)] ||
-          leaving[from] == kMostLeaving)
+          leaving[from] == kMostLeaving || !tried.insert(offer->link).second)
         continue;
       moved[to_size(k)] = entered[to_size(offer->satellite)] = true;
       ++leaving[from];
@@ -87,9 +91,7 @@ class Reassociation {
     const FleetDesign& design;
   };
 
-  struct Offer {
-    Index satellite;
-    const Link* link;
+  struct Offer : Choice {
     double noise;  ///< With the other satellites' interference, if the terminal points here.
     double surplus = 0;
     std::vector<std::complex<float>> beam{};
@@ -138,21 +140,16 @@ class Reassociation {
   [[nodiscard]] std::vector<std::vector<Offer>> shortlist(const Market& market, Index rivals) const {
     constexpr Index kFlopsPerUser = 100'000;
     const Association& association = market.association;
-    std::vector<std::vector<const Link*>> members(association.members.size());
-    for (std::size_t s = 0; s < members.size(); ++s) {
-      for (const Index k : association.members[s]) members[s].push_back(association.own[to_size(k)]);
-    }
+    std::vector<Index> servers = market.design.servers;
+    const Spreading estimates(problem_, market.prices.utility, choices_, servers);
     const std::vector<std::vector<Arrival>> arriving = arrivals(market.received);
     std::vector<std::vector<Offer>> by_user(arriving.size());
     parallel_if_large(problem_.users, kFlopsPerUser * problem_.users, [&](Index user) {
       const std::size_t k = to_size(user);
       if (association.own[k] == nullptr || !(market.prices.rate_slopes[user] > 0) || choices_[k].size() < 2) return;
       std::vector<Offer> own;
-      for (const auto& [s, link] : choices_[k])
-        own.push_back({s, link, 1,
-                       link == association.own[k]
-                           ? kInfinity
-                           : crowded_merit(problem_, market.prices.utility.objective, *link, members[to_size(s)])});
+      for (const Choice& choice : choices_[k])
+        own.push_back({choice, 1, choice.link == association.own[k] ? kInfinity : estimates.gain_of_joining(choice)});
       std::stable_sort(own.begin(), own.end(), [](const Offer& a, const Offer& b) { return a.surplus > b.surplus; });
       by_user[k].assign(own.begin(), own.begin() + std::min<Index>(count(own), 1 + rivals));
       for (Offer& offer : by_user[k]) {
@@ -160,7 +157,7 @@ class Reassociation {
           offer.noise += link == offer.link ? 0 : power_w * heard_gain(problem_, *link, offer.link);
       }
     });
-    std::vector<std::vector<Offer>> offers(members.size());
+    std::vector<std::vector<Offer>> offers(problem_.satellites.size());
     for (const std::vector<Offer>& own : by_user) {
       for (const Offer& offer : own) offers[to_size(offer.satellite)].push_back(offer);
     }
@@ -186,7 +183,7 @@ class Reassociation {
     return std::max(earned, 0.0);
   }
 
-  /// Finds each offer's surplus. With a part x of the satellite's usable power, that is
+  /// Finds each offer's surplus. With a part x of the satellite's power, that is
   ///     worth log(1 + x snr) - x harm + earned log(1 - x),
   /// for its own rate, the interference that it causes, and the power that the satellite's other users give up.
   void appraise(const Market& market, std::size_t s, std::vector<Offer>& offers) const {
@@ -194,20 +191,20 @@ class Reassociation {
     constexpr double kLargestPart = 0.99;
     if (offers.empty()) return;
     const FleetSatellite& satellite = problem_.satellites[s];
-    const double power_w = usable_power_w(problem_, s);
+    const double power_w = problem_.total_power_w;
     std::vector<double> prices;
     const double earned = price_links(market, s, prices);
     const auto worth_of = [&](const Offer& offer) { return kBitsPerNat * market.prices.rate_slopes[offer.link->user]; };
-    const auto part_under_mask = [&](const Offer& offer) { return mask_cap_w(satellite, *offer.link) / power_w; };
 
     std::vector<const Link*> targets;
     double price_of_power = earned;
+    double usual_w = 0;  // Of a beam, under the limits.
     for (const Offer& offer : offers) {
       targets.push_back(offer.link);
       price_of_power += worth_of(offer) / to_real(count(offers));
+      usual_w = std::max(usual_w, offer.allowed.signal_w(power_w / to_real(count(market.association.members[s]) + 1)));
     }
-    price_of_power /=
-        std::min(part_under_mask(offers.front()) * to_real(count(market.association.members[s]) + 1), 1.0);
+    price_of_power /= usual_w * to_real(count(market.association.members[s]) + 1) / power_w;
     for (double& price : prices) price *= power_w / price_of_power;
     const PricedBeams<T> beams(problem_.array, radiation_, satellite.links, prices, targets, kSteps);
 
@@ -218,17 +215,17 @@ class Reassociation {
       const bool member = offer.link == market.association.own[to_size(k)];
       const auto [signal, harm] = beams.effect(j);
       const double worth = worth_of(offer);
-      const double others_harm =
-          price_of_power * std::max(harm - signal * prices[to_size(offer.link - satellite.links.data())], 0.0);
+      const double others_harm = offer.allowed.kept * price_of_power *
+                                 std::max(harm - signal * prices[to_size(offer.link - satellite.links.data())], 0.0);
       const double others_earn =
           member ? earned * std::max(1 - market.design.precoder.col(k).squaredNorm() / power_w, 0.0) : earned;
       // The signal counts twice, since the satellite's other beams lose as much to spare this user.
-      const double snr = offer.link->gain * power_w * signal * signal / offer.noise;
+      const double snr = offer.link->gain * offer.allowed.kept * power_w * signal * signal / offer.noise;
       const double best_part = worth / (worth + others_harm + others_earn) - 1 / (snr + kTiniest);
-      const double part = std::clamp(best_part, 0.0, std::min(kLargestPart, part_under_mask(offer)));
+      const double part = std::clamp(best_part, 0.0, std::min(kLargestPart, offer.allowed.most_w / power_w));
       offer.surplus = worth * std::log1p(part * snr) - part * others_harm + others_earn * std::log1p(-part);
       if (member || !(offer.surplus > 0)) continue;
-      beams.write(j, power_w * std::min(part / (1 - part), 1.0), beam.data());
+      beams.write(j, offer.allowed.kept * power_w * std::min(part / (1 - part), 1.0), beam.data());
       offer.beam.assign(beam.begin(), beam.end());
     }
   }

@@ -1,41 +1,102 @@
 #pragma once
 
-#include <leomimo/fleet/problem.hpp>
-#include <leomimo/optimizer/transmitter_spec.hpp>
-#include <leomimo/precoding/detail/enforcement.hpp>
+#include <leomimo/fleet/rates.hpp>
+#include <leomimo/optimizer/utility.hpp>
+#include <leomimo/precoding/detail/allowance.hpp>
 #include <optional>
-#include <vector>
 
 namespace leomimo::detail {
 
-/// A fleet's satellites as the optimiser sees them. Each one's mask is sampled once, when it first has users.
+/// A satellite that may serve a user, its link, and what the limits allow along that.
+struct Choice {
+  Index satellite;
+  const Link* link;
+  Allowance allowed{};
+};
+
+/// For each user. One with none is left out of the plan.
+using Choices = std::vector<std::vector<Choice>>;
+
+/// As if there were no limits.
+inline Choices choices_of(const FleetProblem& problem) {
+  Choices choices(to_size(problem.users));
+  for (Index s = 0; s < count(problem.satellites); ++s) {
+    for (const Link& link : problem.satellites[to_size(s)].links) {
+      if (link.covered && link.gain > 0) choices[to_size(link.user)].push_back({s, &link});
+    }
+  }
+  return choices;
+}
+
+/// The one of a user's `choices` that is `satellite`, or null.
+inline const Choice* find_choice(const std::vector<Choice>& choices, Index satellite) {
+  const auto found =
+      std::find_if(choices.begin(), choices.end(), [&](const Choice& own) { return own.satellite == satellite; });
+  return found != choices.end() ? &*found : nullptr;
+}
+
+/// Any number of satellites as the optimiser sees them. Each one's mask is sampled once, when it is first needed.
 template <class Real = double>
 class FleetTransmitters {
  public:
-  explicit FleetTransmitters(const FleetProblem& problem) : problem_(problem), limits_(problem.satellites.size()) {}
+  const FleetProblem& problem;
+  const Eigen::MatrixXcd steering;  ///< Unless it is empty, it replaces the array of a fleet of one.
+
+  explicit FleetTransmitters(const FleetProblem& given, Eigen::MatrixXcd measured = {})
+      : problem(given), steering(std::move(measured)), limits_(given.satellites.size()) {}
+
+  /// Whether any has a limit beside its total power.
+  [[nodiscard]] bool limited() const {
+    return std::any_of(problem.satellites.begin(), problem.satellites.end(),
+                       [](const FleetSatellite& own) { return !own.constraints.empty(); });
+  }
+
+  [[nodiscard]] Problem along(const std::vector<const Link*>& links) const {
+    return problem_along(problem, links, steering);
+  }
+
+  /// The squared norm of a user's response.
+  [[nodiscard]] double norm(Index user) const { return steering.size() > 0 ? steering.col(user).squaredNorm() : 1; }
 
   /// Threads may ask for different satellites at once.
   const TransmitterLimits& limits(std::size_t s) {
     if (!limits_[s]) {
-      const FleetSatellite& satellite = problem_.satellites[s];
-      limits_[s] = limits_of<Real>({problem_.array, {}, {}, {}, problem_.total_power_w, {}}, satellite.constraints);
-      limits_[s]->site_numbers = satellite.sites;
+      limits_[s] = limits_of<Real>({problem.array, {}, {}, {}, problem.total_power_w, steering},
+                                   problem.satellites[s].constraints);
+      if (problem.satellites.size() > 1) limits_[s]->site_numbers = problem.satellites[s].sites;
     }
     return *limits_[s];
   }
 
-  /// One for each satellite, with a beam for each of its users that has any weight. Receivers and columns are users.
-  std::vector<TransmitterSpec> specs(const Association& association, const std::vector<double>& weights,
-                                     Objective objective) {
-    std::vector<TransmitterSpec> all(problem_.satellites.size());
-    for_each_satellite(problem_, [&](std::size_t s) {
-      if (!association.members[s].empty()) all[s] = spec(association, weights, objective, s);
+  /// choices_of() with what the limits allow.
+  Choices choices() {
+    Choices all = choices_of(problem);
+    if (!limited()) return all;
+    std::vector<std::vector<Choice*>> by_satellite(limits_.size());
+    for (std::vector<Choice>& own : all) {
+      for (Choice& choice : own) by_satellite[to_size(choice.satellite)].push_back(&choice);
+    }
+    for_each_satellite(problem, [&](std::size_t s) {
+      if (by_satellite[s].empty()) return;
+      std::vector<const Link*> links;
+      for (const Choice* choice : by_satellite[s]) links.push_back(choice->link);
+      const std::vector<Allowance> allowed = find_allowances<Real>(responses_of(along(links)), limits(s));
+      for (std::size_t i = 0; i < links.size(); ++i) by_satellite[s][i]->allowed = allowed[i];
     });
     return all;
   }
 
-  /// Turns each satellite down until it keeps its own limits, and then until the sum keeps those of every site.
-  void enforce(const Association& association, Eigen::MatrixXcd& precoder) {
+  /// One for each satellite, with a beam for each of its users that has any weight. A user's receiver is its column.
+  std::vector<TransmitterSpec> specs(const Association& association, const Utility& utility) {
+    std::vector<TransmitterSpec> all(limits_.size());
+    for_each_satellite(problem, [&](std::size_t s) {
+      if (!association.members[s].empty()) all[s] = spec(association, utility, s);
+    });
+    return all;
+  }
+
+  /// Scales `precoder` to its tightest limit; see enforce_limits(). Returns the margins of a fleet of one.
+  std::vector<Margin> enforce(const Association& association, Eigen::MatrixXcd& precoder, bool rough = false) {
     std::vector<std::size_t> sending;
     for (std::size_t s = 0; s < limits_.size(); ++s) {
       if (!association.members[s].empty()) sending.push_back(s);
@@ -46,8 +107,9 @@ class FleetTransmitters {
       own_limits[to_size(i)] = &limits(sending[to_size(i)]);
       beams[to_size(i)] = association.beams(precoder, sending[to_size(i)]);
     });
-    enforce_shared_limits<Real>(own_limits, beams);
+    std::vector<std::vector<Margin>> margins = enforce_limits<Real>(own_limits, beams, rough);
     for (std::size_t i = 0; i < sending.size(); ++i) association.set_beams(beams[i], sending[i], precoder);
+    return limits_.size() == 1 && !margins.empty() ? std::move(margins[0]) : std::vector<Margin>();
   }
 
  private:
@@ -59,35 +121,33 @@ class FleetTransmitters {
     constexpr double kBelowSignal = 0.003;
     constexpr double kLeewayOfSum = 7;  // It costs a fifth of a percent of the sum, and saves a seventh of the time.
     const double felt = objective == Objective::sum_rate ? gain / kLeewayOfSum : gain;
-    return objective == Objective::max_min || felt * problem_.total_power_w >= kBelowNoise ||
+    return objective == Objective::max_min || felt * problem.total_power_w >= kBelowNoise ||
            felt >= kBelowSignal * own.gain;
   }
 
-  TransmitterSpec spec(const Association& association, const std::vector<double>& weights, Objective objective,
-                       std::size_t s) {
-    TransmitterSpec made{{problem_.array}, {}, {}, {}, {}, limits(s), 1, true};
-    std::vector<double> directions;
+  TransmitterSpec spec(const Association& association, const Utility& utility, std::size_t s) {
+    TransmitterSpec made{{}, {}, {}, {}, {}, limits(s), 1, limits_.size() > 1};
+    std::vector<const Link*> heard;
     std::vector<double> gains;
-    for (const Link& link : problem_.satellites[s].links) {
-      if (weights[to_size(link.user)] == 0) continue;
+    for (const Link& link : problem.satellites[s].links) {
       const Link* const own = association.own[to_size(link.user)];
-      const double gain = heard_gain(problem_, link, own);
-      if (&link != own && !is_audible(objective, gain, *own)) continue;
+      if (own == nullptr || utility.weights[to_size(link.user)] == 0) continue;
+      const double gain = heard_gain(problem, link, own);
+      if (&link != own && !is_audible(utility.objective, gain, *own)) continue;
+      made.receivers.push_back(association.columns[to_size(link.user)]);
       if (&link == own) {
         made.owners.push_back(count(gains));
-        made.columns.push_back(link.user);
+        made.columns.push_back(made.receivers.back());
       }
-      made.receivers.push_back(link.user);
-      directions.insert(directions.end(), {link.u, link.v});
+      heard.push_back(&link);
       gains.push_back(gain);
     }
     made.receivers.shrink_to_fit();
-    made.listeners.directions = Eigen::Map<const Eigen::Matrix2Xd>(directions.data(), 2, count(gains));
+    made.listeners = responses_of(along(heard));
     made.gains = Eigen::Map<const Eigen::VectorXd>(gains.data(), count(gains));
     return made;
   }
 
-  const FleetProblem& problem_;
   std::vector<std::optional<TransmitterLimits>> limits_;
 };
 

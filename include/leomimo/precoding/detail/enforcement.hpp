@@ -145,18 +145,60 @@ void scale_power(double factor, ComplexMatrix<Scalar>& precoder, std::vector<Mar
   for (Margin& margin : margins) margin.used_w *= factor;
 }
 
-/// Scales `beams` up or down to their tightest limit and stores them in `result`, with their margins. It is the stored
-/// precoder that keeps the limits: rounding to float moves the power at a deep cap by far more than its last digit.
+/// Scales the `beams` of any number of satellites to their tightest limit. Each is turned down until it keeps its own
+/// `limits` and the sum keeps those of every site, and then all go up together, which lowers no SINR. Returns their
+/// margins, which with `rough` measure a mask only at its samples. `rounding` is that of the type they will be kept in.
+template <class Real = double>
+std::vector<std::vector<Margin>> enforce_limits(const std::vector<const TransmitterLimits*>& limits,
+                                                std::vector<ComplexMatrix<Real>>& beams, bool rough = false,
+                                                double rounding = 4 * std::numeric_limits<double>::epsilon()) {
+  constexpr double kRoundings = 8;           // Of the scaling itself, and of the sums that check it.
+  constexpr double kSumHeadroom = 1 + 1e-9;  // For the rounding of a sum over satellites at a deep cap.
+  std::vector<std::vector<Margin>> margins(beams.size());
+  std::vector<double> usages(beams.size());
+  parallel_over_satellites(count(beams), [&](Index i) {
+    const std::size_t s = to_size(i);
+    margins[s] = measure_margins(*limits[s], beams[s], rough);
+    usages[s] = largest_usage<Real>(margins[s]);
+    if (limits[s]->mask)
+      usages[s] = std::max(usages[s], kMaskHeadroom * margins[s].back().used_w / margins[s].back().cap_w);
+  });
+
+  std::vector<double> factors(beams.size(), 1);
+  for (std::size_t s = 0; s < beams.size(); ++s) factors[s] = 1 / std::max(usages[s], 1.0);
+  const auto sum_on_sites = [&] {
+    std::map<Index, double> sums;
+    for (std::size_t s = 0; s < beams.size() && beams.size() > 1; ++s) {
+      for (const Margin& margin : margins[s]) {
+        if (margin.limit == Limit::site && !limits[s]->is_null(margin.cap_w))
+          sums[limits[s]->site_numbers[to_size(margin.index)]] +=
+              kSumHeadroom * factors[s] * margin.used_w / margin.cap_w;
+      }
+    }
+    return sums;
+  };
+  std::map<Index, double> sums = sum_on_sites();
+  double tightest = 0;
+  for (std::size_t s = 0; s < beams.size(); ++s) {
+    double shared = 1;
+    for (const Index site : limits[s]->site_numbers) shared = std::max(shared, sums[site]);
+    if ((factors[s] /= shared) > 0) tightest = std::max(tightest, factors[s] * usages[s]);
+  }
+  for (const auto& [site, sum] : sum_on_sites()) tightest = std::max(tightest, sum);
+  for (std::size_t s = 0; s < beams.size(); ++s)
+    scale_power(tightest > kTiny ? (1 - kRoundings * rounding) * factors[s] / tightest : 0, beams[s], margins[s]);
+  return margins;
+}
+
+/// Stores one satellite's `beams` in `result` at their tightest limit, with their margins. It is the stored precoder
+/// that keeps the limits: rounding to float moves the power at a deep cap by far more than its last digit.
 template <class Scalar>
-void enforce_limits(TransmitterLimits limits, Eigen::MatrixXcd beams, Design<Scalar>& result) {
-  constexpr double kRoundings = 8;        // Of the scaling itself, and of the sums that check it.
+void store_within_limits(TransmitterLimits limits, Eigen::MatrixXcd beams, Design<Scalar>& result) {
   constexpr double kFirstCaution = 1e-5;  // It grows fourfold each time that rounding undoes the scaling.
-  result.margins = measure_margins(limits, beams);
-  const double usage =
-      largest_usage<double>(result.margins) * (limits.mask && result.margins.back().binds() ? kMaskHeadroom : 1);
-  scale_power(usage > kTiny ? (1 - kRoundings * std::numeric_limits<Scalar>::epsilon()) / usage : 0, beams,
-              result.margins);
-  result.precoder = beams.cast<std::complex<Scalar>>();
+  std::vector<ComplexMatrix<DoubleWith<Scalar>>> all(1);
+  all[0] = std::move(beams);
+  result.margins = enforce_limits<DoubleWith<Scalar>>({&limits}, all, false, std::numeric_limits<Scalar>::epsilon())[0];
+  result.precoder = all[0].template cast<std::complex<Scalar>>();
   if constexpr (std::is_same_v<Scalar, float>) {
     limits.mask = nullptr;  // Its headroom covers the rounding.
     for (double caution = kFirstCaution; caution < 1 && limits.site_caps_w.size() > 0; caution *= 4) {
@@ -166,33 +208,6 @@ void enforce_limits(TransmitterLimits limits, Eigen::MatrixXcd beams, Design<Sca
       if (largest_usage<Scalar>(stored) <= 1) return;
       scale_power((1 - caution) / largest_usage<Scalar>(stored), result.precoder, result.margins);
     }
-  }
-}
-
-/// Turns several satellites' `beams` down until each keeps its own `limits`, and their sum keeps those of every site.
-template <class Real = double>
-void enforce_shared_limits(const std::vector<const TransmitterLimits*>& limits,
-                           std::vector<ComplexMatrix<Real>>& beams) {
-  constexpr double kOwnHeadroom = 1 + 1e-14;  // For the rounding of a sum over beams,
-  constexpr double kSumHeadroom = 1 + 1e-9;   // and of one at a deep cap.
-  std::vector<std::vector<Margin>> margins(beams.size());
-  parallel_over_satellites(count(beams), [&](Index i) {
-    const std::size_t s = to_size(i);
-    margins[s] = measure_margins(*limits[s], beams[s]);
-    const double usage = largest_usage<Real>(margins[s]) * (limits[s]->mask ? kMaskHeadroom : kOwnHeadroom);
-    scale_power(1 / std::max(usage, 1.0), beams[s], margins[s]);
-  });
-  std::map<Index, double> site_usages;
-  for (std::size_t s = 0; s < beams.size(); ++s) {
-    for (const Margin& margin : margins[s]) {
-      if (margin.limit == Limit::site && !limits[s]->is_null(margin.cap_w))
-        site_usages[limits[s]->site_numbers[to_size(margin.index)]] += margin.used_w / margin.cap_w;
-    }
-  }
-  for (std::size_t s = 0; s < beams.size(); ++s) {
-    double usage = 1;
-    for (const Index site : limits[s]->site_numbers) usage = std::max(usage, site_usages[site] * kSumHeadroom);
-    scale_power(1 / usage, beams[s], margins[s]);
   }
 }
 

@@ -22,7 +22,11 @@ class CellPlanner {
     assign_basis(problem, users_.basis);
     if (problem.users() <= kMostForGram) users_.basis.gram();
     const Eigen::VectorXd snr = problem.total_power_w * problem.gains.cwiseProduct(users_.basis.norms());
-    users_.snr = snr.cwiseProduct(cell.dimming).cwiseMin(kHighestSnr);
+    users_.snr = users_.most = snr;
+    for (Index k = 0; k < snr.size(); ++k) {
+      users_.snr[k] = std::min(snr[k] * cell.allowed[to_size(k)].kept, kHighestSnr);
+      users_.most[k] = std::min(cell.allowed[to_size(k)].most_w / problem.total_power_w, 1.0);
+    }
     // Without demands the sum rate is linear in the slots, so the best slot is best every time.
     if (!goal.is_fair() && goal.utility.demands.size() == 0) goal_.options.slots = 1;
   }
@@ -39,11 +43,7 @@ class CellPlanner {
     }
     if (goal_.is_fair()) give_everyone_a_turn();
     const auto is_small = [](const SlotPlan& plan) { return count(plan.users) <= kMostInUplink; };
-    if (std::all_of(plans_.begin(), plans_.end(), is_small)) {
-      if (plans_.size() == 1 && goal_.beams(goal_.users()) == goal_.users() && goal_.users() <= kMostInUplink)
-        admit_everyone(summary);
-      improve(progress.stretch(0.4, 1), summary);
-    }
+    if (std::all_of(plans_.begin(), plans_.end(), is_small)) improve(progress.stretch(0.4, 1), summary);
     std::vector<Slot> slots;
     slots.reserve(plans_.size());
     for (const SlotPlan& plan : plans_) slots.push_back(form_beams(plan));
@@ -75,7 +75,7 @@ class CellPlanner {
       const Slot& slot = earlier[n];
       plan.users = cell_.columns_of(slot.users);
       if (count(plan.users) > std::min(goal_.beams(goal_.users()), kMostInUplink)) plan.users.clear();
-      plan.share_equally();
+      plan.share_equally(users_.most);
       if (slot.lambda.size() == count(plan.users) && slot.users.size() == plan.users.size() && slot.lambda.sum() > 0) {
         for (Index i = 0; i < slot.lambda.size(); ++i) plan.lambda[to_size(i)] = slot.lambda[i] / slot.lambda.sum();
       }
@@ -93,7 +93,7 @@ class CellPlanner {
   /// Fills each slot anew, against the others' rates. With `keep_better`, a slot changes only for a clear gain.
   void sweep(int squarings, bool keep_better, const PlanProgress& progress) {
     constexpr double kClearGain = 1.02;
-    SlotWorth worth = make_worth(squarings);
+    SlotUtility worth = make_worth(squarings);
     for (const SlotPlan& plan : plans_) worth.count_in(plan, 1);
     Index expected = most_chosen();  // The beams that will share the power. Guessing high does better.
     for (std::size_t n = 0; n < plans_.size(); ++n) {
@@ -102,8 +102,15 @@ class CellPlanner {
       worth.count_in(plan, -1);
 
       SlotPlan filled{filler_.fill(users_, worth, 1 / to_real(expected), most_chosen())};
-      filled.share_equally();
+      filled.share_equally(users_.most);
       find_rates(filled);
+      // With a table, fewer beams at more power may each reach a mode.
+      for (SlotPlan fewer = filled; !goal_.table.steps().empty() && fewer.users.size() > 1;) {
+        fewer.users.resize(fewer.users.size() * 7 / 8);
+        fewer.share_equally(users_.most);
+        find_rates(fewer);
+        if (worth.of(fewer) > worth.of(filled)) filled = fewer;
+      }
       if (!keep_better || worth.of(filled) > kClearGain * worth.of(plan)) plan = std::move(filled);
 
       expected = std::clamp<Index>(2 * count(plan.users), 1, most_chosen());
@@ -111,22 +118,21 @@ class CellPlanner {
     }
   }
 
-  /// In one slot with room for all, it is better to let the powers decide who is served.
-  void admit_everyone(Summary& summary) {
-    constexpr double kFaint = 0.3;  // Of the mean power.
-    SlotPlan& plan = plans_[0];
-    for (Index k = 0; k < goal_.users(); ++k) {
-      if (!plan.has(k)) plan.put(plan.users.size(), k, kFaint / to_real(goal_.users()));
-    }
-    powers_.optimize(users_, goal_, {{8, 60}}, {}, plans_, summary);
-  }
-
-  /// Trades turns and sets the powers. Where power cannot even out a minimum quickly, that minimum hangs on a few
-  /// turns, and more tries often raise it.
-  void improve(const PlanProgress& progress, Summary& summary) {
-    constexpr int kMostTries = 4;
+  /// Whether a minimum hangs on a few turns, so that more trades may raise it. It does if the powers took many `steps`
+  /// to even it out, or left most users ahead of it.
+  [[nodiscard]] bool hangs_on_turns(double least, int steps) const {
     constexpr int kQuickSteps = 80;
     constexpr double kEven = 1.01;  // The median over the least.
+    if (goal_.options.objective != Objective::max_min || plans_.size() == 1 || is_large() || !alone_) return false;
+    Index ahead = 0;
+    for (Index k = 0; k < goal_.users(); ++k)
+      ahead += goal_.utility.counted(k, powers_.throughputs()[k]) > kEven * least ? 1 : 0;
+    return steps >= kQuickSteps || 2 * ahead >= goal_.users();
+  }
+
+  /// Trades turns and sets the powers.
+  void improve(const PlanProgress& progress, Summary& summary) {
+    constexpr int kMostTries = 4;
     std::vector<SlotPlan> best;
     double highest = -1;
     for (int tries = 0; tries < kMostTries; ++tries) {
@@ -137,11 +143,7 @@ class CellPlanner {
         highest = score;
         best = plans_;
       }
-      if (goal_.options.objective != Objective::max_min || plans_.size() == 1 || is_large() || !alone_) break;
-      Index ahead = 0;
-      for (Index k = 0; k < goal_.users(); ++k)
-        ahead += goal_.utility.counted(k, powers_.throughputs()[k]) > kEven * highest ? 1 : 0;
-      if (summary.iterations - steps_before < kQuickSteps && 2 * ahead < goal_.users()) break;
+      if (!hangs_on_turns(highest, summary.iterations - steps_before)) break;
     }
     plans_ = std::move(best);
     if (alone_) try_exchanges(highest);
@@ -159,7 +161,7 @@ class CellPlanner {
       progress.report(to_real(round) / to_real(rounds));
       const std::vector<SlotPlan> before = plans_;
       const Eigen::VectorXd throughputs = powers_.throughputs();
-      SlotWorth worth = make_worth(kHardest);
+      SlotUtility worth = make_worth(kHardest);
       if (!market_.trade(users_, goal_, powers_, worth, plans_)) break;
       powers_.optimize(users_, goal_, {{hardness, kSteps}}, {}, plans_, summary);
       if (powers_.improves_on(throughputs)) continue;
@@ -171,8 +173,8 @@ class CellPlanner {
   /// The final powers for a schedule. Returns the objective.
   double set_powers(std::vector<SlotPlan>& plans, const PlanProgress& progress, Summary& summary) {
     const double score = powers_.optimize(users_, goal_, stages(), progress, plans, summary);
-    if (goal_.table.steps().empty()) return score;
-    SlotWorth worth = make_worth(kHardest);
+    if (goal_.table.steps().empty() || users_.are_capped()) return score;
+    SlotUtility worth = make_worth(kHardest);
     ModeChooser<T> chooser(users_, goal_.table, worth);
     for (const SlotPlan& plan : plans) chooser.count_in(plan, 1);
     for (int harder = 1; harder <= kHardest; ++harder) {
@@ -185,10 +187,11 @@ class CellPlanner {
     return goal_.utility.score(worth.elsewhere.cwiseMax(0) / to_real(count(plans)));
   }
 
-  [[nodiscard]] SlotWorth make_worth(int squarings) const {
-    SlotWorth worth(goal_, std::log2(1 + users_.snr.mean() / to_real(most_chosen())));
-    worth.squarings = squarings;
-    return worth;
+  [[nodiscard]] SlotUtility make_worth(int squarings) const {
+    const Eigen::VectorXd& demands = goal_.utility.demands;
+    const double rate = std::log2(1 + users_.snr.cwiseProduct(users_.most.cwiseMin(1 / to_real(most_chosen()))).mean());
+    const double all_demands = demands.size() > 0 ? demands.sum() : to_real(goal_.users());
+    return {goal_, to_real(goal_.beams(goal_.users())) * rate / all_demands + kTiny, squarings};
   }
 
   /// A user whom the greedy choice left out joins the slot whose users it overlaps least. Where that is full, it takes
@@ -217,7 +220,7 @@ class CellPlanner {
       const auto [overlap, plan, place] = best;
       if (place < plan->users.size()) --turns[to_size(plan->users[place])];
       plan->put(place, k, 0);
-      plan->share_equally();
+      plan->share_equally(users_.most);
       turns[to_size(k)] = 1;
     }
   }
@@ -253,7 +256,7 @@ class CellPlanner {
       if (place > users.size()) return;
       users.resize(std::max(users.size(), place + 1));
       users[place] = k;
-      for (const std::size_t changed : {n, other}) trial[changed].share_equally();
+      for (const std::size_t changed : {n, other}) trial[changed].share_equally(users_.most);
       Summary ignored;
       const double reached = set_powers(trial, {}, ignored);
       if (reached <= kLeastGain * score) continue;

@@ -1,79 +1,75 @@
 #pragma once
 
+#include <leomimo/precoding/detail/constrained_start.hpp>
 #include <leomimo/scheduling/detail/cell_planner.hpp>
 #include <leomimo/scheduling/detail/hopping.hpp>
-#include <leomimo/scheduling/detail/payloads.hpp>
 
 namespace leomimo::detail {
 
-/// The steps that a frame is planned in, for one satellite or a fleet.
+/// The steps that a frame is planned in, once each user has its server.
 template <class Real>
 class FrameBuilder {
  public:
-  /// The arguments must outlive it.
-  FrameBuilder(Payloads& payloads, const FrameGoal& goal, Index antennas)
-      : payloads_(payloads), goal_(goal), antennas_(antennas) {
+  /// `transmitters` and `goal` must outlive it. Each of `servers` must be among the user's `choices`, or kNoServer.
+  FrameBuilder(FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const Choices& choices,
+               std::vector<Index> servers)
+      : transmitters_(transmitters),
+        goal_(goal),
+        servers_(std::move(servers)),
+        antennas_(transmitters.problem.array.size()) {
     Index all_beams = 0;
-    for (const RadioCell& cell : payloads.cells) all_beams += goal.beams(count(cell.users));
-    goal.require_room(all_beams, antennas);
+    for (const std::vector<const Link*>& links : Association(transmitters.problem, servers_).members) {
+      if (links.empty()) continue;
+      RadioCell& cell = cells_.emplace_back(RadioCell{transmitters.along(links), users_along(links), {}});
+      for (const Index k : cell.users)
+        cell.allowed.push_back(find_choice(choices[to_size(k)], servers_[to_size(k)])->allowed);
+      all_beams += goal.beams(count(links));
+    }
+    goal.require_room(all_beams, antennas_);
   }
 
-  /// The whole plan, from `earlier` slots if there are any. A table's steps make local optima, so a cold plan for one
-  /// is also compared with that for Shannon's rates.
+  /// Each satellite chooses its slots, from `earlier` ones if there are any. Where there are limits or other
+  /// satellites, the optimiser then shapes all beams, from those of `earlier` that still fit.
   Frame plan(const std::vector<Slot>& earlier, const PlanProgress& progress) {
-    if (goal_.table.steps().empty() || !earlier.empty() || goal_.options.method != FrameMethod::best)
-      return plan_once(earlier, progress);
-    FrameGoal shannon = goal_;
-    shannon.options.modcods = Modcods::shannon;
-    shannon.table = {};
-    Frame other = FrameBuilder(payloads_, shannon, antennas_).plan_once({}, progress.stretch(0, 0.5));
-    finish(other, 0);
-    Frame frame = plan_once({}, progress.stretch(0.5, 1));
-    return std::move(frame.score >= other.score ? frame : other);
-  }
-
-  Frame plan_once(const std::vector<Slot>& earlier, const PlanProgress& progress) {
-    Frame frame = plan_cells(earlier, progress.stretch(0, payloads_.coupled() ? kPartForCells : 1));
+    Frame frame = plan_cells(earlier, progress.stretch(0, is_coupled() ? kPartForCells : 1));
     const auto is_large = [](const Slot& slot) { return count(slot.users) > kMostInUplink; };
-    if (goal_.options.method == FrameMethod::best &&
-        (payloads_.coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large))) {
-      optimize(keep_beams(earlier, frame) ? warm_stages() : cold_stages(), progress.stretch(kPartForCells, 1), frame);
-      enforce(frame);
-    } else if (payloads_.coupled()) {
+    if (is_coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large)) {
+      const bool warm = keep_beams(earlier, frame);
+      optimize(warm ? warm_stages() : frame_stages(), progress.stretch(kPartForCells, 1), frame);
       enforce(frame);
     }
     finish(frame);
     return frame;
   }
 
-  /// Each satellite plans as if it were alone and had no limits. The rates are those that it expects.
+  /// Each satellite plans as if it were alone. The rates are those that it expects.
   Frame plan_cells(const std::vector<Slot>& earlier, const PlanProgress& progress) const {
-    const std::vector<RadioCell>& cells = payloads_.cells;
-    std::vector<std::vector<Slot>> parts(cells.size());
-    std::vector<Summary> summaries(cells.size());
-    parallel_over_satellites(count(cells), [&](Index i) {
-      const std::size_t c = to_size(i);
-      const PlanProgress own = cells.size() == 1 ? progress : PlanProgress();
-      parts[c] = goal_.options.method == FrameMethod::hopping
-                     ? hop<Real>(cells[c], goal_, own)
-                     : CellPlanner<Real>(cells[c], goal_, cells.size() == 1).plan(earlier, own, summaries[c]);
+    Summary summary;
+    Frame frame = join_cells([&](const RadioCell& cell) {
+      Summary ignored;
+      const bool alone = cells_.size() == 1;
+      return CellPlanner<Real>(cell, goal_, alone)
+          .plan(earlier, alone ? progress : PlanProgress(), alone ? summary : ignored);
     });
-    Frame frame;
-    if (cells.size() == 1) frame.summary = summaries[0];
-    if (cells.empty()) frame.summary.status = Status::nobody_to_serve;
-    std::size_t distinct = 1;
-    for (const std::vector<Slot>& part : parts) distinct = std::max(distinct, part.size());
-    for (std::size_t n = 0; n < distinct; ++n) frame.slots.push_back(merge(parts, n));
-    goal_.score(frame);
+    if (cells_.size() == 1) frame.summary = summary;
     return frame;
   }
 
-  void enforce(Frame& frame) {
-    for (Slot& slot : frame.slots) {
-      InterruptCheck::poll();
-      if (!slot.users.empty()) payloads_.enforce(slot);
-    }
+  /// The same by beam hopping; see hop().
+  Frame hop_cells(double overlap) const {
+    return join_cells([&](const RadioCell& cell) { return hop<Real>(cell, goal_, overlap); });
+  }
+
+  /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`.
+  void enforce(Frame& frame, bool rough = false) {
+    if (!is_coupled()) return;
+    for (Slot& slot : frame.slots) enforce(slot, rough);
     goal_.score(frame);
+  }
+
+  /// Whether there are limits or other satellites, which the virtual uplinks do not know.
+  [[nodiscard]] bool is_coupled() const {
+    return transmitters_.problem.satellites.size() > 1 || transmitters_.limited();
   }
 
   /// Switches off the beams that carry next to nothing, repeats a frame of one slot to its full length, and scores it.
@@ -88,16 +84,30 @@ class FrameBuilder {
       if (kept.size() == slot.users.size()) continue;
       select_users(kept, slot);
       slot.margins.clear();
-      if (!kept.empty()) payloads_.enforce(slot);
+      enforce(slot, false);
     }
     frame.slots.resize(to_size(goal_.options.slots), Slot(frame.slots.front()));
     goal_.score(frame);
+    frame.servers = servers_;
     frame.scheduled = true;
   }
 
  private:
   static constexpr double kPartForCells = 0.2;  ///< Of the time, where the optimiser follows.
   static constexpr double kNegligible = 1e-5;   ///< Of a user's mean rate, or under the sum rate of what it could use.
+
+  /// The first stage is nearly proportional fairness, from which a minimum converges far better. A table's steps then
+  /// need a harder objective than the limits do.
+  static std::vector<Stage> frame_stages() {
+    return {{{4}, 0.1, kNearlyProportional},
+            {{4}, 0.1},
+            {{5}, 0.15},
+            {{6}, 0.15, 32},
+            {{7}, 0.15, 64},
+            {{7}, 0.15, 128},
+            {{8}, 0.1, 256},
+            {{10}, 0.1}};
+  }
 
   [[nodiscard]] bool is_worth_sending(const Frame& frame, Index k, double rate, double negligible) const {
     const Eigen::VectorXd& demands = goal_.utility.demands;
@@ -106,13 +116,39 @@ class FrameBuilder {
     return goal_.table.throughput(rate) > 0 && rate > negligible * std::max(frame.rates[k], usable);
   }
 
+  void enforce(Slot& slot, bool rough) {
+    InterruptCheck::poll();
+    if (slot.users.empty()) return;
+    const Association association(transmitters_.problem, servers_, &slot.users);
+    if (is_coupled()) {
+      slot.margins = transmitters_.enforce(association, slot.precoder, rough);
+      slot.lambda.resize(0);
+    }
+    Eigen::VectorXd rates;
+    FleetReception<Real>(transmitters_.problem, association, slot.precoder, transmitters_.steering)
+        .reception.write_rates(nullptr, rates);
+    for (Index i = 0; i < count(slot.users); ++i) slot.rates[i] = rates[slot.users[to_size(i)]];
+  }
+
+  /// The frame of the slots that `plan_cell` gives for each satellite.
+  template <class PlanCell>
+  Frame join_cells(const PlanCell& plan_cell) const {
+    std::vector<std::vector<Slot>> parts(cells_.size());
+    parallel_over_satellites(count(cells_), [&](Index c) { parts[to_size(c)] = plan_cell(cells_[to_size(c)]); });
+    Frame frame;
+    if (cells_.empty()) frame.summary.status = Status::nobody_to_serve;
+    for (std::size_t n = 0; n < (parts.empty() ? 1 : parts[0].size()); ++n) frame.slots.push_back(merge(parts, n));
+    goal_.score(frame);
+    return frame;
+  }
+
   /// Slot n of all cells, with the users' own numbers. It empties the parts that it has used.
   Slot merge(std::vector<std::vector<Slot>>& parts, std::size_t n) const {
     std::vector<std::tuple<Index, const Slot*, Index>> beams;
     for (std::size_t c = 0; c < parts.size(); ++c) {
       const Slot& part = parts[c][n];
       for (Index i = 0; i < count(part.users); ++i)
-        beams.emplace_back(payloads_.cells[c].users[to_size(part.users[to_size(i)])], &part, i);
+        beams.emplace_back(cells_[c].users[to_size(part.users[to_size(i)])], &part, i);
     }
     std::sort(beams.begin(), beams.end());
     Slot slot;
@@ -130,18 +166,19 @@ class FrameBuilder {
 
   /// Where a satellite serves the same users in a slot as `earlier`, it starts from those beams. True if all do.
   bool keep_beams(const std::vector<Slot>& earlier, Frame& frame) const {
-    bool all = earlier.size() >= frame.slots.size();
-    for (std::size_t n = 0; n < std::min(earlier.size(), frame.slots.size()); ++n) {
+    bool all = !earlier.empty();
+    for (std::size_t n = 0; n < frame.slots.size() && !earlier.empty(); ++n) {
+      const Slot& old = earlier[n % earlier.size()];
       const auto place = [](const Slot& slot, Index k) {
         return std::lower_bound(slot.users.begin(), slot.users.end(), k) - slot.users.begin();
       };
-      for (const RadioCell& cell : payloads_.cells) {
+      for (const RadioCell& cell : cells_) {
         const std::vector<Index> columns = cell.columns_of(frame.slots[n].users);
-        const bool same = columns == cell.columns_of(earlier[n].users);
+        const bool same = columns == cell.columns_of(old.users);
         all = all && same;
         for (std::size_t i = 0; same && i < columns.size(); ++i) {
           const Index k = cell.users[to_size(columns[i])];
-          std::copy_n(&earlier[n].precoder(0, place(earlier[n], k)), antennas_,
+          std::copy_n(&old.precoder(0, place(old, k)), antennas_,
                       &frame.slots[n].precoder(0, place(frame.slots[n], k)));
         }
       }
@@ -162,7 +199,11 @@ class FrameBuilder {
     for (Slot& slot : frame.slots) {
       if (slot.users.empty()) continue;
       Index next_site = first_site;
-      for (TransmitterSpec& spec : payloads_.specs(slot)) {
+      for (TransmitterSpec& spec : transmitters_.specs({transmitters_.problem, servers_, &slot.users}, goal_.utility)) {
+        if (!spec.interferes)
+          spec.expected_power = std::clamp(
+              select_columns(slot.precoder, spec.columns).squaredNorm() / transmitters_.problem.total_power_w, kTiny,
+              1.0);
         for (Index& receiver : spec.receivers) receiver += first;
         for (Index& column : spec.columns) column += first;
         for (Index& site : spec.limits.site_numbers) next_site = std::max(next_site, (site += first_site) + 1);
@@ -184,8 +225,10 @@ class FrameBuilder {
     }
   }
 
-  Payloads& payloads_;
+  FleetTransmitters<Real>& transmitters_;
   const FrameGoal& goal_;
+  std::vector<Index> servers_;
+  std::vector<RadioCell> cells_;  ///< One for each satellite that has users.
   Index antennas_;
 };
 

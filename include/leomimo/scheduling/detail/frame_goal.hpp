@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/optimizer/receivers.hpp>
 #include <leomimo/scheduling/frame.hpp>
 #include <leomimo/scheduling/frame_options.hpp>
@@ -29,24 +30,28 @@ struct FrameGoal {
   Utility utility;  ///< Only users with a weight in it get beams.
   Staircase table;
 
-  /// For the `reachable` ones among `users`. `weights` and `demands` may be empty.
-  FrameGoal(const FrameOptions& given, Index users, std::vector<Index> reachable, const Eigen::VectorXd& weights,
-            const Eigen::VectorXd& demands)
+  /// For the users who have `choices`. Those who do not count lose theirs. `weights` and `demands` may be empty.
+  FrameGoal(const FrameOptions& given, Choices& choices, const Eigen::VectorXd& weights, const Eigen::VectorXd& demands)
       : options(given), utility{given.objective, {}, demands}, table(given.table()) {
     constexpr double kLeastDemand = 1e-30, kMostDemand = 1e30;  // Within them, a share's powers stay finite.
+    const Index users = count(choices);
     require(demands.size() == 0 || demands.size() == users, "demands_bps_hz has ", demands.size(), " entries for ",
             users, " users");
     for (Index k = 0; k < demands.size(); ++k) {
       require_of_user(demands[k] == 0 || (demands[k] >= kLeastDemand && demands[k] <= kMostDemand),
                       "a demand must be 0, or from 1e-30 to 1e30 bit/s/Hz, but ", k, " has ", demands[k]);
     }
-    const auto wants_nothing = [&](Index k) { return demands.size() > 0 && demands[k] == 0; };
-    reachable.erase(std::remove_if(reachable.begin(), reachable.end(), wants_nothing), reachable.end());
-    utility.set_weights(weights, users, reachable);
+    std::vector<Index> counted;
+    for (Index k = 0; k < users; ++k) {
+      if (!choices[to_size(k)].empty() && (demands.size() == 0 || demands[k] > 0)) counted.push_back(k);
+    }
+    utility.set_weights(weights, users, counted);
+    for (Index k = 0; k < users; ++k) {
+      if (utility.weights[to_size(k)] == 0) choices[to_size(k)].clear();
+    }
   }
 
   [[nodiscard]] Index users() const { return count(utility.weights); }
-  [[nodiscard]] bool counts(Index k) const { return utility.weights[to_size(k)] > 0; }
 
   /// Whether everyone who counts must have a turn.
   [[nodiscard]] bool is_fair() const { return options.objective != Objective::sum_rate; }
@@ -99,9 +104,9 @@ struct FrameGoal {
 
 /// One satellite's part of a frame.
 struct RadioCell {
-  Problem problem;           ///< Of those of its users who count.
-  std::vector<Index> users;  ///< Who they are, in rising order.
-  Eigen::VectorXd dimming;   ///< For each, the part of a beam's power that the limits are likely to leave.
+  Problem problem;                 ///< Of those of its users who count.
+  std::vector<Index> users;        ///< Who they are, in rising order.
+  std::vector<Allowance> allowed;  ///< Towards each.
 
   /// The columns of some of its users.
   [[nodiscard]] std::vector<Index> columns_of(const std::vector<Index>& some) const {

@@ -7,7 +7,7 @@
 namespace leomimo::detail {
 
 /// Optimises the virtual powers of all of a satellite's slots at once. The variables are their roots, and each slot's
-/// are scaled to the whole power, so there is no constraint: it is a Function for Lbfgs.
+/// are scaled to its tightest limit, so there is no constraint: it is a Function for Lbfgs.
 template <class T>
 class FramePowers {
  public:
@@ -23,7 +23,8 @@ class FramePowers {
     constexpr double kTolerance = 1e-5;  // On the relative gain over five steps.
     receivers_ = goal.receivers(plans);
     if (receivers_.users.empty()) return 0;
-    if (multipliers_.empty()) multipliers_ = goal.utility.weights;
+    receivers_.steep = users.are_capped();  // Otherwise ModeChooser follows, and does better from a gentle slope.
+    if (!multipliers_.empty()) receivers_.utility.weights = multipliers_;
     Padded<double> x = start(users, plans);
 
     double all_steps = 0;
@@ -36,15 +37,14 @@ class FramePowers {
     double best = -1;
     for (const Stage& stage : stages) {
       hardness_ = stage.hardness;
-      receivers_.utility.weights = multipliers_;
-
       ascend(*this, lbfgs_, x, summary.iterations + stage.steps, kTolerance, score, summary);
-      if (goal.options.objective == Objective::max_min && stage.steps > 0) update_multipliers();
+      if (stage.steps > 0) receivers_.utility.update_multipliers(receivers_.rates, receivers_.rate_slopes);
       if (const double reached = true_score(); reached > best) {
         best = reached;
         write(plans);
       }
     }
+    multipliers_ = receivers_.utility.weights;
     return best;
   }
 
@@ -63,6 +63,9 @@ class FramePowers {
     return utility.smooth(throughputs(), hardness, slopes) > utility.smooth(others, hardness, slopes);
   }
 
+  /// For each beam of each slot there, the slope of its slot's scale in its power. A slot's add up to 1.
+  [[nodiscard]] const Eigen::VectorXd& burdens() const { return burdens_; }
+
   /// Slot n's uplink there.
   [[nodiscard]] const SlotUplink<T>& uplink(std::size_t n) const { return uplinks_[n]; }
 
@@ -70,8 +73,8 @@ class FramePowers {
     Eigen::VectorXd& rates = receivers_.slot_rates;
     roots_.assign(x.col(0), x.col(0) + x.rows());
     for_each_slot([&](SlotUplink<T>& uplink, Index first) {
-      const double total = plain::dot(x.col(0) + first, x.col(0) + first, uplink.size()) + kTiny;
-      for (Index i = first; i < first + uplink.size(); ++i) lambda_[i] = x(i, 0) * x(i, 0) / total;
+      for (Index i = first; i < first + uplink.size(); ++i) lambda_[i] = x(i, 0) * x(i, 0);
+      scale_to_limits(first, uplink.size());
       uplink.evaluate(lambda_.data() + first, rates.data() + first);
     });
     kernels<double>().log1p(rates.data(), rates.size(), rates.data());
@@ -88,17 +91,17 @@ class FramePowers {
       const double of_all = std::accumulate(slopes, slopes + uplink.size(), 0.0);
       for (Index i = 0; i < uplink.size(); ++i) {
         const double root = roots_[to_size(first + i)];
-        slopes[i] = 2 * (slopes[i] - of_all * lambda_[first + i]) * root / (root * root + kTiny);
+        slopes[i] = 2 * (slopes[i] - of_all * burdens_[first + i]) * root / (root * root + kTiny);
       }
     });
   }
 
   /// A rate is about the logarithm of a power, so its curvature in the root falls as that power grows.
-  void fit_preconditioner() {
+  void fit_preconditioner(const Padded<double>& /*x*/) {
     constexpr double kLeastScale = 0.3;  // Of a slot's mean power. It lets a faded beam come back.
     for_each_slot([&](const SlotUplink<T>& uplink, Index first) {
       for (Index i = first; i < first + uplink.size(); ++i)
-        scales_[i] = lambda_[i] + kLeastScale / to_real(uplink.size());
+        scales_[i] = lambda_[i] + kLeastScale * std::min(1 / to_real(uplink.size()), most_[i]);
     });
   }
 
@@ -119,28 +122,38 @@ class FramePowers {
 
   Padded<double> start(const UplinkUsers<T>& users, const std::vector<SlotPlan>& plans) {
     constexpr double kLeastLambda = 1e-9;  // A root of 0 has no slope.
-    for (Eigen::VectorXd* each : {&lambda_, &prices_, &scales_, &receivers_.slot_rates})
+    for (Eigen::VectorXd* each : {&lambda_, &most_, &burdens_, &prices_, &scales_, &receivers_.slot_rates})
       each->resize(receivers_.size());
     Padded<double> x = Padded<double>::slim();
     plain::clear(receivers_.size(), 1, x);
-    double* root = x.col(0);
+    Index next = 0;
     uplinks_.resize(plans.size());
     for (std::size_t n = 0; n < plans.size(); ++n) {
       uplinks_[n].assign(users, plans[n].users);
-      for (const double lambda : plans[n].lambda) *root++ = std::sqrt(lambda + kLeastLambda);
+      for (std::size_t i = 0; i < plans[n].users.size(); ++i, ++next) {
+        most_[next] = users.most[plans[n].users[i]];
+        x(next, 0) = std::sqrt(plans[n].lambda[i] + kLeastLambda * most_[next]);
+      }
     }
     return x;
   }
 
-  /// A soft minimum lets costly users lag. Weighting each by its last price takes that bias away (the exponential
-  /// method of multipliers; Bertsekas, "Constrained Optimization and Lagrange Multiplier Methods", 5.1).
-  void update_multipliers() {
-    constexpr double kLeast = 0.01;   // Of the mean. Any user may yet become the hardest to serve.
-    constexpr double kDamping = 0.4;  // Without it they swing, as turns are traded between updates.
-    for (Index k = 0; k < count(multipliers_); ++k) {
-      const double price = receivers_.rate_slopes[k] * receivers_.rates[k] * to_real(count(multipliers_)) + kLeast;
-      multipliers_[to_size(k)] = price * std::pow(multipliers_[to_size(k)] / price, kDamping);
+  /// Divides a slot's powers by a p-norm of their sum and of each one over its most, and finds their burdens.
+  void scale_to_limits(Index first, Index size) {
+    constexpr double kExponent = 32;  // Among 30 beams that costs 0.4 dB, about as a real pattern's ripple does.
+    auto lambda = lambda_.segment(first, size).array();
+    auto burdens = burdens_.segment(first, size).array();
+    const auto most = most_.segment(first, size).array();
+    const double total = lambda.sum() + kTiny;
+    if ((most == 1).all()) {
+      burdens = lambda /= total;
+      return;
     }
+    const double largest = std::max(total, (lambda / most).maxCoeff());
+    const double of_total = std::pow(total / largest, kExponent);
+    burdens = (most < 1).select((lambda / most / largest).pow(kExponent), 0) + of_total * lambda / total;
+    lambda /= largest * std::pow(burdens.sum(), 1 / kExponent);
+    burdens /= burdens.sum();
   }
 
   /// With nothing smoothed.
@@ -167,7 +180,7 @@ class FramePowers {
   Lbfgs<double> lbfgs_;
   double hardness_ = 1;
   std::vector<double> roots_, multipliers_;
-  Eigen::VectorXd lambda_, prices_, scales_;
+  Eigen::VectorXd lambda_, most_, burdens_, prices_, scales_;
 };
 
 }  // namespace leomimo::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/scheduling/detail/slot_worth.hpp>
+#include <leomimo/scheduling/detail/slot_utility.hpp>
 
 namespace leomimo::detail {
 
@@ -12,7 +12,7 @@ template <class T>
 class ModeChooser {
  public:
   /// The arguments must outlive it.
-  ModeChooser(const UplinkUsers<T>& users, const Staircase& table, SlotWorth& worth)
+  ModeChooser(const UplinkUsers<T>& users, const Staircase& table, SlotUtility& worth)
       : users_(users), table_(table), worth_(worth) {}
 
   /// Counts a slot's true throughputs in, or with a `sign` of -1 out. All slots must be in before `improve`.
@@ -81,6 +81,7 @@ class ModeChooser {
     return false;
   }
 
+  /// Raises the mode with the most appeal, which is worth for each unit of power, until none fits.
   void raise_modes(const SlotPlan& plan, Loading& loading) {
     const auto appeal_of = [&](std::size_t i) {
       const Index k = plan.users[i];
@@ -92,13 +93,15 @@ class ModeChooser {
     };
     std::vector<double> appeals;
     for (std::size_t i = 0; i < plan.users.size(); ++i) appeals.push_back(appeal_of(i));
-    for (auto best = appeals.begin(); *(best = std::max_element(appeals.begin(), appeals.end())) > 0;) {
-      const std::size_t i = to_size(best - appeals.begin());
+    while (true) {
+      const std::size_t i = to_size(std::max_element(appeals.begin(), appeals.end()) - appeals.begin());
+      if (!(appeals[i] > 0)) return;
       Loading raised = loading;
-      if (raised.modes[i]++ > 0) raised.lambda[i] *= threshold(raised.modes[i]) / threshold(loading.modes[i]);
+      ++raised.modes[i];
+      if (loading.modes[i] > 0) raised.lambda[i] *= threshold(raised.modes[i]) / threshold(loading.modes[i]);
       const bool fits = find_powers(plan, raised);
       if (fits) loading = std::move(raised);
-      *best = fits ? appeal_of(i) : 0;
+      appeals[i] = fits ? appeal_of(i) : 0;
     }
   }
 
@@ -113,7 +116,7 @@ class ModeChooser {
 
   const UplinkUsers<T>& users_;
   const Staircase& table_;
-  SlotWorth& worth_;
+  SlotUtility& worth_;
   SlotUplink<T> uplink_;
   std::vector<double> sinrs_;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/array/bordered_uplink.hpp>
-#include <leomimo/scheduling/detail/slot_worth.hpp>
+#include <leomimo/scheduling/detail/slot_utility.hpp>
 
 namespace leomimo::detail {
 
@@ -11,9 +11,9 @@ namespace leomimo::detail {
 template <class T>
 class SlotFiller {
  public:
-  /// At most `most` users, whose beams have `power` times the total each.
-  std::vector<Index> fill(UplinkUsers<T>& users, const SlotWorth& worth, double power, Index most) {
-    uplink_.reset(users.basis, users.snr * power, most);
+  /// At most `most` users, whose beams have `power` times the total each, or what a mask allows.
+  std::vector<Index> fill(UplinkUsers<T>& users, const SlotUtility& worth, double power, Index most) {
+    uplink_.reset(users.basis, users.snr.cwiseProduct(users.most.cwiseMin(power)), most);
     members_.clear();
     candidates_.clear();
     for (Index k = 0; k < users.snr.size(); ++k) {
@@ -63,11 +63,11 @@ class SlotFiller {
     double harm_per_growth = 0;
   };
 
-  [[nodiscard]] double gain_of(const Candidate& candidate, const SlotWorth& worth) const {
+  [[nodiscard]] double gain_of(const Candidate& candidate, const SlotUtility& worth) const {
     return worth(candidate.user, std::log2(1 + uplink_.sinr(candidate.user))) - candidate.worth_outside;
   }
 
-  double harm_of(Index k, const SlotWorth& worth) {
+  double harm_of(Index k, const SlotUtility& worth) {
     uplink_.try_user(k);
     double harm = 0;
     for (Index i = 0; i < count(members_); ++i) {
@@ -80,7 +80,7 @@ class SlotFiller {
     return harm;
   }
 
-  void admit(Index k, const SlotWorth& worth) {
+  void admit(Index k, const SlotUtility& worth) {
     uplink_.add(k);
     members_.push_back({k});
     for (Index i = 0; i < count(members_); ++i) {

@@ -14,7 +14,11 @@ struct SlotPlan {
   std::vector<double> lambda{};  ///< Their virtual powers, as parts of the total.
   std::vector<double> rates{};   ///< What those give.
 
-  void share_equally() { lambda.assign(users.size(), 1 / to_real(count(users))); }
+  /// But none above its `most`.
+  void share_equally(const Eigen::VectorXd& most) {
+    lambda.clear();
+    for (const Index k : users) lambda.push_back(std::min(1 / to_real(count(users)), most[k]));
+  }
 
   [[nodiscard]] bool has(Index user) const { return std::find(users.begin(), users.end(), user) != users.end(); }
 
@@ -31,7 +35,10 @@ struct SlotPlan {
 template <class T>
 struct UplinkUsers {
   Basis<T> basis;
-  Eigen::VectorXd snr;  ///< Of each, with the whole power.
+  Eigen::VectorXd snr;   ///< Of each, with the whole power.
+  Eigen::VectorXd most;  ///< The part of that power that a mask allows its beam. 1 if it allows all.
+
+  [[nodiscard]] bool are_capped() const { return most.minCoeff() < 1; }
 };
 
 /// One slot's virtual uplink. With its users' SNRs in D^2, the diagonal of (I + D R D)^-1 holds their MMSEs.

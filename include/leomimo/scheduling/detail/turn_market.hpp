@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/scheduling/detail/frame_powers.hpp>
-#include <leomimo/scheduling/detail/slot_worth.hpp>
+#include <leomimo/scheduling/detail/slot_utility.hpp>
 #include <set>
 
 namespace leomimo::detail {
@@ -15,10 +15,11 @@ class TurnMarket {
  public:
   /// One round, in which no slot and no user changes twice. `powers` must just have optimised `plans`. False if nothing
   /// changed.
-  bool trade(UplinkUsers<T>& users, const FrameGoal& goal, const FramePowers<T>& powers, SlotWorth& worth,
+  bool trade(UplinkUsers<T>& users, const FrameGoal& goal, const FramePowers<T>& powers, SlotUtility& worth,
              std::vector<SlotPlan>& plans) {
     goal_ = &goal;
     worth_ = &worth;
+    most_ = &users.most;
     prices_ = powers.prices();
     turns_.assign(to_size(goal.users()), 0);
     counts_.assign(turns_.size(), 0);
@@ -29,7 +30,8 @@ class TurnMarket {
     }
     least_ = goal.utility.score(worth.elsewhere);
     moves_.clear();
-    for (std::size_t n = 0; n < plans.size(); ++n) {
+    burdens_ = powers.burdens().data();
+    for (std::size_t n = 0; n < plans.size(); burdens_ += plans[n++].users.size()) {
       InterruptCheck::poll();
       if (!plans[n].users.empty()) find_moves(users, powers.uplink(n), plans[n], n);
     }
@@ -66,8 +68,9 @@ class TurnMarket {
     find_borders(users, uplink, plan);
     double floor = 0;  // Moves far below the slot's best are not worth listing.
     const auto offer = [&](Index k, double residual, double harm, std::size_t place) {
-      const Bid own =
-          bid(k, users.snr[k] * residual, power_price + users.snr[k] * harm, kMostPower / to_real(uplink.size()));
+      const double most_lambda =
+          std::min(kMostPower / to_real(uplink.size()), users.most[k] < 1 ? users.most[k] : kInfinity);
+      const Bid own = bid(k, users.snr[k] * residual, power_price + users.snr[k] * harm, most_lambda);
       if (own.lambda == 0 || own.surplus - losses_[place] <= floor || plan.has(k) || tried_.count({slot, k}) > 0)
         return;
       const double gain = own.surplus - losses_[place] - strain(k, own.throughput, turns_[to_size(k)]);
@@ -102,14 +105,19 @@ class TurnMarket {
       nat_prices_.push_back(kBitsPerNat * prices_[k]);
       inverse_mmses_.push_back(1 / mmse);
       const double surplus = prices_[k] * throughput - nat_prices_[i] * (1 - mmse);
-      losses_.push_back(can_spare(k, users.snr[k])
+      losses_.push_back(can_spare(k, users.snr[k] * users.most[k])
                             ? surplus + strain(k, -throughput, turns_[to_size(k)] - turn_of(plan, i))
                             : kInfinity);
     }
     if (uplink.size() < std::min(goal_->beams(goal_->users()), kMostInUplink)) losses_.push_back(0);
     std::vector<double> slopes(nat_prices_.size());
     uplink.differentiate(nat_prices_.data(), slopes.data());
-    return std::max(std::accumulate(slopes.begin(), slopes.end(), 0.0), kTiny);
+    const double earned = std::max(std::accumulate(slopes.begin(), slopes.end(), 0.0), kTiny);
+    double least = kInfinity;  // A burden beyond it is that of the beam's own cap, which nobody else could use.
+    for (std::size_t i = 0; i < plan.users.size(); ++i)
+      least = std::min(least, (burdens_[i] + kTiny) / (plan.lambda[i] + kTiny));
+    for (std::size_t i = 0; i < plan.users.size(); ++i) losses_[i] += earned * (burdens_[i] - least * plan.lambda[i]);
+    return earned * least;
   }
 
   /// With X the users' overlaps with the members, times D: the borders X (I + D R D)^-1, and their products with X.
@@ -131,7 +139,7 @@ class TurnMarket {
   /// A turn counts by how well its rate can grow: hardly, if its beam has faded, or has all the power or the top mode.
   [[nodiscard]] double turn_of(const SlotPlan& plan, std::size_t place) const {
     if (!goal_->table.steps().empty() && plan.rates[place] >= goal_->table.steps().back().rate) return 0;
-    const double room = 1 - plan.lambda[place];
+    const double room = 1 - plan.lambda[place] / (*most_)[plan.users[place]];
     return (1 - std::exp2(-plan.rates[place])) * room * room;
   }
 
@@ -144,12 +152,12 @@ class TurnMarket {
     return goal_->utility.counted(k, others * worth_->throughput(std::log2(1 + snr))) > needed;
   }
 
-  /// What prices overlook when user k gains `more` throughput in one turn, or loses it. Its `others` can make up for
-  /// that at a power that grows exponentially, or the objective can bear it. The two act like springs in series.
+  /// What prices overlook when user k gains `more` throughput in one turn, or loses it, since they are only slopes.
+  /// The change can be absorbed in two ways, each at a cost of second order: its `others` turns make up for it, at a
+  /// power that grows exponentially, or the objective bears it. The best split of it costs 1 / (1 / a + 1 / b).
   [[nodiscard]] double strain(Index k, double more, double others) const {
     constexpr double kSmallChange = 1e-4;
-
-    const double shift = -more / (kBitsPerNat * others);
+    const double shift = -more / (kBitsPerNat * others);  // Of each other turn's rate, in nats.
     const double by_power = others >= kSmallChange ? kBitsPerNat * others * (std::expm1(shift) - shift) : kInfinity;
     const double now = worth_->with_more(k, 0);
     const double slope = (worth_->with_more(k, kSmallChange) - now) / kSmallChange;
@@ -173,11 +181,13 @@ class TurnMarket {
   }
 
   const FrameGoal* goal_ = nullptr;
-  const SlotWorth* worth_ = nullptr;
-  Eigen::VectorXd prices_;     ///< Of each user's throughput.
-  double least_ = 0;           ///< Under max-min, the objective of the throughputs' sums over the slots.
-  std::vector<Index> counts_;  ///< Of each user's turns.
-  std::vector<double> turns_;  ///< The same by turn_of().
+  const SlotUtility* worth_ = nullptr;
+  const Eigen::VectorXd* most_ = nullptr;
+  const double* burdens_ = nullptr;  ///< Of the slot in hand.
+  Eigen::VectorXd prices_;           ///< Of each user's throughput.
+  double least_ = 0;                 ///< Under max-min, the objective of the throughputs' sums over the slots.
+  std::vector<Index> counts_;        ///< Of each user's turns.
+  std::vector<double> turns_;        ///< The same by turn_of().
 
   std::vector<Move> moves_;
   std::set<std::pair<std::size_t, Index>> tried_;  ///< No user enters a slot twice, so that no move is repeated.

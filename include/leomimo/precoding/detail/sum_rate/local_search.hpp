@@ -46,7 +46,9 @@ class LocalSearch {
   /// Overlaps |g_k^H g_j|^2. Below the first, two users do not notice each other; from the second they compete for one
   /// place; from the third, a change in one is felt by the other; and above the last they are the same user.
   static constexpr double kNoticeable = 0.02, kCompeting = 0.05, kStirring = 0.1, kTwins = 0.9;
-  static constexpr double kWorthASwap = 0.2;    ///< An overlap. Swaps of users who are further apart hardly ever gain.
+  static constexpr double kWorthASwap = 0.2;  ///< An overlap. Swaps of users who are further apart hardly ever gain.
+  static constexpr double kWorthJoining =
+      0.1;  ///< An overlap. A user who is further from all others joins by plain steps.
   static constexpr double kRecoverable = 0.16;  ///< Steps seldom win back more than this part of one user's rate.
   static constexpr double kGainsToCome =
       2.5;  ///< Gains shrink from step to step, and sum to less than this many times the last.
@@ -84,7 +86,7 @@ class LocalSearch {
       for (const Move& swap : swaps) {
         if (swap.promise > kWorthASwap) moves.push_back(swap);
       }
-      if (swaps[0].promise > kStirring) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
+      if (swaps[0].promise > kWorthJoining) moves.push_back({k, kNobody, (1 - swaps[0].promise) / 2});
     }
     std::stable_sort(moves.begin(), moves.end(), [](const Move& a, const Move& b) { return a.promise > b.promise; });
     return moves;

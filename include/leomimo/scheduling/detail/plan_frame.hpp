@@ -1,0 +1,198 @@
+#pragma once
+
+#include <leomimo/fleet/detail/coordinator.hpp>
+#include <leomimo/fleet/detail/reach.hpp>
+#include <leomimo/fleet/independent.hpp>
+#include <leomimo/precoding/constrained_solver.hpp>
+#include <leomimo/scheduling/detail/frame_builder.hpp>
+#include <leomimo/scheduling/detail/load_balance.hpp>
+
+namespace leomimo::detail {
+
+inline void write_sum_rates(const Eigen::VectorXd& weights, Frame& frame) {
+  frame.summary.sum_rate = 0;
+  for (Slot& slot : frame.slots) {
+    slot.summary = {frame.summary.status, 0, 0, 0, {}};
+    for (Index i = 0; i < slot.rates.size(); ++i)
+      slot.summary.sum_rate += (weights.size() > 0 ? weights[slot.users[detail::to_size(i)]] : 1) * slot.rates[i];
+    frame.summary.sum_rate += slot.summary.sum_rate / detail::to_real(detail::count(frame.slots));
+  }
+}
+
+/// One frame for any number of satellites: who can be reached, then the servers, the slots and the beams.
+template <class Real>
+class FramePlan {
+ public:
+  /// `problem` must outlive it. See FleetTransmitters for `steering`.
+  FramePlan(const FrameOptions& options, const FleetProblem& problem, const Eigen::VectorXd& demands_bps_hz,
+            const Eigen::MatrixXcd& steering = {})
+      : budget_(options.threads),
+        problem_(problem),
+        transmitters_(problem, steering),
+        choices_(audible_choices(options, demands_bps_hz)),
+        nearest_(nearest_clear_servers(problem, choices_of(problem), 0)),
+        unreachable_(drop_unreachable(transmitters_, Staircase(options.table()), choices_)),
+        goal_(options, choices_, problem.weights, demands_bps_hz) {}
+
+  /// From an `earlier` frame, if that has slots.
+  Frame plan(const Frame& earlier, const PlanProgress& progress) {
+    validate_slots(earlier, problem_.users, problem_.array.size());
+    for (const Slot& slot : earlier.slots)
+      require(std::isfinite(slot.precoder.squaredNorm()), "each slot of the earlier frame must have finite beams");
+    const bool hops = goal_.options.method == FrameMethod::hopping;
+    Frame frame = hops ? hop(progress)
+                       : (earlier.slots.empty() || problem_.satellites.size() == 1 ? plan_cold(earlier.slots, progress)
+                                                                                   : plan_warm(earlier, progress));
+    for (std::size_t k = 0; k < nearest_.size(); ++k) {  // A user who gets no beam is still covered.
+      if (frame.servers[k] == kNoServer) frame.servers[k] = nearest_[k];
+    }
+    if (earlier.slots.empty() || hops) write_uncoordinated(frame);
+    frame.unreachable = unreachable_;
+    write_sum_rates(problem_.weights, frame);
+    return frame;
+  }
+
+  /// The fewest slots in which each user who counts can have a turn.
+  [[nodiscard]] Index least_slots() const {
+    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
+    const Index beams = std::max<Index>(goal_.beams(problem_.users), 1);
+    return 1 + (balance_loads(choices_, count(problem_.satellites), beams, servers) - 1) / beams;
+  }
+
+ private:
+  /// Max-min refuses a user of a single satellite who has no gain, as the solvers of one design do.
+  Choices audible_choices(const FrameOptions& options, const Eigen::VectorXd& demands) {
+    Choices choices = transmitters_.choices();
+    for (std::size_t i = 0; problem_.satellites.size() == 1 && i < problem_.satellites[0].links.size(); ++i) {
+      const Link& link = problem_.satellites[0].links[i];
+      const double snr = link.gain * problem_.total_power_w * transmitters_.norm(link.user);
+      const bool wants = link.covered && (link.user >= demands.size() || demands[link.user] != 0);
+      if (options.objective == Objective::max_min && wants) require_gain(link.user, snr);
+      if (snr <= kLeastSnr) choices[to_size(link.user)].clear();
+    }
+    return choices;
+  }
+
+  Spreading spreading(std::vector<Index>& servers) const {
+    return {problem_, goal_.utility, choices_, servers, goal_.beams(problem_.users), goal_.options.slots};
+  }
+
+  /// With a turn for each user, if the objective is fair.
+  FrameBuilder<Real> builder_for(std::vector<Index> servers) {
+    const Index turns = goal_.options.slots * goal_.beams(problem_.users);
+    if (goal_.is_fair()) goal_.require_turns(balance_loads(choices_, count(problem_.satellites), turns, servers));
+    return {transmitters_, goal_, choices_, std::move(servers)};
+  }
+
+  /// Whether the best frame is one design, repeated: each user can have a beam, and turns would gain nothing.
+  [[nodiscard]] bool is_one_design(const std::vector<Index>& servers) const {
+    const std::vector<std::vector<const Link*>> members = Association(problem_, servers).members;
+    const auto fits = [&](const std::vector<const Link*>& own) { return goal_.beams(count(own)) == count(own); };
+    return goal_.table.steps().empty() && goal_.utility.demands.size() == 0 &&
+           (goal_.options.slots == 1 || !goal_.is_fair()) && std::all_of(members.begin(), members.end(), fits) &&
+           !users_with_servers(servers).empty();
+  }
+
+  /// Several satellites take their servers from the one design for the same objective.
+  Frame plan_cold(const std::vector<Slot>& earlier, const PlanProgress& progress) {
+    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
+    Frame single;
+    if (problem_.satellites.size() > 1) {
+      FleetOptions options;
+      options.objective = goal_.options.objective;
+      single = to_frame(problem_, Coordinator<Real>(transmitters_, choices_, options).solve());
+      servers = single.servers;
+      if (!is_one_design(servers)) spreading(servers).place(true);
+    } else if (is_one_design(servers)) {
+      single = design_once(servers);
+    }
+    FrameBuilder<Real> builder = builder_for(servers);
+    if (is_one_design(servers) && servers == single.servers) {
+      builder.finish(single, 0);
+      return single;
+    }
+    return builder.plan(earlier, progress);
+  }
+
+  Frame plan_warm(const Frame& earlier, const PlanProgress& progress) {
+    std::vector<Index> servers = earlier.servers;
+    drop_lost_servers(choices_, servers);
+    spreading(servers).place();
+    return builder_for(servers).plan(earlier.slots, progress);
+  }
+
+  /// The best single design of a fleet of one.
+  Frame design_once(const std::vector<Index>& servers) {
+    const std::vector<const Link*> links = Association(problem_, servers).members[0];
+    const Problem own = transmitters_.along(links);
+    typename ConstrainedSolver<Real>::Options options;
+    options.objective = goal_.options.objective;
+    const Design<Real> found = transmitters_.limited()
+                                   ? ConstrainedSolver<Real>(options).solve(own, problem_.satellites[0].constraints)
+                               : goal_.is_fair() ? design_freely<Real>(own, options.objective)
+                                                 : design(own);
+    return {{{found, users_along(links)}}, {}, servers, 0, found.summary, {}, {}};
+  }
+
+  /// The usual way at its best. Each user has the nearest satellite that it sees clear of the arc, at the angle that
+  /// carries the most, and the spacing is that which suits the objective best.
+  Frame hop(const PlanProgress& progress) {
+    constexpr std::array kOverlaps{0.005, 0.01, 0.02, 0.05, 0.1,
+                                   0.2,   0.3,  0.5,  0.7,  2.0};  // The last keeps nobody out.
+    constexpr double kUsualOverlap = 0.1;
+    const auto has_guide = [](const FleetSatellite& own) { return static_cast<bool>(own.constraints.mask.guide); };
+    const bool has_arc = std::any_of(problem_.satellites.begin(), problem_.satellites.end(), has_guide);
+    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
+    double most = -1;
+    for (std::size_t i = 0; has_arc && i < kAvoidanceDeg.size(); ++i) {
+      const std::vector<Index> own = nearest_clear_servers(problem_, choices_, radians(kAvoidanceDeg[i]));
+      FrameBuilder<Real> builder(transmitters_, goal_, choices_, own);
+      Frame frame = builder.hop_cells(kUsualOverlap);
+      builder.enforce(frame, true);
+      const Utility traffic{Objective::sum_rate, goal_.utility.weights, goal_.utility.demands};
+      if (const double carried = traffic.score(frame_throughputs(frame, goal_.options.table())); carried > most)
+        std::tie(most, servers) = std::tie(carried, own);
+    }
+    FrameBuilder<Real> builder(transmitters_, goal_, choices_, servers);
+    Utility of_served = goal_.utility;
+    of_served.set_weights(problem_.weights, problem_.users, users_with_servers(servers));
+    Frame best;
+    most = -1;
+    for (std::size_t i = 0; i < kOverlaps.size(); ++i) {
+      progress.report(static_cast<double>(i) / kOverlaps.size());
+      Frame frame = builder.hop_cells(kOverlaps[i]);
+      frame.expected_rates = frame.rates;
+      builder.enforce(frame, true);
+      const double score = of_served.score(frame_throughputs(frame, goal_.options.table()));
+      if (score >= most) std::tie(most, best) = std::pair(score, std::move(frame));
+    }
+    builder.enforce(best);
+    builder.finish(best);
+    return best;
+  }
+
+  /// What the nearest satellites would give and expect, each planning alone. For one satellite that is the frame
+  /// itself.
+  void write_uncoordinated(Frame& frame) {
+    frame.uncoordinated_rates = frame.rates;
+    if (goal_.options.method == FrameMethod::hopping) return;
+    frame.expected_rates = frame.rates;
+    if (problem_.satellites.size() < 2) return;
+    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
+    FrameBuilder<Real> builder = builder_for(std::move(servers));
+    Frame alone = builder.plan_cells({}, {});
+    frame.expected_rates = alone.rates;
+    builder.enforce(alone);
+    frame.uncoordinated_rates = alone.rates;
+  }
+
+  ThreadBudget budget_;
+  const FleetProblem& problem_;
+  FleetTransmitters<Real> transmitters_;
+  Choices choices_;
+  std::vector<Index> nearest_;
+  std::vector<UnreachableUser> unreachable_;
+  FrameGoal goal_;
+};
+
+}  // namespace leomimo::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <leomimo/scheduling/detail/frame_goal.hpp>
+#include <leomimo/scheduling/detail/slot_uplink.hpp>
+
+namespace leomimo::detail {
+
+/// Each user's Utility::term as a function of its rate in one slot, given what it gets in the others.
+struct SlotUtility {
+  const FrameGoal& goal;
+  double typical;  ///< Of a user's counted rate.
+  int squarings;
+  Eigen::VectorXd elsewhere =
+      Eigen::VectorXd::Zero(goal.users());  ///< Each user's throughputs in the other slots, summed.
+
+  [[nodiscard]] double throughput(double rate) const {
+    constexpr double kHardness = 32;  // The steps are still a line, which the powers can reach, but for the lowest.
+    return soft_throughput(goal.table, rate, kHardness, true).value;
+  }
+
+  [[nodiscard]] double operator()(Index k, double rate) const { return with_more(k, throughput(rate)); }
+
+  /// The same for some `more` throughput, which may be negative.
+  [[nodiscard]] double with_more(Index k, double more) const {
+    return goal.utility.term(k, std::max(elsewhere[k] + more, 0.0) / to_real(goal.options.slots), squarings, typical);
+  }
+
+  /// Over leaving the slot empty.
+  [[nodiscard]] double of(const SlotPlan& plan) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < plan.users.size(); ++i)
+      sum += (*this)(plan.users[i], plan.rates[i]) - (*this)(plan.users[i], 0);
+    return sum;
+  }
+
+  /// Adds a slot to `elsewhere`, or with a `sign` of -1 takes it out.
+  void count_in(const SlotPlan& plan, double sign) {
+    for (std::size_t i = 0; i < plan.users.size(); ++i) elsewhere[plan.users[i]] += sign * throughput(plan.rates[i]);
+  }
+};
+
+}  // namespace leomimo::detail
