@@ -2,10 +2,12 @@
 #include <leomimo/io/flux_files.hpp>
 #include <leomimo/precoding/capacity.hpp>
 #include <leomimo/simulation/baseline.hpp>
+#include <leomimo/simulation/turns.hpp>
 #include <set>
 
 #include "inputs.hpp"
 #include "report.hpp"
+#include "unreachable.hpp"
 
 namespace leomimo::cli {
 namespace {
@@ -58,7 +60,7 @@ void check_sky_flags(const Scenario& scenario, const Site& site, const MethodRow
 void print_coverage(const FleetSnapshot& now, const Frame& result, std::size_t constellation) {
   std::set<Index> sending(result.servers.begin(), result.servers.end());
   sending.erase(kNoServer);
-  if (!now.lone)
+  if (constellation > 0)
     print_line("satellites", constellation, " in all, ", now.satellites.size(), " cover somebody, ", sending.size(),
                " have users");
   const Index outside = std::count(result.servers.begin(), result.servers.end(), kNoServer);
@@ -66,7 +68,9 @@ void print_coverage(const FleetSnapshot& now, const Frame& result, std::size_t c
              " outside the coverage");
 }
 
-void print_alone(const Frame& result) {
+/// Under a geostationary limit the baseline says more.
+void print_alone(const FleetSnapshot& now, const Frame& result) {
+  if (now.satellites.size() < 2 || now.arc || result.expected_rates.size() == 0) return;
   std::printf("alone       the nearest satellites, uncoordinated, expect %.2f and really deliver %.2f\n",
               result.expected_rates.sum(), result.uncoordinated_rates.sum());
 }
@@ -78,18 +82,19 @@ void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame
     for (const Index k : slot.users) beams = std::max(beams, ++by_server[result.servers[static_cast<std::size_t>(k)]]);
   }
   print_line("frame", result.slots.size(), result.slots.size() == 1 ? " slot" : " slots", ", with at most ", beams,
-             " beams at once", now.lone ? "" : " from one satellite");
+             " beams at once", now.satellites.size() > 1 ? " from one satellite" : "");
   const char* const usual = baseline.name.c_str();
   std::printf("sum rate    %.2f bit/s/Hz (upper bound), against %.2f for %s\n", result.rates.sum(),
               baseline.rates.sum(), usual);
-  if (result.uncoordinated_rates.size() > 0) print_alone(result);
+  print_alone(now, result);
   if (now.demands_bps_hz.size() == 0) {
-    std::printf("least rate  %.3f bit/s/Hz, against %.3f for %s\n", lowest_rate(result.servers, result.rates),
-                lowest_rate(result.servers, baseline.rates), usual);
+    std::printf("least rate  %.3f bit/s/Hz, against %.3f for %s\n",
+                lowest_rate(reachable_servers(result), result.rates),
+                lowest_rate(reachable_servers(result), baseline.rates), usual);
     return;
   }
-  const DemandReport own = report_demands(now.demands_bps_hz, result.servers, frame_throughputs(result, now.table));
-  const DemandReport other = report_demands(now.demands_bps_hz, result.servers, baseline.throughputs);
+  const DemandReport own = report_demands(now, result, frame_throughputs(result, now.table));
+  const DemandReport other = report_demands(now, result, baseline.throughputs);
   print_line("demands", own.met, " of ", own.users, " met to within 1 %, against ", other.met, " for ", usual);
   std::printf("traffic     %.1f Mbit/s served and %.1f unmet, against %.1f served\n",
               scenario.to_mbps(own.served_bps_hz), scenario.to_mbps(own.unmet_bps_hz),
@@ -97,27 +102,28 @@ void print_frame(const Scenario& scenario, const FleetSnapshot& now, const Frame
   std::printf("least share %.3f of a demand, against %.3f\n", own.least_share, other.least_share);
 }
 
-void print_rates(const Scenario& scenario, const Strategy& strategy, const Observer& observer, const FleetSnapshot& now,
-                 const Frame& result) {
+/// `single` is the problem of a satellite that was observed by itself.
+void print_rates(const Scenario& scenario, const Strategy& strategy, const std::optional<Problem>& single,
+                 const FleetSnapshot& now, const Frame& result) {
   const Baseline baseline = find_baseline(strategy, now, result);
   print_served(scenario, result);
   if (result.scheduled) return print_frame(scenario, now, result, baseline);
   const char* const kind = now.fading ? "ergodic" : "upper bound";
-  if (now.lone) {
+  if (now.satellites.size() == 1) {
     std::printf("sum rate    %.2f bit/s/Hz (%s), against %.2f for %s\n", result.rates.sum(), kind, baseline.rates.sum(),
                 baseline.name.c_str());
   } else {
     std::printf("sum rate    %.2f bit/s/Hz (%s), coordinated\n", result.rates.sum(), kind);
-    print_alone(result);
+    print_alone(now, result);
     if (scenario.gso_limit)
       std::printf("baseline    %.2f bit/s/Hz for %s\n", baseline.rates.sum(), baseline.name.c_str());
   }
-  const Eigen::VectorXd weights = now.lone ? observer.lone_snapshot(now).problem.weights : now.problem.weights;
+  const Eigen::VectorXd weights = single ? single->weights : now.problem.weights;
   if ((weights.array() != 1).any()) {
     std::printf("weighted    sum of weight times rate %.2f, against %.2f\n", result.summary.sum_rate,
                 now.problem.weights.dot(baseline.rates));
-  } else if (now.lone && find_method(strategy).objective == Strategy().objective) {
-    const double ceiling = sum_capacity(observer.lone_snapshot(now).problem);
+  } else if (single && find_method(strategy).objective == Strategy().objective) {
+    const double ceiling = sum_capacity(*single);
     std::printf("ceiling     %.2f bit/s/Hz, the sum capacity at the total power; this is %.1f %% of it\n", ceiling,
                 ceiling > 0 ? 100 * result.rates.sum() / ceiling : 0);
   }
@@ -158,7 +164,8 @@ void print_binding(const Scenario& scenario, const Frame& result) {
 
 void print_method(const MethodRow<double>& row, const FleetSnapshot& now, const Summary& summary) {
   const char* const limited = now.problem.satellites[0].constraints.empty() ? "" : " within the limits";
-  print_line("method", now.lone || !row.limited ? row.name : row.objective, now.lone ? limited : " for a fleet", ": ",
+  const bool several = now.satellites.size() > 1;
+  print_line("method", several && row.limited ? row.objective : row.name, several ? " for a fleet" : limited, ": ",
              to_string(summary.status), " after ", summary.iterations, " iterations");
 }
 
@@ -178,8 +185,9 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   const Site& site = settings.site;
   const bool fleet = site.orbits.given();
   const std::filesystem::path folder = site.out;
-  const ResultFiles names(site);
+  ResultFiles names(site);
   call.check_folder(folder, names.written);
+  if (flagged.modcods != Modcods::shannon) call.check_folder(folder, {"unreachable.csv"});
   const Scenario scenario = with_limits(flagged, site, call);
   insist(fleet || !site.satellite.empty(), "--satellite is required, or --elements or --walker");
   Strategy strategy = choose_site_strategy(scenario, site, fleet, call);
@@ -220,6 +228,14 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
   warn_if(now.demands_bps_hz.size() > 0 && result.summary.status == Status::nobody_to_serve,
           "no covered user has a demand and a weight above 0");
 
+  const Unreachable unreachable(scenario, now, result);
+  unreachable.warn(users, "", "unreachable.csv");
+  if (unreachable.empty()) names.outdated.push_back("unreachable.csv");
+  warn_if(result.scheduled && result.score == 0 && result.summary.status != Status::nobody_to_serve &&
+              needs_turns(strategy),
+          "some reachable user gets no throughput: within the limits, no way was found to give each the table's lowest "
+          "mode in so few slots; try more --slots");
+
   const FluxReport flux = FluxReport::measure(scenario, now, result, wants_peak(scenario, now));
   io::OutputFiles files;
   io::add_result(files, folder, scenario, users, now, result);
@@ -231,7 +247,8 @@ void run_design(const Scenario& flagged, const DesignSettings& settings, const I
 
   call.print_columns();
   print_coverage(now, result, states.size());
-  print_rates(scenario, strategy, observer, now, result);
+  print_rates(scenario, strategy, fleet ? std::nullopt : std::optional(observer.lone_snapshot(now).problem), now,
+              result);
   if (!fleet) print_power(result);
   flux.print(scenario);
   print_binding(scenario, result);

@@ -5,12 +5,13 @@
 
 #include "bytes.hpp"
 #include "report.hpp"
+#include "unreachable.hpp"
 
 // What a pass keeps in its journal and its checkpoint.
 
 namespace leomimo::cli {
 
-/// One instant's results. Released journals hold these very fields, so any new one must depend on a newer flag.
+/// One instant's results. Version 1 of the record has neither the mark and `unreachable`, nor its rows' last cell.
 struct Instant {
   Delivery delivery;
   FluxReport flux;
@@ -19,6 +20,7 @@ struct Instant {
   bool scheduled;  ///< Whether it is a frame. Only then are the rest in the journal, and the throughputs.
   DemandReport demands;
   std::string schedule;
+  Unreachable unreachable;
 
   /// With room to read one.
   Instant(const Scenario& scenario, const std::vector<User>& users, bool of_frame)
@@ -39,10 +41,48 @@ struct Instant {
         flux(FluxReport::measure(scenario, now, frame, FluxReport::wants_peak(scenario, now))),
         rows(io::instant_rows(scenario, users, time_s, now, frame)),
         spares_arc(scenario.gso_limit),
-        scheduled(frame.scheduled) {
-    if (now.demands_bps_hz.size() > 0)
-      demands = report_demands(now.demands_bps_hz, frame.servers, delivery.throughputs);
+        scheduled(frame.scheduled),
+        unreachable(scenario, now, frame) {
+    if (now.demands_bps_hz.size() > 0) demands = report_demands(now, frame, delivery.throughputs);
     if (scheduled) schedule = io::pass_schedule_rows(scenario, users, time_s, now, frame);
+  }
+
+  void write(ByteWriter& out) {
+    out.value(kVersion2);
+    unreachable.transfer(out);
+    transfer(out);
+  }
+
+  /// With one slot, the throughputs follow from the rates.
+  void read(ByteReader& in, const Scenario& scenario) {
+    std::int64_t mark = 0;
+    ByteReader(in).value(mark);
+    unreachable = {};
+    if (mark == kVersion2) {
+      in.value(mark);
+      unreachable.transfer(in);
+    }
+    transfer(in);
+    if (mark != kVersion2) rows = with_empty_cell(rows);
+    if (scheduled) return;
+    delivery.throughputs =
+        delivery.rates.unaryExpr([&](double rate) { return throughput_bps_hz(rate, scenario.table()); });
+  }
+
+ private:
+  /// It stands where version 1 has the first user's server, which is never this.
+  static constexpr std::int64_t kVersion2 = std::numeric_limits<std::int64_t>::min() + 2;
+
+  /// At the end of each row. A name in quotes may hold a line break.
+  static std::string with_empty_cell(const std::string& lines) {
+    std::string wider;
+    bool quoted = false;
+    for (const char c : lines) {
+      quoted = quoted != (c == '"');
+      if (c == '\n' && !quoted) wider += ',';
+      wider += c;
+    }
+    return wider;
   }
 
   template <class Bytes>
@@ -59,14 +99,6 @@ struct Instant {
     bytes.known(delivery.throughputs);
     bytes.value(demands);
     bytes.counted(schedule);
-  }
-
-  /// With one slot, the throughputs follow from the rates.
-  void read(ByteReader& in, const Scenario& scenario) {
-    transfer(in);
-    if (scheduled) return;
-    delivery.throughputs =
-        delivery.rates.unaryExpr([&](double rate) { return throughput_bps_hz(rate, scenario.table()); });
   }
 };
 

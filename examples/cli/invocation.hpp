@@ -102,6 +102,7 @@ struct Invocation {
     const std::string line = first_line(path);
     return line.find("NUMPY") == 1 || line.find(",margin_db,format") != std::string::npos ||
            line.find(",users,power_w,format") != std::string::npos ||
+           line.find(",best_snr_db,format") != std::string::npos ||
            line.find(",throughput_mbps,format") != std::string::npos;
   }
 

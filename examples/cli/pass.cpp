@@ -63,7 +63,7 @@ struct PassWork {
     advance(i, pass);
     ByteWriter out;
     Instant(scenario, places.users, timeline.times_s[static_cast<std::size_t>(i)], pass.snapshot(), pass.state().frame)
-        .transfer(out);
+        .write(out);
     return std::move(out.bytes);
   }
 
@@ -201,6 +201,7 @@ void run_pass(const Scenario& flagged, const PassSettings& settings, const Invoc
     finish.recorded(call).record_beside(files, paths.table);
     files.commit();
     remove_earlier_side_files(paths, call);
+    summary.unreachable.warn(places.users, " at some instants", "the column reachable");
     call.print_columns();
     summary.print(timeline.fleet, chunked,
                   timeline.fleet ? "--min-elevation-deg"

@@ -9,6 +9,7 @@ namespace leomimo::cli {
 class PassSummary {
  public:
   ServiceTally tally;
+  Unreachable unreachable;
 
   PassSummary(const Scenario& scenario, const Strategy& strategy, std::size_t users)
       : scenario_(scenario), target_bps_hz_(strategy.target_bps_hz.value_or(0)), covered_(users), served_(users) {}
@@ -17,6 +18,7 @@ class PassSummary {
     constexpr double kOnTarget = 0.999;
     const Delivery& delivery = instant.delivery;
     tally.count(scenario_, delivery, seam);
+    unreachable.add(instant.unreachable);
     add_demands(instant.demands);
     worst_.keep_worst(instant.flux);
     bool anybody = false;

@@ -8,18 +8,26 @@
 // The lines that more than one command prints.
 namespace leomimo::cli {
 
-/// Among the covered users.
+/// Among the users who have `servers`. 0 if there are none.
 inline double lowest_rate(const std::vector<Index>& servers, const Eigen::VectorXd& rates) {
   double lowest = std::numeric_limits<double>::infinity();
   for (Index k = 0; k < rates.size(); ++k) {
     if (servers[static_cast<std::size_t>(k)] != kNoServer) lowest = std::min(lowest, rates[k]);
   }
-  return lowest;
+  return std::isinf(lowest) ? 0 : lowest;
+}
+
+/// The demands of unreachable users are unmet, but the least share is that of the others.
+inline DemandReport report_demands(const FleetSnapshot& now, const Frame& frame, const Eigen::VectorXd& throughputs) {
+  DemandReport report = leomimo::report_demands(now.demands_bps_hz, frame.servers, throughputs);
+  report.least_share = leomimo::report_demands(now.demands_bps_hz, reachable_servers(frame), throughputs).least_share;
+  return report;
 }
 
 inline void print_served(const Scenario& scenario, const Frame& frame) {
   std::printf("served      %s at 0.001 bit/s/Hz or more; the lowest rate is %.3f\n",
-              words((frame.rates.array() >= kServedBpsHz).count()).c_str(), lowest_rate(frame.servers, frame.rates));
+              words((frame.rates.array() >= kServedBpsHz).count()).c_str(),
+              lowest_rate(reachable_servers(frame), frame.rates));
   std::printf("throughput  %.1f Mbit/s in all, by %s\n",
               scenario.to_mbps(frame_throughputs(frame, scenario.table()).sum()),
               name_of(kModcodNames, scenario.modcods));

@@ -137,3 +137,24 @@ class Frames(ToolTest):
         flags = ["--walker", "53,1584,72,17,550", "--array", "4x4", "--max-beams", 2]
         self.assertIn("at most 2 beams at once", self.leomimo("design", CITIES, *flags))
         self.assertGreater(len(self.rows("result/schedule.csv")), 2)
+
+    def test_unreachable_users_are_named_with_their_limit_and_leave_the_others_a_rate(self):
+        text = 'name,lat,lon,extra_loss_db\nNear,50,8,0\n"Cellar, deep",51,9,60\nOther,49,10,0\nFar,0,0,0\n'
+        flags = [self.write("users.csv", text), *FRANKFURT, "--objective", "max-min", "--modcod", "dvb-s2"]
+        for more in ([], ["--slots", 2]):
+            done = self.succeed(TOOL, "design", *flags, *more)
+            self.assertRegex(done.stderr, "1 user is unreachable: the total power .* for Cellar, deep;")
+            rows = self.rows("result/allocation.csv")
+            self.assertEqual([row["reachable"] for row in rows], ["1", "0", "1", "0"])
+            self.assertEqual(list(rows[0])[-1], "reachable")
+            self.assertEqual([float(row["throughput_mbps"]) > 0 for row in rows], [True, False, True, False])
+            (row,) = self.rows("result/unreachable.csv")
+            self.assertEqual((row["user"], row["name"], row["limit"]), ("1", "Cellar, deep", "the total power"))
+            done = self.succeed(TOOL, "pass", *flags, *more, "--duration-s", 1)
+            self.assertRegex(done.stderr, "1 user is unreachable at some instants: the total power")
+            self.assertEqual([row["reachable"] for row in self.rows("pass.csv")], ["1", "0", "1"] * 2)
+        done = self.succeed(TOOL, "design", *flags, "--slots", 2, "--flux-limit-db", -150)
+        self.assertRegex(done.stderr, "users are unreachable: the flux limit .* for Near, .*Other")
+        self.leomimo("design", "users.csv", *FRANKFURT)
+        self.assertEqual([row["reachable"] for row in self.rows("result/allocation.csv")], ["1", "1", "1", "0"])
+        self.assertFalse((self.folder / "result/unreachable.csv").exists())

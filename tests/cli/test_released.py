@@ -101,6 +101,7 @@ class FramesFleetsAndStations(ToolTest):
         self.assertEqual([row["time_s"] for row in rows], [str(time_s) for time_s in range(12) for _ in range(6)])
         for row in rows:
             self.assertTrue(None not in row and None not in row.values())
+            self.assertEqual(row["reachable"], "" if int(row["time_s"]) < finished else "1")
             self.assertEqual(f"{row['range_km']},{row['gain_db']}".encode() in held, int(row["time_s"]) < finished)
         self.assertEqual(len({row["time_s"] for row in self.rows("killed_schedule.csv")}), 12)
         self.assertLessEqual(max(float(row["epfd_db"]) for row in self.rows("killed_site_flux.csv")), -185)

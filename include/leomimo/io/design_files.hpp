@@ -33,11 +33,11 @@ inline void write_beams(io::OutputStream& out, const Frame& frame, Index antenna
 
 inline void write_allocation(io::OutputStream& out, const std::vector<User>& users, const std::vector<UserRow>& rows,
                              bool of_frame = false) {
-  out.write(text(kLinkColumns, ",power_w,rate_bps_hz,covered,", kClosingColumns, of_frame ? kFrameColumns : "", '\n'));
+  out.write(text(kLinkColumns, ",power_w,rate_bps_hz,covered,", last_columns(of_frame)));
   for (std::size_t k = 0; k < users.size(); ++k) {
     const UserRow& row = rows[k];
     out.write(link_cells(users[k], row) + cells({row.power_w, row.rate, row.server != nullptr ? 1.0 : 0.0}) +
-              closing_cells(users[k], row) + (of_frame ? frame_cells(row) : "") + '\n');
+              last_cells(users[k], row, of_frame));
   }
 }
 
@@ -60,8 +60,35 @@ inline void write_satellites(io::OutputStream& out, const FleetSnapshot& now, co
 
 namespace io {
 
+/// The limit that stops an `unreachable` user, in words. Of two limits on the ground it is the tighter one at the user.
+inline const char* stopping_limit(const Scenario& scenario, const FleetSnapshot& now,
+                                  const UnreachableUser& unreachable) {
+  if (unreachable.limit == Limit::total_power) return "the total power";
+  if (unreachable.limit == Limit::antenna) return "the antenna limit";
+  if (unreachable.limit == Limit::site) return "a protected site";
+  const Link* const link = detail::find_link(now.problem, unreachable.satellite, unreachable.user);
+  detail::require(link != nullptr, "the snapshot and the unreachable user do not belong together");
+  const Satellite satellite = now.satellite(unreachable.satellite);
+  const Satellite::Ground ground = satellite.ground_towards(link->u, link->v);
+  const bool by_flux = scenario.flux_limit && FluxCap{satellite, *scenario.flux_limit, 0, 1, now.arc}.limit_db(
+                                                  ground) == scenario.flux_limit->at(ground.elevation_rad);
+  return by_flux ? "the flux limit" : "the geostationary limit";
+}
+
+/// Writes unreachable.csv: a line for each such user, with its best satellite, the SNR from there and what stops it.
+inline void write_unreachable(OutputStream& out, const Scenario& scenario, const std::vector<User>& users,
+                              const FleetSnapshot& now, const std::vector<UnreachableUser>& unreachable) {
+  out.write("user,name,satellite,limit,best_snr_db,format\n");
+  for (const UnreachableUser& own : unreachable) {
+    out.write(std::to_string(own.user) + ',' + detail::csv_text(users.at(detail::to_size(own.user)).name) + ',' +
+              std::to_string(now.satellites.at(detail::to_size(own.satellite)).satellite) + ',' +
+              stopping_limit(scenario, now, own) + detail::cells({own.snr_db, kFormat}) + '\n');
+  }
+}
+
 /// Stages a result in `folder`: precoder.npy and allocation.csv, with a column and a row for every user, covered or
 /// not, and for a constellation satellites.csv. A scheduled frame has schedule.csv and beams.npy for the precoder.
+/// Where some users are unreachable, there is also unreachable.csv.
 inline void add_result(OutputFiles& files, const std::filesystem::path& folder, const Scenario& scenario,
                        const std::vector<User>& users, const FleetSnapshot& now, const Frame& frame) {
   const std::vector<detail::UserRow> rows = detail::user_rows(scenario, users, now, frame, true);
@@ -77,6 +104,8 @@ inline void add_result(OutputFiles& files, const std::filesystem::path& folder, 
   }
   detail::write_allocation(files.open(folder / "allocation.csv"), users, rows, frame.scheduled);
   if (!now.lone) detail::write_satellites(files.open(folder / "satellites.csv"), now, rows);
+  if (frame.unreachable && !frame.unreachable->empty())
+    write_unreachable(files.open(folder / "unreachable.csv"), scenario, users, now, *frame.unreachable);
 }
 
 /// add_result() for one satellite's Snapshot and Design.

@@ -17,12 +17,15 @@ inline std::string pass_lines(const Scenario& scenario, const std::vector<User>&
     if (row.server == nullptr) continue;
     const double doppler_khz = doppler_hz(scenario.link.frequency_hz, row.server->state, to_ecef(users[k].place)) / 1e3;
     lines += csv_number(time_s) + ',' + std::to_string(k) + ',' + link_cells(users[k], row) +
-             cells({doppler_khz, row.power_w, row.rate}) + closing_cells(users[k], row) +
-             (of_frame ? frame_cells(row) : "") + '\n';
+             cells({doppler_khz, row.power_w, row.rate}) + last_cells(users[k], row, of_frame);
   }
   return lines.empty()
-             ? csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) + (of_frame ? ",,,,,,,,\n" : ",,,,,\n")
+             ? csv_number(time_s) + ",,,,,,,,,," + cells({io::kFormat}) + (of_frame ? ",,,,,,,,,\n" : ",,,,,,\n")
              : lines;
+}
+
+inline std::string pass_columns(bool of_frame) {
+  return text("time_s,user,", kLinkColumns, ",doppler_khz,power_w,rate_bps_hz,", last_columns(of_frame));
 }
 
 }  // namespace detail
@@ -30,10 +33,7 @@ inline std::string pass_lines(const Scenario& scenario, const std::vector<User>&
 namespace io {
 
 /// The first line of pass.csv.
-inline std::string pass_header() {
-  return detail::text("time_s,user,", detail::kLinkColumns, ",doppler_khz,power_w,rate_bps_hz,",
-                      detail::kClosingColumns, '\n');
-}
+inline std::string pass_header() { return detail::pass_columns(false); }
 
 /// One instant's lines of pass.csv: one for each user with a server, or one with only the time.
 inline std::string instant_rows(const Scenario& scenario, const std::vector<User>& users, double time_s,
@@ -43,10 +43,7 @@ inline std::string instant_rows(const Scenario& scenario, const std::vector<User
 }
 
 /// The first line of pass.csv for scheduled frames, which have three more columns.
-inline std::string frame_pass_header() {
-  std::string header = pass_header();
-  return header.insert(header.size() - 1, detail::kFrameColumns);
-}
+inline std::string frame_pass_header() { return detail::pass_columns(true); }
 
 /// The first line of pass_schedule.csv.
 inline std::string pass_schedule_header() { return detail::text("time_s,", detail::kScheduleColumns); }

@@ -151,7 +151,8 @@ def find_pictures(result: Path) -> dict[str, Callable[[Axes], object]]:
     for path in sorted(result.glob("*.csv")):
         with open(path, "rb") as file:
             ours = b",format" in file.readline(4096) and file.read(1) != b""  # A schedule may have no beam.
-        if path.name == "allocation.csv" or (ours and path.name not in ("satellites.csv", "site_flux.csv")):
+        side_files = ("satellites.csv", "site_flux.csv", "unreachable.csv")
+        if path.name == "allocation.csv" or (ours and path.name not in side_files):
             found.update(find_pictures(path))
     if not found:
         raise ValueError(f"{result} holds no result of leomimo")

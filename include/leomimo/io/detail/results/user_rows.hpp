@@ -17,7 +17,8 @@ struct UserRow {
   double power_w = 0, rate = 0, throughput_mbps = 0;  ///< Means over the slots.
   Index slots = 0;                                    ///< In which it has a beam.
   std::optional<double> demand_mbps{};
-  double sum_of_sinrs_db = 0;  ///< Over those slots.
+  double sum_of_sinrs_db = 0;       ///< Over those slots.
+  std::optional<bool> reachable{};  ///< Nothing for a user with no throughput, if the planner did not look into it.
 };
 
 /// Fills in what the beams give, and the gains of users who are seen but not covered.
@@ -40,6 +41,8 @@ inline void add_service(const Scenario& scenario, const std::vector<User>& users
   for (std::size_t k = 0; k < rows.size(); ++k) {
     if (rows[k].look && rows[k].server == nullptr)
       rows[k].gain = scenario.clear_sky_gain(*rows[k].look) * from_db(-users[k].extra_loss_db);
+    if (rows[k].server == nullptr || scenario.modcods == Modcods::shannon || rows[k].throughput_mbps > 0)
+      rows[k].reachable = rows[k].server != nullptr;
   }
 }
 
@@ -59,6 +62,8 @@ inline std::vector<UserRow> user_rows(const Scenario& scenario, const std::vecto
     }
   }
   add_service(scenario, users, frame.slots, rows);
+  const std::vector<Index> reached = reachable_servers(frame);
+  for (std::size_t k = 0; frame.unreachable && k < rows.size(); ++k) rows[k].reachable = reached[k] != kNoServer;
   for (Index k = 0; k < std::min(now.demands_bps_hz.size(), count(rows)); ++k)
     rows[to_size(k)].demand_mbps = scenario.to_mbps(now.demands_bps_hz[k]);
   return rows;
@@ -111,6 +116,16 @@ inline constexpr const char* kFrameColumns = ",demand_mbps,served_mbps,slots";
 inline std::string frame_cells(const UserRow& row) {
   return (row.demand_mbps ? cells({*row.demand_mbps}) : ",") +
          cells({std::min(row.throughput_mbps, row.demand_mbps.value_or(kInfinity)), to_real(row.slots)});
+}
+
+/// The end of the header, and of a row below it.
+inline std::string last_columns(bool of_frame) {
+  return text(kClosingColumns, of_frame ? kFrameColumns : "", ",reachable\n");
+}
+
+inline std::string last_cells(const User& user, const UserRow& row, bool of_frame) {
+  return closing_cells(user, row) + (of_frame ? frame_cells(row) : "") + ',' +
+         (row.reachable ? std::to_string(*row.reachable ? 1 : 0) : "") + '\n';
 }
 
 inline constexpr const char* kScheduleColumns = "slot,user,name,satellite,power_w,rate_bps_hz,throughput_mbps,format\n";
