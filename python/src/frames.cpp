@@ -13,16 +13,25 @@ void bind_frame(nb::module_& m) {
                field("lambda_", &Slot::lambda, "The virtual uplink powers in W, or empty."),
                field("summary", &Slot::summary, "How the solve went."),
                field("margins", &Slot::margins, "Of each limit."));
-  frozen<Frame>(m, "Frame", "The beams of any number of satellites in any number of slots.",
-                field("slots", &Frame::slots, "Each has the full power, and keeps every limit."),
-                field("rates", &Frame::rates, "Each user's mean over the slots, in bit/s/Hz."),
-                field("servers", &Frame::servers, "Each user's satellite, or NO_SERVER."),
-                field("score", &Frame::score, "The objective."),
-                field("summary", &Frame::summary, "How the solve went."),
-                field("uncoordinated_rates", &Frame::uncoordinated_rates,
-                      "After a fleet's cold solve, if each satellite planned alone."),
-                field("expected_rates", &Frame::expected_rates, "What those satellites would believe that they give."),
-                field("scheduled", &Frame::scheduled, "Whether FramePlanner made it."));
+  frozen<UnreachableUser>(
+      m, "UnreachableUser", "A covered user who cannot reach a table's lowest mode.",
+      field("user", &UnreachableUser::user, "Its number."),
+      field("satellite", &UnreachableUser::satellite, "The place in the snapshot of the one that does best."),
+      field("limit", &UnreachableUser::limit, "What stops that one."),
+      field("snr_db", &UnreachableUser::snr_db, "The most that it could give."));
+  frozen<Frame>(
+      m, "Frame", "The beams of any number of satellites in any number of slots.",
+      field("slots", &Frame::slots, "Each has the full power, and keeps every limit."),
+      field("rates", &Frame::rates, "Each user's mean over the slots, in bit/s/Hz."),
+      field("servers", &Frame::servers, "Each user's satellite, or NO_SERVER."),
+      field("score", &Frame::score, "The objective."), field("summary", &Frame::summary, "How the solve went."),
+      field("uncoordinated_rates", &Frame::uncoordinated_rates,
+            "After a fleet's cold solve, if each satellite planned alone."),
+      field("expected_rates", &Frame::expected_rates, "What those satellites would believe that they give."),
+      field("scheduled", &Frame::scheduled, "Whether FramePlanner made it."),
+      field("unreachable", &Frame::unreachable, "As decided before the plan, or None if that was not looked into."));
+  expose(m, "reachable_servers", &reachable_servers, "frame"_a,
+         "The frame's servers, with NO_SERVER for the unreachable.");
   expose(m, "frame_throughputs", &frame_throughputs, "frame"_a, "table"_a,
          "Each user's mean over the slots of what the table makes of its rates, in bit/s/Hz.");
   frozen<DemandReport>(

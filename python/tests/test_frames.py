@@ -61,3 +61,13 @@ def test_a_pass_keeps_the_geostationary_limits_and_its_snapshots_pickle():
     assert max(levels) <= -190
     curve = lm.find_article22_curve(11.7e9, 1.2)
     assert lm.epfd_margin(lm.epfd_distribution(range(3), levels), 3, curve).margin_db > 190 - 181.9
+
+
+def test_an_unreachable_user_is_named_in_the_frame_and_its_pickle(cities):
+    gains = cities.gains.copy()
+    gains[7] = 1e-6
+    frame = lm.FramePlanner("max_min", slots=16, modcods="dvb_s2").plan(cities.replace(gains=gains))
+    (own,) = pickle.loads(pickle.dumps(frame)).unreachable
+    assert (own.user, own.limit) == (7, lm.Limit.total_power)
+    assert own.snr_db == pytest.approx(10 * np.log10(1e-6 * cities.total_power_w))
+    assert np.flatnonzero(np.array(lm.reachable_servers(frame)) == lm.NO_SERVER).tolist() == [7] and frame.score > 0
