@@ -30,7 +30,7 @@ add_test_group(models core kernels array geometry channel io)
 add_test_group(solvers optimizer precoding fleet scheduling learning simulation promises)
 
 foreach(tag core kernels array geometry channel ntn io contract hard allocation optimizer precoding constrained fleet threads
-            fork scheduling learning simulation geostationary pass promises)
+            fork scheduling properties learning simulation geostationary pass promises)
   add_test(NAME ${tag} COMMAND leomimo_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test.* (ran|matched)")
 endforeach()
@@ -106,7 +106,7 @@ if(TEST cli/test_training)
   set_tests_properties(cli/test_training PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 endif()
 # The longest start first, so that no core idles at the end.
-foreach(slow package/test_consumers package/test_flags cli/test_training pass)
+foreach(slow package/test_consumers package/test_flags cli/test_training pass properties)
   if(TEST ${slow})
     set_tests_properties(${slow} PROPERTIES COST 100)
   endif()

@@ -1,4 +1,4 @@
-#include "support/cases.hpp"
+#include "support/fleets.hpp"
 
 namespace {
 
@@ -38,12 +38,6 @@ Scenario wide_fleet() {
   return scenario;
 }
 
-std::vector<User> largest_towns(std::size_t towns) {
-  std::vector<User> users = io::read_users(source_path("examples/data/cities_europe.csv"));
-  users.resize(towns);
-  return users;
-}
-
 }  // namespace
 
 TEST_CASE("each instant of one satellite's pass has 98 % of a cold start, under each kind of limit", "[pass]") {
@@ -63,7 +57,7 @@ TEST_CASE("each instant of a fleet's pass has 98 % of a cold start, under each k
   const Constellation shell{Walker{}};
   const char* const method = GENERATE("best", "proportional-fair", "max-min");
   for (const Scenario& scenario : with_each_limit(wide_fleet(), 3)) {
-    const Observer observer(scenario, largest_towns(40));
+    const Observer observer(scenario, european_towns(40));
     CAPTURE(method, scenario.flux_limit.has_value(), scenario.antenna_limit_w.has_value());
     CHECK(worst_share_of_cold(method, {0, 1, 2, 3, 30},
                               [&](double time_s) { return observer.observe_fleet(shell.at(time_s)); }) > 0.98);
@@ -75,22 +69,13 @@ TEST_CASE("under a flux limit, handovers are few, and hardly more come back once
   Scenario scenario = wide_fleet();
   scenario.flux_limit = {-138, -126};
   const Constellation shell{Walker{}};
-  FleetPass<> pass(scenario, largest_towns(30));
+  FleetPass<> pass(scenario, european_towns(30));
   std::vector<std::vector<std::int64_t>> servers;
   for (int time_s = 0; time_s <= 40; ++time_s) {
     const FleetDesign& design = pass.advance(shell.at(time_s));
     servers.push_back(server_numbers(pass.snapshot(), design));
   }
-  int handovers = 0;
-  int undone = 0;
-  for (std::size_t i = 1; i < servers.size(); ++i) {
-    for (std::size_t k = 0; k < 30; ++k) {
-      if (servers[i][k] == servers[i - 1][k]) continue;
-      ++handovers;
-      const auto is_back = [&](const std::vector<std::int64_t>& later) { return later[k] == servers[i - 1][k]; };
-      undone += std::any_of(&servers[i], &servers[std::min(i + 10, servers.size() - 1)] + 1, is_back) ? 1 : 0;
-    }
-  }
+  const auto [handovers, undone] = count_handovers(servers, 10);
   // A satellite covers a town for up to three minutes, so a fifth of the towns must move in this time.
   CAPTURE(handovers, undone);
   CHECK((handovers >= 6 && handovers < 4 * 30));

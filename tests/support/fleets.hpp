@@ -48,3 +48,19 @@ inline VectorXd literal_fleet_rates(const FleetProblem& problem, const FleetDesi
   }
   return rates;
 }
+
+/// In the users' `servers` at each instant: the handovers, and those that are undone `within` so many instants.
+inline std::pair<int, int> count_handovers(const std::vector<std::vector<std::int64_t>>& servers, std::size_t within) {
+  int handovers = 0;
+  int undone = 0;
+  for (std::size_t i = 1; i < servers.size(); ++i) {
+    for (std::size_t k = 0; k < servers[i].size(); ++k) {
+      const std::int64_t left = servers[i - 1][k];
+      if (servers[i][k] == left || servers[i][k] == kNoServer || left == kNoServer) continue;
+      ++handovers;
+      const auto is_back = [&](const std::vector<std::int64_t>& later) { return later[k] == left; };
+      undone += std::any_of(&servers[i], &servers[std::min(i + within, servers.size() - 1)] + 1, is_back) ? 1 : 0;
+    }
+  }
+  return {handovers, undone};
+}

@@ -1,0 +1,128 @@
+// What must hold of any plan, over random mixes of the planner's features.
+
+#include "support/mixes.hpp"
+
+namespace {
+
+constexpr int kMixes = 30;
+
+/// How often a plan that should be at least as good as another misses by more than 2 %, among the mixes of one kind.
+class Comparisons {
+ public:
+  void add(const FleetSnapshot& now, Objective objective, const Frame& good, const Frame& other) {
+    ++all_;
+    missed_ += worth_beside(now, objective, good, other) < 0.98 * worth_beside(now, objective, other, good) ? 1 : 0;
+  }
+
+  [[nodiscard]] double share_missed() const {
+    REQUIRE(all_ >= 10);
+    return missed_ / all_;
+  }
+
+ private:
+  double all_ = 0, missed_ = 0;
+};
+
+/// The same mix with its first limit loosened.
+Mix loosened(Mix mix) {
+  Scenario& scenario = mix.scenario;
+  if (scenario.flux_limit) {
+    scenario.flux_limit = {scenario.flux_limit->low_db + 1, scenario.flux_limit->high_db + 1};
+  } else if (scenario.gso_limit) {
+    scenario.gso_limit->epfd_db += 1;
+  } else if (scenario.antenna_limit_w) {
+    *scenario.antenna_limit_w *= 1.25;
+  } else {
+    scenario.protected_sites.at(0).flux_limit_db += 3;
+  }
+  return mix;
+}
+
+/// With a looser limit, twice the slots and twice the beams, as far as the mix has those.
+std::vector<Mix> with_more_room(const Mix& mix) {
+  std::vector<Mix> found;
+  if (mix.scenario.limited()) found.push_back(loosened(mix));
+  if (mix.strategy.slots) *found.emplace_back(mix).strategy.slots *= 2;
+  if (mix.strategy.max_beams) *found.emplace_back(mix).strategy.max_beams *= 2;
+  return found;
+}
+
+}  // namespace
+
+TEST_CASE("a plan is the best by its own objective, beats its baseline, and gains by more room", "[properties]") {
+  // A fleet's frames have many local optima, and a table's steps are up to half of a fair objective. See frames.md.
+  Comparisons smooth;
+  Comparisons fleet_frames;
+  Comparisons stepped;
+  Comparisons baselines;
+  for (int seed = 0; seed < kMixes; ++seed) {
+    const Mix mix = draw_mix(seed);
+    const FleetSnapshot now = mix.at(0);
+    if (now.satellites.empty()) continue;
+    Comparisons& kind =
+        mix.scenario.modcods != Modcods::shannon ? stepped : (mix.fleet && mix.strategy.slots ? fleet_frames : smooth);
+    std::vector<Frame> plans;
+    plans.reserve(kObjectiveNames.size());
+    for (const char* name : kObjectiveNames) plans.push_back(mix.plan(name));
+    for (std::size_t i = 0; i < plans.size(); ++i) {
+      for (const std::size_t other : {(i + 1) % 3, (i + 2) % 3}) kind.add(now, kObjectives[i], plans[i], plans[other]);
+      Strategy strategy = mix.strategy;
+      strategy.objective = kObjectiveNames[i];
+      Frame usual = plans[i];
+      usual.slots.assign(1, {});
+      usual.slots[0].users.resize(mix.users.size());
+      std::iota(usual.slots[0].users.begin(), usual.slots[0].users.end(), 0);
+      if (!mix.strategy.slots) usual.slots[0].rates = find_baseline(strategy, now, plans[i]).rates;
+      baselines.add(now, kObjectives[i], plans[i],
+                    mix.strategy.slots ? mix.plan(kObjectiveNames[i], "hopping") : usual);
+    }
+    const std::size_t i = to_size(seed % 3);
+    for (const Mix& roomier : with_more_room(mix))
+      kind.add(now, kObjectives[i], roomier.plan(kObjectiveNames[i]), plans[i]);
+  }
+  CHECK(baselines.share_missed() == 0);
+  CHECK(smooth.share_missed() == 0);
+  CHECK(fleet_frames.share_missed() < 0.05);
+  CHECK(stepped.share_missed() < 0.15);
+}
+
+TEST_CASE("each instant of any pass has 98 % of a cold start, and few handovers are undone", "[properties]") {
+  int handovers = 0;
+  int undone = 0;
+  for (int seed = 0; seed < kMixes / 2; ++seed) {
+    Mix mix = draw_mix(seed);
+    const std::size_t i = to_size(seed % 3);
+    mix.strategy.objective = kObjectiveNames[i];
+    CAPTURE(seed, mix.name());
+    BasicPass<> pass(make_planner(mix.strategy));
+    std::vector<std::vector<std::int64_t>> servers;
+    for (int time_s = 0; time_s < 7; ++time_s) {
+      const FleetSnapshot now = mix.at(time_s);
+      const Frame& warm = pass.advance(now);
+      servers.push_back(catalogue_numbers(now, warm.servers));
+      if (time_s % 3 != 0 || time_s == 0) continue;
+      const Frame cold = make_planner(mix.strategy).solve(now);
+      CHECK(worth_beside(now, kObjectives[i], warm, cold) >= 0.98 * worth_beside(now, kObjectives[i], cold, warm));
+    }
+    const auto [made, back] = count_handovers(servers, 5);
+    handovers += made;
+    undone += back;
+  }
+  CAPTURE(handovers, undone);
+  CHECK(10 * undone < handovers);
+}
+
+TEST_CASE("a capped frame keeps 98 % of a cold start while its satellite crosses Europe", "[properties]") {
+  Scenario scenario;
+  scenario.array = {4, 4, 0.5, 0.5};
+  scenario.max_nadir_rad = radians(50);
+  const Observer observer(scenario, european_towns(40));
+  const CircularOrbit orbit = CircularOrbit::along_track(above(48, 10, 1500e3));
+  Strategy strategy;
+  strategy.max_beams = 8;
+  BasicPass<> pass(make_planner(strategy));
+  for (int time_s = 0; time_s <= 60; ++time_s) {
+    const FleetSnapshot now = observer.observe_moving({0, "", orbit.at(time_s)});
+    CHECK(pass.advance(now).rates.sum() > 0.98 * make_planner(strategy).solve(now).rates.sum());
+  }
+}
