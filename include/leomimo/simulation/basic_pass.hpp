@@ -104,16 +104,23 @@ class BasicPass {
     return drift;
   }
 
-  /// A cold frame that is clearly better is taken without the `barred` links: mended, or else planned anew. Only if
-  /// both would break the promise is it taken as it is.
+  /// Where a cold frame is clearly better, it catches up with as few handovers as it can: by new slots for the same
+  /// servers, then by the cold servers but for the `barred` links, and only then by the cold frame as it is.
   void compare_with_cold(const std::vector<Link*>& barred, FleetSnapshot& now, const Drift& drift,
                          PassState<Scalar>& next) {
     BasicFrame<Scalar> cold = planner_.solve(now);
     const double cold_score = cold.score;
-    const double least_score = (1 - drift.tolerated) * cold_score;
-    if (next.frame.score < least_score && !barred.empty()) refine_without(barred, now, next.frame = cold);
-    if (next.frame.score < least_score && !barred.empty()) refine_without(barred, now, next.frame = {});
-    if (next.frame.score < least_score) next.frame = std::move(cold);
+    const auto falls_short = [&] {
+      const bool drops_users =
+          next.frame.unreachable && cold.unreachable && next.frame.unreachable->size() > cold.unreachable->size();
+      return drops_users || next.frame.score < (1 - drift.tolerated) * cold_score;
+    };
+    if (falls_short() && cold.scheduled && cold.servers != next.frame.servers) {
+      next.frame.slots.assign(1, {});
+      refine_without(barred, now, next.frame);
+    }
+    if (falls_short() && !barred.empty()) refine_without(barred, now, next.frame = cold);
+    if (falls_short()) next.frame = std::move(cold);
     next.slack = slack_at(next.frame.score / (cold_score + detail::kTiniest), next.frame);
   }
 
