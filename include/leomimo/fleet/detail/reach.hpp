@@ -22,6 +22,7 @@ std::vector<UnreachableUser> drop_unreachable(FleetTransmitters<Real>& transmitt
   std::vector<std::optional<BestBeam<Real>>> beams(transmitters.problem.satellites.size());
   for (std::vector<Choice>& own : choices) {
     std::vector<Choice*> ranked;
+    ranked.reserve(own.size());
     for (Choice& choice : own) ranked.push_back(&choice);
     std::stable_sort(ranked.begin(), ranked.end(),
                      [&](const Choice* a, const Choice* b) { return estimate(*a) > estimate(*b); });

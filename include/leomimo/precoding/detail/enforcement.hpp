@@ -193,10 +193,10 @@ std::vector<std::vector<Margin>> enforce_limits(const std::vector<const Transmit
 /// Stores one satellite's `beams` in `result` at their tightest limit, with their margins. It is the stored precoder
 /// that keeps the limits: rounding to float moves the power at a deep cap by far more than its last digit.
 template <class Scalar>
-void store_within_limits(TransmitterLimits limits, Eigen::MatrixXcd beams, Design<Scalar>& result) {
+void store_within_limits(TransmitterLimits limits, ComplexMatrix<DoubleWith<Scalar>> beams, Design<Scalar>& result) {
   constexpr double kFirstCaution = 1e-5;  // It grows fourfold each time that rounding undoes the scaling.
   std::vector<ComplexMatrix<DoubleWith<Scalar>>> all(1);
-  all[0] = std::move(beams);
+  all[0].swap(beams);
   result.margins = enforce_limits<DoubleWith<Scalar>>({&limits}, all, false, std::numeric_limits<Scalar>::epsilon())[0];
   result.precoder = all[0].template cast<std::complex<Scalar>>();
   if constexpr (std::is_same_v<Scalar, float>) {

@@ -127,7 +127,8 @@ class PlaceCollector {
     constexpr double kLowestDb = -400;                          // No gain or limit is that low, but -999 and -9999 are.
     constexpr double kSmallestDishM = 0.2, kLargestDishM = 35;  // Of those that point at geostationary satellites.
     const User& user = places_.users.back();
-    const bool is_fill = user.demand_mbps == 99999 || user.demand_mbps == 65535 || user.demand_mbps == 32767;
+    const double demand = user.demand_mbps.value_or(0);
+    const bool is_fill = demand == 99999 || demand == 65535 || demand == 32767;
     if (is_fill || user.gain_db.value_or(0) < kLowestDb || places_.flux_limits_db.back().value_or(0) < kLowestDb)
       fill_values_.add(row.where());
     const std::optional<GsoStation>& own = places_.stations.back();

@@ -87,12 +87,11 @@ class SlotFinder {
       const bool is_sure = among(key, "|ew|we|eastwest|westeast|eorw|eastorwest|side|hem|hemi|hemisphere|");
       if (!is_sure && !among(key, "|dir|direction|ref|sign|")) continue;
       const bool beside_own = is_own_position(i - 1) || is_own_position(i + 1);
-      if (i == last + 1 || (i + 1 == slot.degrees.place && !is_own_position(i - 1))) {
+      const bool beside_slot = i == last + 1 || (i + 1 == slot.degrees.place && !is_own_position(i - 1));
+      const bool position_is_point = !has_title(ColumnTitle::kLongitude, false);
+      const bool position_needs_none = position_is_point || (i > last && !has_title(ColumnTitle::kLatitude, true));
+      if (beside_slot || (is_sure && !beside_own && position_needs_none)) {
         slot.hemisphere.place = i;
-      } else if (is_sure && !beside_own && i > last && !has_title(ColumnTitle::kLatitude, true)) {
-        slot.hemisphere.place = i;
-      } else if (is_sure && !beside_own && !has_title(ColumnTitle::kLongitude, false)) {
-        slot.hemisphere.place = i;  // The place's own position is a point.
       } else if (!beside_own && titles_[i].subject == ColumnTitle::kLongitude) {
         ambiguous = header_[i];
       }
