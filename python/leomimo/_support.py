@@ -46,7 +46,7 @@ def without_unit(value: Any, name: str) -> Any:
         return value
     if isinstance(value, (list, tuple)):
         return [without_unit(item, name) for item in value]
-    unit = getattr(value, "unit", getattr(value, "units", None))
+    unit: Any = getattr(value, "unit", getattr(value, "units", None))
     package = type(unit).__module__.partition(".")[0]
     if package not in UNIT_PACKAGES:
         return value
