@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/precoding/detail/constrained_start.hpp>
+#include <leomimo/precoding/constrained_solver.hpp>
 #include <leomimo/scheduling/detail/cell_planner.hpp>
 #include <leomimo/scheduling/detail/hopping.hpp>
 
