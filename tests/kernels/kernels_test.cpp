@@ -131,6 +131,12 @@ TEMPLATE_TEST_CASE("every level's other kernels agree with the plain ones", "[ke
     CHECK(agree([&](auto& k, auto& out) { k.add_multiple(odd.col(1), 2, odd.stride(), out.col(0)); }));
     CHECK(agree([&](auto& k, auto& out) { out(0, 0) = static_cast<T>(k.dot(a.col(0), b.col(0), 2 * n / 16 * 16)); }));
     CHECK(agree([&](auto& k, auto& out) { k.axis_responses(n, 1.7, factors.data(), 2, (n + 2) / 2, out); }));
+    CHECK(agree([&](auto& k, auto& out) { k.element_responses(factors.data(), 1, 0.7, factors.data(), 1, n, out); }));
+    CHECK(agree([&](auto& k, auto& out) {
+      std::decay_t<decltype(out)> turned;
+      turned.assign(odd.view().transpose());
+      k.multiply_symmetric(odd, turned, out);
+    }));
     CHECK(agree([&](auto& k, auto& out) { k.select_transposed(odd, chosen, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.combine(odd, chosen, out); }));
     CHECK(agree([&](auto& k, auto& out) { k.hadamard(a, b, out); }));
@@ -183,9 +189,11 @@ TEMPLATE_TEST_CASE("every level blends and screens a grid as the plain kernels d
     const std::vector<detail::Stencil> list{{3, 0, 1}, {static_cast<int>(stride), 1, 0}, {5, 1, 1}};
     for (const Index taps : {4, 8, 16}) {
       const Padded<T> across = poisoned<T>(gaussian(taps, 2, Random(3)).real());
-      const detail::Stencils<T> stencils{list.data(), count(list), across, down};
-      CHECK(agree([&](auto& k, auto& out) { return k.gather(grid, stencils, out.col(0)), 0; }));
-      CHECK(agree([&](auto& k, auto& out) { return k.scatter(grid.col(1), stencils, out), 0; }));
+      for (const Index parts : {1, 2}) {
+        const detail::Stencils<T> stencils{list.data(), count(list), across, down, parts};
+        CHECK(agree([&](auto& k, auto& out) { return k.gather(grid, stencils, out.col(0)), 0; }));
+        CHECK(agree([&](auto& k, auto& out) { return k.scatter(grid.col(1), stencils, out), 0; }));
+      }
       for (const Index step : {Index{1}, stride})
         CHECK(agree([&](auto& k, auto& out) {
           return k.filter(grid.col(0) + 1, across.col(0), taps, step, size, out.col(0)), 0;

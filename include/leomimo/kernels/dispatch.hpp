@@ -23,6 +23,7 @@ struct Kernels {
   decltype(&plain::invert_parts<T, 1>) invert;
   decltype(&plain::invert_parts<T, 2>) invert_hermitian;
   decltype(&plain::multiply<T>) multiply;
+  decltype(&plain::multiply_symmetric<T>) multiply_symmetric;
   decltype(&plain::multiply_sparse<T>) multiply_sparse;
   decltype(&plain::add_listed<T>) add_listed;
   decltype(&plain::scale<T>) scale;
@@ -36,6 +37,7 @@ struct Kernels {
   decltype(&plain::activate<T>) activate;
   decltype(&plain::log1p<T>) log1p;
   decltype(&plain::axis_responses<T>) axis_responses;
+  decltype(&plain::element_responses<T>) element_responses;
   decltype(&plain::complex_normals) complex_normals;
   decltype(&plain::dot<T>) dot;
   decltype(&plain::add_multiple<T>) add_multiple;

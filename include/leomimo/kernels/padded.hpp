@@ -140,6 +140,7 @@ struct Stencils {
   Index size;
   const Padded<T>& across;
   const Padded<T>& down;
+  Index parts = 1;  ///< With 2, a value is complex, and so is each pair of rows in its window.
 };
 
 }  // namespace leomimo::detail

@@ -5,6 +5,7 @@
 #include <leomimo/core/random.hpp>
 #include <leomimo/core/units.hpp>
 #include <leomimo/kernels/padded.hpp>
+#include <leomimo/kernels/responses.hpp>
 #include <utility>
 
 namespace leomimo::detail {
@@ -85,6 +86,12 @@ void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
   }
 }
 
+/// out = a b, where b is the transpose of a. The vector versions work out one half.
+template <class T>
+void multiply_symmetric(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
+  plain::multiply(a, as_is(b), out);
+}
+
 /// out = a b for a finite `a`. The vector versions skip the zeros of b.
 template <class T>
 void multiply_sparse(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
@@ -161,11 +168,13 @@ template <class T>
 void gather(const Padded<T>& grid, const Stencils<T>& stencils, T* out) {
   for (Index n = 0; n < stencils.size; ++n) {
     const Stencil own = stencils.list[n];
-    double sum = 0;
-    for (Index j = 0; j < stencils.across.rows(); ++j)
-      sum += stencils.across(j, own.across) *
-             plain::dot(grid.col(j) + own.first, stencils.down.col(own.down), stencils.down.rows());
-    out[n] = static_cast<T>(sum);
+    std::array<double, 2> sums{};
+    for (Index j = 0; j < stencils.across.rows(); ++j) {
+      for (Index i = 0; i < stencils.down.rows(); ++i)
+        sums[to_size(i & (stencils.parts - 1))] +=
+            stencils.across(j, own.across) * stencils.down(i, own.down) * grid(own.first + i, j);
+    }
+    for (Index part = 0; part < stencils.parts; ++part) *out++ = static_cast<T>(sums[to_size(part)]);
   }
 }
 
@@ -174,9 +183,12 @@ template <class T>
 void scatter(const T* values, const Stencils<T>& stencils, Padded<T>& grid) {
   for (Index n = 0; n < stencils.size; ++n) {
     const Stencil own = stencils.list[n];
-    for (Index j = 0; j < stencils.across.rows() && values[n] != 0; ++j)
-      add_multiple(stencils.down.col(own.down), values[n] * stencils.across(j, own.across), stencils.down.rows(),
-                   grid.col(j) + own.first);
+    const T* const value = values + stencils.parts * n;
+    for (Index j = 0; j < stencils.across.rows() && (value[0] != 0 || stencils.parts == 2); ++j) {
+      for (Index i = 0; i < stencils.down.rows(); ++i)
+        grid(own.first + i, j) +=
+            value[i & (stencils.parts - 1)] * stencils.across(j, own.across) * stencils.down(i, own.down);
+    }
   }
 }
 
@@ -275,22 +287,6 @@ void activate(const Padded<T>& bias, T floor, Padded<T>& a) {
 template <class T>
 void log1p(const T* x, Index size, T* out) {
   for (Index i = 0; i < size; ++i) out[i] = std::log1p(x[i]);
-}
-
-/// Row k is the response of `n` elements in a line towards cosines[k step], with the phase centre in the middle, as a
-/// real unit vector: the cosine and sine of the phase of each element in the first half, and then any middle one.
-template <class T>
-void axis_responses(Index n, double spacing, const double* cosines, Index step, Index size, Padded<T>& out) {
-  out.resize(size, n);
-  for (Index k = 0; k < size; ++k) {
-    for (Index i = 0; i < n / 2; ++i) {
-      const std::complex<double> entry =
-          std::polar(std::sqrt(2 / to_real(n)), kPi * spacing * cosines[k * step] * to_real(n - 1 - 2 * i));
-      out(k, 2 * i) = static_cast<T>(entry.real());
-      out(k, 2 * i + 1) = static_cast<T>(entry.imag());
-    }
-    if (n % 2 == 1) out(k, n - 1) = static_cast<T>(1 / std::sqrt(to_real(n)));
-  }
 }
 
 /// Adds to sum d + n - 1 the sum of r_ij a_i conj(b_j) over i - j = d, for a complex n x n matrix r and for as many

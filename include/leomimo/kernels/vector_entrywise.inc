@@ -155,11 +155,12 @@ double weighted_sum(const T* a, T a_factor, const T* b, T b_factor, const T* c, 
 template <class T>
 void separate(const T* beam, Padded<T>& square) {
   const Index ny = square.rows();
-  if (ny % 2 == 1 || ny < kLanes<T>) return plain::separate(beam, square);
+  const Index paired = ny / 2 * 2;
+  if (paired < kLanes<T>) return plain::separate(beam, square);
   const Vec<T> signs = load(kAlternating<T>.data());
   for (Index column = 0; column + 1 < square.cols(); column += 2, beam += 2 * ny) {
-    for (Index next = 0; next < ny; next += kLanes<T>) {
-      const Index i = std::min(next, ny - kLanes<T>);
+    for (Index next = 0; next < paired; next += kLanes<T>) {
+      const Index i = std::min(next, paired - kLanes<T>);
       const Vec<T> own = load(beam + i) * plain::kHalfRoot<T>;
       const Vec<T> opposite = load(beam + 2 * ny - kLanes<T> - i) * plain::kHalfRoot<T>;
       const Vec<T> mirror =
@@ -167,6 +168,7 @@ void separate(const T* beam, Padded<T>& square) {
       store(square.col(column) + i, own - signs * shuffle<Order::swap_pairs, T>(mirror, mirror));
       store(square.col(column + 1) + i, mirror - signs * shuffle<Order::swap_pairs, T>(own, own));
     }
+    for (Index part = 0; part < 2 && paired < ny; ++part) square(paired, column + part) = beam[paired + part];
   }
   if (square.cols() % 2 == 1) std::copy_n(beam, ny, square.col(square.cols() - 1));
 }
@@ -186,18 +188,20 @@ template <class T>
 template <class T>
 void add_joined(const Padded<T>& square, T* beam) {
   const Index ny = square.rows();
-  if (ny % 2 == 1 || ny < kLanes<T>) return plain::add_joined(square, beam);
+  const Index paired = ny / 2 * 2;
+  if (paired < kLanes<T>) return plain::add_joined(square, beam);
   for (Index column = 0; column + 1 < square.cols(); column += 2, beam += 2 * ny) {
     Vec<T> last[2];
-    joined_sums(square, column, ny - kLanes<T>, beam, last);
-    for (Index i = 0; i < ny - kLanes<T>; i += kLanes<T>) {
+    joined_sums(square, column, paired - kLanes<T>, beam, last);
+    for (Index i = 0; i < paired - kLanes<T>; i += kLanes<T>) {
       Vec<T> sums[2];
       joined_sums(square, column, i, beam, sums);
       store(beam + i, sums[0]);
       store(beam + 2 * ny - kLanes<T> - i, sums[1]);
     }
-    store(beam + ny - kLanes<T>, last[0]);
-    store(beam + ny, last[1]);
+    store(beam + paired - kLanes<T>, last[0]);
+    store(beam + 2 * ny - paired, last[1]);
+    for (Index part = 0; part < 2 && paired < ny; ++part) beam[paired + part] += square(paired, column + part);
   }
   for (Index i = 0; square.cols() % 2 == 1 && i < ny; ++i) beam[i] += square(i, square.cols() - 1);
 }

@@ -78,6 +78,43 @@ void axis_responses(Index n, double spacing, const double* cosines, Index step, 
   }
 }
 
+inline constexpr std::array<double, 24> kSineAndCosineTerms = plain::sine_and_cosine_terms<24>();
+
+template <class T>
+void element_responses(const double* positions, Index elements, double scale, const double* directions, Index step,
+                       Index size, Padded<T>& out) {
+  using Wide = Vec<double>;
+  constexpr std::size_t kTerms = sizeof(T) == 4 ? 6 : 11;  // Of each series, for T's digits at a right angle.
+  out.resize(size, 2 * elements);
+  T* const real = out.col(0);
+  const Index stride = out.stride();
+  for (Index k = 0; k < size; k += kLanes<double>) {
+    Wide u{};
+    Wide v{};
+#pragma GCC unroll 8
+    for (Index lane = 0; lane < kLanes<double>; ++lane) {
+      u[lane] = directions[std::min(k + lane, size - 1) * step];
+      v[lane] = directions[std::min(k + lane, size - 1) * step + 1];
+    }
+    for (Index m = 0; m < elements; ++m) {
+      const Wide turns = u * positions[2 * m] + v * positions[2 * m + 1];
+      const Wide half = (turns - as_rounded(as_rounded(turns + 0x1.8p52) - 0x1.8p52)) * kPi;
+      const Wide square = half * half;
+      Wide cosine = Wide{} + kSineAndCosineTerms[2 * kTerms];
+      Wide sine = Wide{} + kSineAndCosineTerms[2 * kTerms + 1];
+#pragma GCC unroll 11
+      for (std::size_t i = 2 * kTerms; i > 0; i -= 2) {
+        cosine = cosine * square + kSineAndCosineTerms[i - 2];
+        sine = sine * square + kSineAndCosineTerms[i - 1];
+      }
+      sine *= half;
+      const Wide scaled = sine * (-2 * scale);
+      store_narrowed(real + 2 * m * stride + k, scaled * sine + scale);
+      store_narrowed(real + (2 * m + 1) * stride + k, scaled * cosine);
+    }
+  }
+}
+
 /// The 64-bit products of the lanes' low halves. Compilers do not find the one instruction that x86 has for it.
 template <class Words>  // A template, so that the assembly is dropped unread where the width is not native.
 [[gnu::always_inline]] inline Words multiply_low(Words a, std::uint64_t factor) {

@@ -82,6 +82,24 @@ template <class T>
   return sum;
 }
 
+/// out = the sum of the even lanes, and that of the odd ones.
+template <class T>
+[[gnu::always_inline]] inline void store_sum_of_pairs(Vec<T> x, T* out) {
+  if constexpr (kLanes < T >> 2) {
+    const Vec<T> reversed = shuffle<Order::reverse, T>(x, x);
+    x += shuffle<Order::swap_pairs, T>(reversed, reversed);
+  }
+  T even = x[0];
+  T odd = x[1];
+#pragma GCC unroll 4
+  for (Index lane = 2; lane < kLanes<T> / 2; lane += 2) {
+    even += x[lane];
+    odd += x[lane + 1];
+  }
+  out[0] = even;
+  out[1] = odd;
+}
+
 /// Transposes every `kSpan` square in runs of `kUnit`, by perfect shuffles.
 template <class T, int kUnit, int kSpan>
 [[gnu::always_inline]] inline void transpose_runs(Vec<T>* square) {

@@ -76,6 +76,47 @@ void multiply(const Padded<T>& a, Factor<T> b, Padded<T>& out) {
       {a.col(0), a.stride(), b, out.col(0), out.stride(), 0, round_up(a.rows(), kLanes<T>), 0, a.cols(), false, false});
 }
 
+/// One strip of a symmetric product from the diagonal on, and its mirror image.
+template <class T>
+struct SymmetricStrip {
+  static constexpr Index kHeight = round_up(3 * kLanes<T>, kTileColumns);
+  const Padded<T>& a;
+  const Padded<T>& b;
+  Padded<T>& out;
+
+  void operator()(Index strip) const {
+    const Index stride = out.stride();
+    const Index top = strip * kHeight;
+    const Index bottom = std::min(top + kHeight, round_up(a.rows(), kLanes<T>));
+    multiply_block<T>({a.col(0),
+                       a.stride(),
+                       {b.col(top), b.cols() - top, 1, b.stride()},
+                       out.col(top),
+                       stride,
+                       top,
+                       bottom,
+                       0,
+                       a.cols(),
+                       false,
+                       false});
+    for (Index j = bottom; j < a.rows(); j += kLanes<T>) {
+      for (Index i = top; i < bottom; i += kLanes<T>) {
+        Vec<T> square[kLanes<T>];
+#pragma GCC unroll 16
+        for (Index c = 0; c < kLanes<T>; ++c) square[c] = load(out.col(j + c) + i);
+        store_transposed(square, out.col(i) + j, stride);
+      }
+    }
+  }
+};
+
+template <class T>
+void multiply_symmetric(const Padded<T>& a, const Padded<T>& b, Padded<T>& out) {
+  out.resize(a.rows(), a.rows());
+  parallel_if_large((a.rows() - 1) / SymmetricStrip<T>::kHeight + 1, a.rows() * a.rows() * a.cols(),
+                    SymmetricStrip<T>{a, b, out});
+}
+
 template <class T>
 void combine(const Padded<T>& a, Selection chosen, Padded<T>& out) {
   constexpr Index kStreams = 4;

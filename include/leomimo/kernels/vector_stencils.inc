@@ -24,7 +24,11 @@ struct Gather {
         for (Index j = 0; j < kTaps; ++j) parts[j % 2] += load(from + j * stride + i) * across[j];
         sum += (parts[0] + parts[1]) * load(down + i);
       }
-      out[n] = sum_of_lanes<T>(sum);
+      if (stencils.parts == 1) {
+        out[n] = sum_of_lanes<T>(sum);
+      } else {
+        store_sum_of_pairs(sum, out + 2 * n);
+      }
     }
   }
 };
@@ -35,7 +39,10 @@ struct Scatter {
     const Index stride = grid.stride();
     const Index rows = stencils.down.rows();
     for (Index n = 0; n < stencils.size; ++n) {
-      if (values[n] == 0) continue;
+      if (stencils.parts == 1 && values[n] == 0) continue;
+      const Vec<T> value = stencils.parts == 1                ? Vec<T>{} + values[n]
+                           : load(kAlternating<T>.data()) < 0 ? Vec<T>{} + values[2 * n]
+                                                              : Vec<T>{} + values[2 * n + 1];
       const Stencil own = stencils.list[n];
       const T* const down = stencils.down.col(own.down);
       T* const to = grid.col(0) + own.first;
@@ -43,7 +50,7 @@ struct Scatter {
 #pragma GCC unroll 16
       for (Index j = 0; j < kTaps; ++j) across[j] = stencils.across(j, own.across);
       for (Index i = 0; i < rows; i += kLanes<T>) {
-        const Vec<T> column = load(down + i) * values[n];
+        const Vec<T> column = load(down + i) * value;
 #pragma GCC unroll 16
         for (Index j = 0; j < kTaps; ++j) store(to + j * stride + i, load(to + j * stride + i) + column * across[j]);
       }
