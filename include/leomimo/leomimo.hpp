@@ -5,6 +5,7 @@
 #include <leomimo/core/hide_macros.inc>
 
 #include <leomimo/array/conventions.hpp>
+#include <leomimo/array/element_positions.hpp>
 #include <leomimo/array/gram.hpp>
 #include <leomimo/array/hardware_errors.hpp>
 #include <leomimo/array/patterns.hpp>
