@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/array/beam_layout.hpp>
+#include <leomimo/array/planar_array.hpp>
 
 namespace leomimo::detail {
 
@@ -9,17 +9,14 @@ namespace leomimo::detail {
 template <class T>
 class Basis {
  public:
-  void assign(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
-    start(array.size(), directions.cols(), 1);
-    phases_.setOnes(users_);
-    norms_.setOnes(users_);
-    along_axis(array.nx, array.dx, directions, 0, std::sqrt(2.0), folded_x_, x_);
-    along_axis(array.ny, array.dy, directions, 1, 1.0, folded_y_, y_);
-    kernels<T>().kronecker(x_, y_, antennas_, columns_);
-    if (antennas_ % 2 == 1) columns_.view().row(antennas_ - 1).setConstant(static_cast<T>(std::pow(antennas_, -0.5)));
-    for (std::complex<double>& phase : phases_)
-      phase *= 1.5 - 0.5 * (phase.real() * phase.real() + phase.imag() * phase.imag());  // Back to modulus 1.
-    separable_ = true;
+  /// In so many `parts`, or with 0 in the fewest that the array allows.
+  void assign(const PlanarArray& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions, Index parts = 0) {
+    if (parts == 0) parts = array.parts();
+    if (array.listed() != nullptr) return assign_listed(array, directions, parts);
+    if (parts == 1) return assign_separable(array.rectangle(), directions);
+    whole_.resize(array.size(), directions.cols());
+    for (Index k = 0; k < whole_.cols(); ++k) array.write_response(directions(0, k), directions(1, k), &whole_(0, k));
+    assign(whole_);
   }
 
   void assign(const Eigen::Ref<const Eigen::MatrixXcd>& steering) {
@@ -40,7 +37,11 @@ class Basis {
 
   void reserve_complex(Index antennas, Index users) {
     norms_.resize(users);
-    for (Padded<T>* matrix : {&columns_, &rows_}) matrix->reserve(2 * antennas, 2 * users);
+    whole_.resize(antennas, users);
+    columns_.reserve(2 * antennas, 2 * users);
+    rows_.reserve(2 * users, 2 * antennas);
+    x_.reserve(users, 2 * antennas);
+    y_.reserve(2 * antennas, users);
   }
 
   /// The basis of diag(row_scale) F. It serves to solve with, not to write a precoder.
@@ -60,7 +61,7 @@ class Basis {
   [[nodiscard]] Index antennas() const { return antennas_; }
   [[nodiscard]] Index users() const { return users_; }
   [[nodiscard]] Index parts() const { return parts_; }
-  [[nodiscard]] BeamLayout layout() const { return {antennas_, parts_}; }
+  [[nodiscard]] BeamLayout layout() const { return {antennas_, parts_, array_.layout(parts_).order}; }
 
   /// The squared norms that the responses had before they were scaled to 1.
   [[nodiscard]] const Eigen::VectorXd& norms() const { return norms_; }
@@ -74,13 +75,13 @@ class Basis {
     return rows_;
   }
 
-  /// F^T F, made when first asked for. A planar array's is the entrywise product of its two axes' own, which costs
+  /// F^T F, made when first asked for. A Upa's is the entrywise product of its two axes' own, which costs
   /// nx + ny terms an entry in place of M, and has no 0 / 0 at aliased directions.
   const Padded<T>& gram() {
     const Kernels<T>& run = kernels<T>();
     if (std::exchange(has_gram_, true)) return gram_;
     if (!separable_) {
-      run.multiply(rows(), as_is(columns_), gram_);
+      run.multiply_symmetric(rows(), columns_, gram_);
       return gram_;
     }
     run.multiply(folded_x_, transposed(folded_x_), gram_);
@@ -89,7 +90,7 @@ class Basis {
     return gram_;
   }
 
-  /// out = F^T beam. A planar array's two axes give it from a few numbers for each user, which stay in the cache.
+  /// out = F^T beam. A Upa's two axes give it from a few numbers for each user, which stay in the cache.
   void amplitudes(const T* beam, Padded<T>& out) {
     const Kernels<T>& run = kernels<T>();
     if (!separable_) {
@@ -142,6 +143,50 @@ class Basis {
     users_ = users;
     parts_ = parts;
     has_rows_ = has_gram_ = separable_ = false;
+    array_ = {};
+  }
+
+  void assign_separable(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
+    start(array.size(), directions.cols(), 1);
+    phases_.setOnes(users_);
+    norms_.setOnes(users_);
+    along_axis(array.nx, array.dx, directions, 0, std::sqrt(2.0), folded_x_, x_);
+    along_axis(array.ny, array.dy, directions, 1, 1.0, folded_y_, y_);
+    kernels<T>().kronecker(x_, y_, antennas_, columns_);
+    if (antennas_ % 2 == 1) columns_.view().row(antennas_ - 1).setConstant(static_cast<T>(std::pow(antennas_, -0.5)));
+    for (std::complex<double>& phase : phases_)
+      phase *= 1.5 - 0.5 * (phase.real() * phase.real() + phase.imag() * phase.imag());  // Back to modulus 1.
+    separable_ = true;
+  }
+
+  void assign_listed(const PlanarArray& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions, Index parts) {
+    const Kernels<T>& run = kernels<T>();
+    start(array.size(), directions.cols(), parts);
+    array_ = array;
+    norms_.setOnes(users_);
+    const Eigen::Matrix2Xd& positions = parts == 1 ? array.listed()->halved : array.listed()->centred;
+    run.element_responses(positions.data(), positions.cols(), std::sqrt(2 / to_real(parts * antennas_)),
+                          directions.data(), directions.outerStride(), users_, parts == 1 ? rows_ : x_);
+    if (parts == 1) {
+      phases_.resize(users_);
+      for (Index k = 0; k < users_; ++k) phases_[k] = array.centre_phase(directions.col(k));
+      rows_.resize(users_, antennas_);
+      if (antennas_ % 2 == 1) rows_.view().col(antennas_ - 1).setConstant(static_cast<T>(std::pow(antennas_, -0.5)));
+      has_rows_ = true;
+      return run.select_transposed(rows_, {antennas_}, columns_);
+    }
+    run.select_transposed(x_, {x_.cols()}, y_);
+    columns_.resize(2 * antennas_, 2 * users_);
+    for (Index k = 0; k < users_; ++k) {
+      const std::complex<T> phase(array.centre_phase(directions.col(k)));
+      for (Index row = 0; row < 2 * antennas_; row += 2) {
+        const T real = phase.real() * y_(row, k) - phase.imag() * y_(row + 1, k);
+        const T imaginary = phase.real() * y_(row + 1, k) + phase.imag() * y_(row, k);
+        columns_(row, 2 * k) = columns_(row + 1, 2 * k + 1) = real;
+        columns_(row + 1, 2 * k) = imaginary;
+        columns_(row, 2 * k + 1) = -imaginary;
+      }
+    }
   }
 
   /// One axis's centred responses: `folded`, a row per user, and times `scale` as pairs in the columns of `whole`.
@@ -170,6 +215,8 @@ class Basis {
   std::vector<double> factors_;
   Eigen::VectorXcd phases_;  ///< From centred responses to the paper's.
   Eigen::VectorXd norms_;
+  Eigen::MatrixXcd whole_;
+  PlanarArray array_;  ///< If its elements are listed. It holds the layout's order.
 };
 
 /// The kernel that inverts a matrix with `parts` rows and columns to a user or an antenna.

@@ -103,10 +103,4 @@ struct BeamLayout {
   }
 };
 
-/// Whether mirrored antennas have the same limits, so that beams may be folded.
-inline bool is_mirrored(const Eigen::VectorXd& limits_w) {
-  return std::equal(limits_w.data(), limits_w.data() + limits_w.size(),
-                    std::make_reverse_iterator(limits_w.data() + limits_w.size()));
-}
-
 }  // namespace leomimo::detail

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <leomimo/array/beam_layout.hpp>
 #include <leomimo/array/gridding.hpp>
+#include <leomimo/array/planar_array.hpp>
 #include <numeric>
 
 namespace leomimo::detail {
 
-/// Sums of many users' responses on a large planar array, in a third of the flops and to float's rounding.
+/// Sums of many users' responses on a large Upa, in a third of the flops and to float's rounding.
 ///
 /// A response along y is a blend of those at the eight nearest nodes of a grid in v. So each node first sums its own
 /// few users' responses along x, and one small product with the nodes' responses gives the whole array's; see Gridding.
@@ -14,7 +14,9 @@ template <class T>
 class GriddedProduct {
  public:
   /// False if the plain product is better for these directions, and always in double.
-  bool assign(const Upa& array, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
+  bool assign(const PlanarArray& any, const Eigen::Ref<const Eigen::Matrix2Xd>& directions) {
+    if (any.listed() != nullptr) return false;
+    const Upa& array = any.rectangle();
     const Index users = directions.cols();
     if (sizeof(T) > 4 || array.ny < 3 * kWidth || array.nx < 2 * kWidth || users < kFewestUsers) return false;
     reserve(array, users);

@@ -2,6 +2,7 @@
 
 #include <leomimo/array/beam_squares.hpp>
 #include <leomimo/array/gridding.hpp>
+#include <leomimo/array/rectangle_beams.hpp>
 
 namespace leomimo::detail {
 
@@ -12,7 +13,7 @@ class GriddedResponses {
  public:
   /// The `directions` must be within half a period of boresight. Each response is taken its factor times.
   GriddedResponses(const Upa& array, const Eigen::Matrix2Xd& directions, const Eigen::VectorXd& factors)
-      : squares_(array, array.ny > 2 * array.nx) {
+      : parts_(array), squares_(array, array.ny > 2 * array.nx) {
     const Index gridded = squares_.swapped() ? 1 : 0;
     const Index size = directions.cols();
     const Index period = LineResponses<T>::good_period(squares_.cols(), 2 * squares_.cols());
@@ -35,33 +36,38 @@ class GriddedResponses {
     lines_.clear_padding();
   }
 
-  [[nodiscard]] Index parts_of(const Padded<T>& beams) const { return squares_.parts_of(beams); }
-
   /// out = F^T beams, with a column for each part of each beam.
   void amplitudes(const Columns<T>& beams, Index parts, Padded<T>& out) const {
     auto& scratch = RadiationScratch<T>::of_this_thread();
     out.resize(count(stencils_), parts * beams.cols);
-    for (Index i = 0; i < out.cols(); ++i) {
-      squares_.write(beams.col(i / parts), parts, i % parts, scratch.square);
-      scratch.square.clear_padding();
-      nodes_.after_transposed(scratch.square, scratch.half);
-      if (nodes_.is_long()) scratch.half.clear_padding();
-      kernels<T>().gather(scratch.half, {stencils_.data(), count(stencils_), taps_, lines_}, out.col(i));
+    for (Index k = 0; k < beams.cols; ++k) {
+      parts_.for_each_part(beams.col(k), parts, [&](Index part, const T* folded) {
+        squares_.write(folded, scratch.square);
+        scratch.square.clear_padding();
+        nodes_.after_transposed(scratch.square, scratch.half);
+        if (nodes_.is_long()) scratch.half.clear_padding();
+        kernels<T>().gather(scratch.half, stencils(), out.col(parts * k + part));
+      });
     }
   }
 
   /// beams += F amounts, for beams that are `stride` apart.
   void add(const Padded<T>& amounts, Index parts, T* beams, Index stride) const {
     auto& scratch = RadiationScratch<T>::of_this_thread();
-    for (Index i = 0; i < amounts.cols(); ++i) {
-      plain::clear(squares_.rows(), nodes_.rows(), scratch.half);
-      kernels<T>().scatter(amounts.col(i), {stencils_.data(), count(stencils_), taps_, lines_}, scratch.half);
-      nodes_.after(scratch.half, scratch.square);
-      squares_.add(scratch.square, parts, i % parts, beams + i / parts * stride);
+    for (Index k = 0; k < amounts.cols() / parts; ++k) {
+      parts_.add_parts(beams + k * stride, parts, [&](Index part, T* folded) {
+        plain::clear(squares_.rows(), nodes_.rows(), scratch.half);
+        kernels<T>().scatter(amounts.col(parts * k + part), stencils(), scratch.half);
+        nodes_.after(scratch.half, scratch.square);
+        squares_.add(scratch.square, folded);
+      });
     }
   }
 
  private:
+  [[nodiscard]] Stencils<T> stencils() const { return {stencils_.data(), count(stencils_), taps_, lines_}; }
+
+  RectangleBeams<T> parts_;
   BeamSquares<T> squares_;
   LineResponses<T> nodes_;
   std::vector<Stencil> stencils_;

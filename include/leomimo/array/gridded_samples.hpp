@@ -1,7 +1,7 @@
 #pragma once
 
 #include <leomimo/array/gridding.hpp>
-#include <leomimo/array/upa.hpp>
+#include <leomimo/array/planar_array.hpp>
 
 namespace leomimo::detail {
 
@@ -10,9 +10,10 @@ namespace leomimo::detail {
 template <class T>
 class GriddedSamples {
  public:
-  GriddedSamples(const Upa& array, const Eigen::Matrix2Xd& directions) {
-    constexpr Index kNodesPerElement =
-        4;                              // The pattern has twice the array's frequencies, and needs two nodes for each.
+  GriddedSamples(const PlanarArray& sender, const Eigen::Matrix2Xd& directions) {
+    const Upa& array = sender.rectangle();
+    // The pattern has twice the array's frequencies, and needs two nodes for each.
+    constexpr Index kNodesPerElement = 4;
     constexpr Index kSpareColumns = 3;  // With nodes in the rows of padding, no tap meets a number that is not finite.
     const Index across = LineResponses<T>::good_period(2 * array.nx - 1, kNodesPerElement * array.nx);
     const Index down = LineResponses<T>::good_period(2 * array.ny - 1, kNodesPerElement * array.ny);
@@ -32,6 +33,8 @@ class GriddedSamples {
           {static_cast<int>(column * y_.rows() + row), static_cast<int>(2 * i), static_cast<int>(2 * i + 1)});
     }
     Grid::write_taps(fractions, taps_);
+    for (Index i = 0; i < directions.size() && sender.is_tapered(); ++i)
+      taps_.view().col(i) *= static_cast<T>(sender.untaper(i % 2, directions(i)));
   }
 
   void evaluate(const Padded<T>& coefficients, Padded<T>& powers) const {

@@ -2,7 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
-#include <leomimo/array/upa.hpp>
+#include <leomimo/array/element_positions.hpp>
 #include <leomimo/kernels/normal_stream.hpp>
 
 namespace leomimo {
@@ -54,19 +54,13 @@ namespace detail {
 
 /// The frequencies on each side of the carrier at which the limits are checked. From one to the next, a pattern moves
 /// by a fifth of a beam at most.
-inline double frequencies_per_side(const Upa& array, const HardwareErrors& errors) {
+inline double frequencies_per_side(const PlanarArray& array, const HardwareErrors& errors) {
   constexpr double kStepsPerBeam = 5;
-  const double aperture = std::max(to_real(array.nx) * array.dx, to_real(array.ny) * array.dy);
-  return std::ceil(errors.fractional_bandwidth / 2 * aperture * kStepsPerBeam);
-}
-
-/// The array at `ratio` times the carrier. There it sends towards d what it would send towards `ratio` times d.
-inline Upa at_frequency(const Upa& array, double ratio) {
-  return {array.nx, array.ny, ratio * array.dx, ratio * array.dy};
+  return std::ceil(errors.fractional_bandwidth / 2 * array.widest() * kStepsPerBeam);
 }
 
 /// Those frequencies over the carrier, from one edge of the band to the other.
-inline std::vector<double> band_ratios(const Upa& array, const HardwareErrors& errors) {
+inline std::vector<double> band_ratios(const PlanarArray& array, const HardwareErrors& errors) {
   const auto side = static_cast<Index>(frequencies_per_side(array, errors));
   std::vector<double> ratios;
   for (Index i = -side; i <= side; ++i)
@@ -75,7 +69,7 @@ inline std::vector<double> band_ratios(const Upa& array, const HardwareErrors& e
 }
 
 /// draw_errors() without the checks, into the M `factors`.
-inline void write_errors(const Upa& array, const HardwareErrors& errors, Index satellite, Index draw,
+inline void write_errors(const PlanarArray& array, const HardwareErrors& errors, Index satellite, Index draw,
                          std::complex<double>* factors) {
   const Random own = Random(errors.seed).stream("array", satellite).stream("draw", draw);
   NormalStream normals(own.stream("elements"));
@@ -93,18 +87,15 @@ inline void write_errors(const Upa& array, const HardwareErrors& errors, Index s
   Random pointing = own.stream("pointing");
   const double distance = errors.pointing_rad * std::sqrt(pointing.uniform());
   const std::complex<double> shift = std::polar(distance, 2 * kPi * pointing.uniform());
-  turn_beam(array, {shift.real(), shift.imag()}, factors);
+  if (distance > 0) array.turn_beam({shift.real(), shift.imag()}, factors);
 }
 
-}  // namespace detail
-
-/// Throws std::invalid_argument, naming the error, if any is negative, not finite or beyond the model for this `array`.
-inline void validate_errors(const Upa& array, const HardwareErrors& errors) {
+inline void check_errors(const PlanarArray& array, const HardwareErrors& errors) {
   constexpr double kMostPerSide = 16;
   const auto within = [](const char* what, double value, double least, double most, const char* unit) {
     constexpr double kRounding = 1 + 1e-12;  // Of the way from degrees to radians and back.
-    detail::require(value >= least && value <= most * kRounding, what, " must be from ", least, " to ", most, unit,
-                    ", but is ", value);
+    require(value >= least && value <= most * kRounding, what, " must be from ", least, " to ", most, unit, ", but is ",
+            value);
   };
   within("the phase error", degrees(errors.phase_rad), 0, 30, " degrees");
   within("the gain error", errors.gain_db, 0, 3, " dB");
@@ -112,19 +103,41 @@ inline void validate_errors(const Upa& array, const HardwareErrors& errors) {
   within("the pointing error", degrees(errors.pointing_rad), 0, 5, " degrees");
   within("the bandwidth over the carrier of an array that squints", errors.fractional_bandwidth, 0, 0.5, "");
   within("the confidence", errors.confidence, 0.5, 0.999, "");
-  detail::require(
-      detail::frequencies_per_side(array, errors) <= kMostPerSide,
-      "a beam of this array would squint by over 6 of its widths across the band; it needs true time delay");
+  require(frequencies_per_side(array, errors) <= kMostPerSide,
+          "a beam of this array would squint by over 6 of its widths across the band; it needs true time delay");
+}
+
+inline Eigen::VectorXcd checked_draw(const PlanarArray& array, const HardwareErrors& errors, Index draw,
+                                     Index satellite) {
+  check_errors(array, errors);
+  Eigen::VectorXcd factors(array.size());
+  write_errors(array, errors, satellite, draw, factors.data());
+  return factors;
+}
+
+}  // namespace detail
+
+/// Throws std::invalid_argument, naming the error, if any is negative, not finite or beyond the model for this `array`.
+inline void validate_errors(const Upa& array, const HardwareErrors& errors) { detail::check_errors(array, errors); }
+
+/// The same for the elements at any `positions`.
+inline void validate_errors_at(const Eigen::Matrix2Xd& positions, const HardwareErrors& errors) {
+  validate_positions(positions);
+  detail::check_errors({{}, positions}, errors);
 }
 
 /// The M factors of one `draw` of the errors, pointing included: row m of a precoder is multiplied by factor m.
 /// `satellite` is the array's place in a fleet.
 inline Eigen::VectorXcd draw_errors(const Upa& array, const HardwareErrors& errors, Index draw, Index satellite = 0) {
   detail::validate_array(array);
-  validate_errors(array, errors);
-  Eigen::VectorXcd factors(array.size());
-  detail::write_errors(array, errors, satellite, draw, factors.data());
-  return factors;
+  return detail::checked_draw(array, errors, draw, satellite);
+}
+
+/// The same for the elements at any `positions`.
+inline Eigen::VectorXcd draw_errors_at(const Eigen::Matrix2Xd& positions, const HardwareErrors& errors, Index draw,
+                                       Index satellite = 0) {
+  validate_positions(positions);
+  return detail::checked_draw({{}, positions}, errors, draw, satellite);
 }
 
 }  // namespace leomimo

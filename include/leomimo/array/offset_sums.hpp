@@ -6,7 +6,7 @@ namespace leomimo::detail {
 
 /// Sums over many directions at the cost of M^2 + K M, in place of K M^2.
 ///
-/// On a planar array an entry of g g^H depends only on the offset between its two elements. So the sum of p_k g_k g_k^H
+/// On a Upa an entry of g g^H depends only on the offset between its two elements. So the sum of p_k g_k g_k^H
 /// is fixed by one number Z for each offset, and g_k^H Q g_k needs only the sums of Q along each offset. Those are a
 /// Radiation's coefficients in another basis, and DirectionSamples goes between them and the directions.
 ///
@@ -15,10 +15,12 @@ namespace leomimo::detail {
 template <class T>
 class OffsetSums {
  public:
-  void assign(const Upa& array, const Eigen::Matrix2Xd& directions) {
-    array_ = array;
+  static bool suits(const PlanarArray& array) { return array.listed() == nullptr; }
+
+  void assign(const PlanarArray& array, const Eigen::Matrix2Xd& directions) {
+    array_ = array.rectangle();
     samples_.assign(array, directions.data(), directions.cols(), true);
-    by_offset_.resize(to_size((2 * array.nx - 1) * (2 * array.ny - 1)));
+    by_offset_.resize(to_size((2 * array_.nx - 1) * (2 * array_.ny - 1)));
   }
 
   /// out = the sum of powers_k f_k f_k^T.

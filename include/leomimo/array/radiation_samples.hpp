@@ -14,10 +14,12 @@ template <class T>
 class DirectionSamples {
  public:
   /// `directions` holds `size` pairs (u, v). With `store_all`, it keeps their responses however large they are.
-  void assign(const Upa& array, const double* directions, Index size, bool store_all = false) {
+  void assign(const PlanarArray& array, const double* directions, Index size, bool store_all = false) {
     array_ = array;
     size_ = size;
-    block_ = store_all ? size : std::max<Index>(kMostStoredResponses / (2 * (array.nx + array.ny)) / 16 * 16, 16);
+    block_ = store_all ? size
+                       : std::max<Index>(
+                             kMostStoredResponses / (2 * (array.rectangle().nx + array.rectangle().ny)) / 16 * 16, 16);
     if (stored()) return write_block(directions, size, x_, y_);
     directions_.assign(directions, directions + 2 * size);
   }
@@ -48,8 +50,14 @@ class DirectionSamples {
   [[nodiscard]] bool stored() const { return size_ <= block_; }
 
   void write_block(const double* directions, Index size, Padded<T>& x, Padded<T>& y) const {
-    kernels<T>().axis_responses(2 * array_.nx - 1, array_.dx, directions, 2, size, x);
-    kernels<T>().axis_responses(2 * array_.ny - 1, array_.dy, directions + 1, 2, size, y);
+    const Upa& nodes = array_.rectangle();
+    kernels<T>().axis_responses(2 * nodes.nx - 1, nodes.dx, directions, 2, size, x);
+    kernels<T>().axis_responses(2 * nodes.ny - 1, nodes.dy, directions + 1, 2, size, y);
+    if (!array_.is_tapered()) return;
+    Vector<T> factors(size);
+    for (Index i = 0; i < size; ++i)
+      factors[i] = static_cast<T>(array_.untaper({directions[2 * i], directions[2 * i + 1]}));
+    x.view().array().colwise() *= factors.array();
   }
 
   template <class Work>
@@ -63,7 +71,7 @@ class DirectionSamples {
     }
   }
 
-  Upa array_;
+  PlanarArray array_;
   Index size_ = 0, block_ = 0;
   std::vector<double> directions_;
   Padded<T> x_, y_;

@@ -6,7 +6,7 @@ namespace leomimo::detail {
 
 /// Responses of an array: by direction if it is planar, and otherwise as they were measured.
 struct Responses {
-  Upa array;
+  PlanarArray array;
   Eigen::Matrix2Xd directions{};
   Eigen::MatrixXcd measured{};  ///< It has rows only if the array is not planar.
 
@@ -16,7 +16,7 @@ struct Responses {
 
   /// The M entries of response k.
   void write(Index k, std::complex<double>* out) const {
-    if (planar()) return write_response(array, directions(0, k), directions(1, k), out);
+    if (planar()) return array.write_response(directions(0, k), directions(1, k), out);
     std::copy_n(&measured(0, k), antennas(), out);
   }
 
@@ -41,18 +41,25 @@ struct Responses {
     return all;
   }
 
+  /// The fewest that beams need under these limits on the antennas; see BeamLayout.
+  [[nodiscard]] Index parts(const Eigen::VectorXd& limits_w = {}) const { return planar() ? array.parts(limits_w) : 2; }
+
+  /// These responses must outlive it.
+  [[nodiscard]] BeamLayout layout(Index parts) const {
+    return planar() ? array.layout(parts) : BeamLayout{antennas(), 2};
+  }
+
+  template <class T>
+  void write_basis(Basis<T>& basis, Index parts) const {
+    planar() ? basis.assign(array, directions, parts) : basis.assign(measured);
+  }
+
   /// Writes `parts` columns f for each response g, such that |g^H w|^2 is the sum of (f . w)^2 for w in that layout.
   template <class T>
   void write_columns(Index parts, Padded<T>& out) const {
     if (size() == 0) return out.resize(parts * antennas(), 0);
     Basis<T> basis;
-    if (parts == 1) {
-      basis.assign(array, directions);
-    } else {
-      Eigen::MatrixXcd whole(antennas(), size());
-      for (Index k = 0; k < size(); ++k) write(k, &whole(0, k));
-      basis.assign(whole);
-    }
+    write_basis(basis, parts);
     std::vector<double> lengths;
     for (Index j = 0; j < parts * size(); ++j) lengths.push_back(std::sqrt(basis.norms()[j / parts]));
     kernels<T>().select(basis.columns(), {count(lengths), nullptr, lengths.data()}, out);

@@ -54,8 +54,10 @@ class Spreading {
         slots_(slots),
         members_(problem.satellites.size()) {
     overlaps_.reserve(problem.satellites.size());
-    for (const FleetSatellite& satellite : problem.satellites) overlaps_.emplace_back(problem.array, satellite.links);
+    const Upa lookalike = array_of(problem).lookalike();
+    for (const FleetSatellite& satellite : problem.satellites) overlaps_.emplace_back(lookalike, satellite.links);
     for (std::size_t k = 0; k < servers.size(); ++k) {
+      known_leaks_.emplace_back(2 * choices[k].size());
       if (const Choice* const own = find_choice(choices[k], servers[k])) join(*own);
     }
   }
@@ -75,7 +77,7 @@ class Spreading {
     }
   }
 
-  /// What the objective gains if the user joins a satellite that does not have it.
+  /// What the objective gains if the user joins a satellite that does not have it. Threads may ask for different users.
   [[nodiscard]] double gain_of_joining(const Choice& choice) const {
     const std::vector<Member>& members = members_[to_size(choice.satellite)];
     const Index n = count(members) + 1;
@@ -121,11 +123,15 @@ class Spreading {
     constexpr double kForeignWeight = 1.5;  // What is not spared costs those users some rate as well.
     const LinkOverlaps& overlaps = overlaps_[to_size(own.satellite)];
     Member made{&own, snr(own, n)};
+    const std::size_t k = to_size(own.link->user);
+    auto& [loudness, known_leak] = known_leaks_[k][to_size(2 * (&own - choices_[k].data()) + n % 2)];
+    if (std::exchange(loudness, made.loudness) == made.loudness) return {&own, made.loudness, known_leak};
     const double heard = made.loudness * std::pow(to_real(problem_.terminal.size()), -kSideLobeExponent);
     overlaps.for_each_in_lobe(*own.link, [&](const Link& other) {
       if (!choices_[to_size(other.user)].empty())
         made.leak += kForeignWeight * leak(overlaps.between(*own.link, other), heard);
     });
+    known_leak = made.leak;
     return made;
   }
 
@@ -221,6 +227,8 @@ class Spreading {
   Index beams_, slots_;
   std::vector<std::vector<Member>> members_;
   std::vector<LinkOverlaps> overlaps_;
+  /// For each of a user's choices, the last two loudnesses with their leaks. A search comes back to the same few.
+  mutable std::vector<std::vector<std::pair<double, double>>> known_leaks_;
   double total_ = 0;  ///< Of their terms.
 };
 

@@ -32,7 +32,7 @@ IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std:
   const Association association(problem, servers);
   IndependentDesign result;
   result.servers = servers;
-  result.precoder.setZero(problem.array.size(), problem.users);
+  result.precoder.setZero(problem.antennas(), problem.users);
   result.expected_rates.setZero(problem.users);
   for_each_satellite(problem, [&](std::size_t s) {
     if (association.members[s].empty()) return;

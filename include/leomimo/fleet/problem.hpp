@@ -39,6 +39,12 @@ struct FleetProblem {
   Eigen::VectorXd weights;                 ///< Empty means all 1.
   std::vector<FleetSatellite> satellites;  ///< Those that may serve somebody.
   Index sites = 0;                         ///< Protected ones. On each, the satellites' shares of their caps add up.
+  Eigen::Matrix2Xd element_positions{};    ///< As in Problem. If not empty, replaces `array`.
+
+  /// Of each satellite, M.
+  [[nodiscard]] Index antennas() const {
+    return element_positions.size() > 0 ? element_positions.cols() : array.size();
+  }
 };
 
 /// Who serves whom, with what beams, and what that achieves.
@@ -78,16 +84,17 @@ struct UnreachableUser {
 /// Throws std::invalid_argument, naming the satellite and the field, unless the fleet's solvers accept `problem`.
 inline void validate_fleet(const FleetProblem& problem) {
   using detail::require;
-  detail::validate_array(problem.array);
+  detail::validate_array_of(problem);
   detail::validate_array(problem.terminal);
   detail::require_count(problem.users, 1, limits::kUsers, "the number of users");
-  detail::require_product({problem.users, problem.array.size()}, 1, limits::kEntries, "antennas times users");
+  detail::require_product({problem.users, problem.antennas()}, 1, limits::kEntries, "antennas times users");
   detail::require_count(problem.sites, 0, limits::kSites, "the number of protected sites");
   require(problem.total_power_w >= limits::kLeastPowerW && problem.total_power_w <= limits::kMostPowerW,
           "total_power_w must be from 1e-30 to 1e30, but is ", problem.total_power_w);
   detail::validate_links(problem);
   Problem planar;
   planar.array = problem.array;
+  planar.element_positions = problem.element_positions;
   Index links = 0;
   for (std::size_t s = 0; s < problem.satellites.size(); ++s) {
     const FleetSatellite& satellite = problem.satellites[s];
@@ -172,9 +179,13 @@ inline std::vector<Index> users_with_servers(const std::vector<Index>& servers) 
 inline Problem problem_along(const FleetProblem& fleet, const std::vector<const Link*>& links,
                              const Eigen::MatrixXcd& steering = {}) {
   const Index n = count(links);
-  Problem part{fleet.array,         Eigen::Matrix2Xd(2, n),
-               Eigen::VectorXd(n),  Eigen::VectorXd(n),
-               fleet.total_power_w, Eigen::MatrixXcd(steering.rows(), steering.size() > 0 ? n : 0)};
+  Problem part{fleet.array,
+               Eigen::Matrix2Xd(2, n),
+               Eigen::VectorXd(n),
+               Eigen::VectorXd(n),
+               fleet.total_power_w,
+               Eigen::MatrixXcd(steering.rows(), steering.size() > 0 ? n : 0),
+               fleet.element_positions};
   for (Index i = 0; i < n; ++i) {
     const Link& link = *links[to_size(i)];
     part.directions(0, i) = link.u;

@@ -19,10 +19,10 @@ inline std::vector<double> directions_of(const std::vector<Link>& links) {
 /// What the users of a fleet receive.
 template <class Real = double>
 struct FleetReception {
-  /// One of the errors' draws, with the array at its frequency.
+  /// One of the errors' draws, and its frequency over the carrier.
   struct Draw {
     Index number;
-    Upa array;
+    double ratio;
   };
 
   Reception reception;
@@ -34,20 +34,21 @@ struct FleetReception {
   FleetReception(const FleetProblem& problem, const Association& association, const Eigen::MatrixXcd& precoder,
                  const Eigen::MatrixXcd& steering = {}, const Draw* draw = nullptr)
       : powers_w(problem.satellites.size()), gains(problem.satellites.size()) {
-    const Upa& array = draw != nullptr ? draw->array : problem.array;
+    const double ratio = draw != nullptr ? draw->ratio : 1;
+    const PlanarArray array = steering.size() > 0 ? PlanarArray() : array_of(problem).exact();
     reception.signal.setZero(problem.users);
     reception.interference.setZero(problem.users);
     const bool several = problem.satellites.size() > 1;
-    const Radiation<Real> radiation = several ? Radiation<Real>(problem.array) : Radiation<Real>();
+    const Radiation<Real> radiation = several ? Radiation<Real>(array) : Radiation<Real>();
     for_each_satellite(problem, [&](std::size_t s) {
       if (association.members[s].empty()) return;
       const std::vector<Link>& links = problem.satellites[s].links;
       Eigen::MatrixXcd beams = association.beams(precoder, s);
       if (draw != nullptr)
-        beams = with_errors(problem.array, errors_of(problem), static_cast<Index>(s), draw->number, std::move(beams));
+        beams = with_errors(array, errors_of(problem), static_cast<Index>(s), draw->number, std::move(beams));
       static thread_local DirectionSamples<Real> samples;
       Problem served = problem_along(problem, association.members[s], steering);
-      served.array = array;
+      served.directions *= ratio;
       const Reception own = reception_of<Real>(served, beams, draw != nullptr);
       for (Index i = 0; i < beams.cols(); ++i) {
         reception.signal[association.members[s][to_size(i)]->user] = own.signal[i];
@@ -55,7 +56,7 @@ struct FleetReception {
       }
       if (!several) return;
       Padded<Real> powers = Padded<Real>::slim();
-      samples.assign(array, directions_of(links).data(), count(links));
+      samples.assign(array.at_frequency(ratio), directions_of(links).data(), count(links));
       samples.evaluate(radiation_of(radiation, beams), powers);
       for (std::vector<double>* each : {&powers_w[s], &gains[s]}) each->reserve(links.size());
       for (Index i = 0; i < count(links); ++i) {
@@ -79,8 +80,8 @@ DrawnReception drawn_reception(const FleetProblem& problem, const Association& a
                                const Eigen::MatrixXcd& precoder, const Eigen::MatrixXcd& steering = {}) {
   const HardwareErrors errors = errors_of(problem);
   return {
-      problem.array, errors, [&](Index number, const Upa& array) {
-        const typename FleetReception<Real>::Draw draw{number, array};
+      errors, [&](Index number, double ratio) {
+        const typename FleetReception<Real>::Draw draw{number, ratio};
         return FleetReception<Real>(problem, association, precoder, steering, errors.any() ? &draw : nullptr).reception;
       }};
 }
@@ -102,8 +103,8 @@ inline void set_rates(const FleetProblem& problem, Eigen::VectorXd rates, FleetD
 }
 
 inline void validate_fleet_precoder(const FleetProblem& problem, const Eigen::MatrixXcd& precoder) {
-  require(precoder.rows() == problem.array.size() && precoder.cols() == problem.users, "precoder is ", precoder.rows(),
-          " x ", precoder.cols(), " for ", problem.array.size(), " antennas and ", problem.users, " users");
+  require(precoder.rows() == problem.antennas() && precoder.cols() == problem.users, "precoder is ", precoder.rows(),
+          " x ", precoder.cols(), " for ", problem.antennas(), " antennas and ", problem.users, " users");
   for (Index i = 0; i < precoder.size(); ++i) {
     require(std::abs(precoder(i).real()) + std::abs(precoder(i).imag()) < 1e30,
             "precoder must be finite, but the column of user ", i / precoder.rows(), " is not");

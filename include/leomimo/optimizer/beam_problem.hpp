@@ -19,10 +19,9 @@ class BeamProblem {
   BeamProblem(const std::vector<TransmitterSpec>& specs, Receivers& receivers)
       : specs_(specs), receivers_(receivers), transmitters_(specs.size()), prices_(specs.size()) {
     const Responses& first = specs.front().listeners;
-    const bool folded = first.planar() && std::all_of(specs.begin(), specs.end(), [](const TransmitterSpec& spec) {
-                          return is_mirrored(spec.limits.antenna_limits_w);
-                        });
-    array_ = {{first.antennas(), folded ? 1 : 2}, first.planar() ? Radiation<T>(first.array) : Radiation<T>()};
+    Index parts = 1;
+    for (const TransmitterSpec& spec : specs) parts = std::max(parts, first.parts(spec.limits.antenna_limits_w));
+    array_ = {first.layout(parts), first.planar() ? Radiation<T>(first.array) : Radiation<T>()};
     for_each([&](std::size_t s) { transmitters_[s].assign(specs[s], array_); });
     for (const Transmitter<T>& transmitter : transmitters_) offsets_.push_back(offsets_.back() + transmitter.size());
     for_each_site(

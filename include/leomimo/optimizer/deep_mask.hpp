@@ -12,6 +12,7 @@ struct DeepMask {
   Eigen::VectorXd depths{}, caps_w{};  ///< Of each.
   double usual_cap_w = 0;              ///< The mask's median.
   double shallow_weight = kInfinity;   ///< A larger weight is deep.
+  double deepest = 0;                  ///< The largest depth, as the pattern's rounding meets it.
 
   [[nodiscard]] bool empty() const { return depths.size() == 0; }
 };
@@ -25,13 +26,13 @@ inline DeepMask find_deep_part(const MaskWeights& mask, double total_power_w) {
   constexpr double kDepthPerWeight = 3;  // Beside the typical one, since a deep cap binds more often.
   constexpr double kShallow = 0.7;       // Times the typical weight.
   constexpr Index kMostAnchors = 1500;   // Beyond the deepest so many, they would cost more steps than they save.
-  const Upa& array = mask.array;
-  const auto cells_in_patch = [&](const MaskAxis& axis, Index elements) {
+  const PlanarArray& array = mask.array;
+  const auto cells_in_patch = [&](const MaskAxis& axis, double elements) {
     if (elements == 1) return axis.cells.size;
-    return std::max<Index>(std::lround(kPatch * to_real(axis.cells.period) / to_real(elements)), 1);
+    return std::max<Index>(std::lround(kPatch * to_real(axis.cells.period) / elements), 1);
   };
-  const Index across = cells_in_patch(mask.u, array.nx);
-  const Index down = cells_in_patch(mask.v, array.ny);
+  const Index across = cells_in_patch(mask.u, array.elements_along(0));
+  const Index down = cells_in_patch(mask.v, array.elements_along(1));
   const Index patches_down = (mask.v.cells.size - 1) / down + 1;
   std::vector<std::pair<float, Index>> patches(to_size(((mask.u.cells.size - 1) / across + 1) * patches_down));
   std::vector<char> on_disc(patches.size());
@@ -60,9 +61,11 @@ inline DeepMask find_deep_part(const MaskWeights& mask, double total_power_w) {
   for (Index i = 0; i < size; ++i) {
     const auto [weight, sample] = patches[to_size(i)];
     const std::complex<double> at = mask.direction(sample);
-    deep.anchors.directions.col(i) << std::remainder(at.real(), 1 / array.dx), std::remainder(at.imag(), 1 / array.dy);
+    deep.anchors.directions.col(i) << std::remainder(at.real(), 1 / array.rectangle().dx),
+        std::remainder(at.imag(), 1 / array.rectangle().dy);
     deep.caps_w[i] = 1 / (mask.unit * weight);
     deep.depths[i] = kDepthPerWeight / (deep.caps_w[i] * typical);
+    deep.deepest = std::max(deep.deepest, deep.depths[i] * array.untaper(mask.clip(at)));
   }
   return deep;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/array/gridded_responses.hpp>
+#include <leomimo/array/response_products.hpp>
 #include <leomimo/core/lazy.hpp>
 #include <leomimo/optimizer/deep_mask.hpp>
 
@@ -10,39 +10,34 @@ namespace leomimo::detail {
 
 inline constexpr double kMostDepth = 1e9;  ///< Beyond it, an inverse would be lost in double's rounding.
 
-/// U^T U, or F^T U for the responses F `towards` other directions. Each is the entrywise product of the two axes' own.
+/// U^T U, or F^T U for the responses F `towards` other directions, with so many `columns` for each response.
 template <class Real>
-Padded<Real> deep_overlaps(const DeepMask& deep, const Responses* towards = nullptr) {
-  const Kernels<Real>& run = kernels<Real>();
-  const Upa& array = deep.anchors.array;
-  std::array<Padded<Real>, 2> products;
-  Padded<Real> anchors;
-  Padded<Real> others;
-  for (const auto& [axis, n, spacing] : {std::tuple{0, array.nx, array.dx}, {1, array.ny, array.dy}}) {
-    run.axis_responses(n, spacing, deep.anchors.directions.data() + axis, 2, deep.anchors.size(), anchors);
-    if (towards != nullptr)
-      run.axis_responses(n, spacing, towards->directions.data() + axis, 2, towards->size(), others);
-    run.multiply(towards != nullptr ? others : anchors, transposed(anchors), products[to_size(axis)]);
-  }
-  run.hadamard(products[0], products[1], products[0]);
-  const Eigen::VectorXd roots = deep.depths.cwiseMin(kMostDepth).cwiseSqrt();
-  anchors.assign(roots);
-  run.scale(products[0], {roots.size(), nullptr, roots.data()}, towards != nullptr ? nullptr : anchors.col(0),
-            products[1]);
-  return std::move(products[1]);
+Padded<Real> deep_overlaps(const DeepMask& deep, Index columns, const Responses* towards = nullptr) {
+  Padded<Real> overlaps;
+  write_overlaps(towards != nullptr ? *towards : deep.anchors, deep.anchors, columns, overlaps);
+  const Eigen::VectorXd roots =
+      deep.depths.cwiseMin(kMostDepth).cwiseSqrt().transpose().replicate(columns, 1).reshaped();
+  Padded<Real> row_factors;
+  row_factors.assign(roots);
+  Padded<Real> scaled;
+  kernels<Real>().scale(overlaps, {roots.size(), nullptr, roots.data()},
+                        towards != nullptr ? nullptr : row_factors.col(0), scaled);
+  return scaled;
 }
 
 /// g^H Q^-1 g for each of the responses `towards`, by Woodbury's identity.
 template <class Real>
 Eigen::VectorXd kept_beside(const DeepMask& deep, const Responses& towards) {
   Eigen::VectorXd kept = Eigen::VectorXd::Ones(towards.size());
+  const Index columns = towards.parts();
   Padded<Real> inverse;
   Padded<Real> product;
-  if (deep.empty() || !kernels<Real>().invert(deep_overlaps<Real>(deep), 1, inverse, product)) return kept;
-  const Padded<Real> overlaps = deep_overlaps<Real>(deep, &towards);
+  if (deep.empty() || !kernels<Real>().invert(deep_overlaps<Real>(deep, columns), 1, inverse, product)) return kept;
+  const Padded<Real> overlaps = deep_overlaps<Real>(deep, columns, &towards);
   kernels<Real>().multiply(overlaps, as_is(inverse), product);
   kernels<Real>().row_dots(product, overlaps, nullptr, inverse);
-  return kept - inverse.view().col(0);
+  for (Index k = 0; k < kept.size(); ++k) kept[k] -= inverse(columns * k, 0);
+  return kept;
 }
 
 /// Multiplies beams by I - U C U^T, which is Q^-1 for C = (I + U^T U)^-1.
@@ -52,12 +47,14 @@ Eigen::VectorXd kept_beside(const DeepMask& deep, const Responses& towards) {
 template <class T>
 class DeepInverse {
  public:
-  DeepInverse(const DeepMask& deep, bool root)
-      : responses_(deep.anchors.array, deep.anchors.directions, deep.depths.cwiseMin(kMostDepth).cwiseSqrt()),
+  /// See columns_per_response() for the `columns`.
+  DeepInverse(const DeepMask& deep, bool root, Index columns)
+      : antennas_(deep.anchors.antennas()),
+        responses_(deep.anchors, deep.depths.cwiseMin(kMostDepth).cwiseSqrt(), columns),
         rooms_w_(deep.caps_w.cwiseProduct(deep.depths.cwiseMin(kMostDepth))) {
     constexpr double kFirstT = 1.5, kNextT = 8;
     using Real = DoubleWith<T>;
-    const Padded<Real> gram = deep_overlaps<Real>(deep);
+    const Padded<Real> gram = deep_overlaps<Real>(deep, columns);
     Padded<Real> sum;
     Padded<Real> inverse;
     Padded<Real> scratch;
@@ -85,19 +82,23 @@ class DeepInverse {
     static thread_local Padded<T> amounts;
     Columns<T> columns(shape);
     columns.data = beams;
-    const Index parts = responses_.parts_of(shape);
+    const Index parts = shape.rows() / antennas_;
     responses_.amplitudes(columns, parts, amplitudes);
     if (unit_w > 0) {
       kernels<T>().row_dots(amplitudes, amplitudes, nullptr, amounts);
-      for (Index i = 0; i < amplitudes.rows(); ++i)
-        amplitudes.view().row(i) *=
-            static_cast<T>(1 - std::sqrt(std::min(rooms_w_[i] / (unit_w * amounts(i, 0) + kTiniest), 1.0)));
+      const Index each = amplitudes.rows() / rooms_w_.size();
+      for (Index i = 0; i < rooms_w_.size(); ++i) {
+        const double power = amounts.view().middleRows(each * i, each).sum();
+        amplitudes.view().middleRows(each * i, each) *=
+            static_cast<T>(1 - std::sqrt(std::min(rooms_w_[i] / (unit_w * power + kTiniest), 1.0)));
+      }
     }
     kernels<T>().multiply(core_, as_is(amplitudes), amounts);
     responses_.add(amounts, parts, beams, shape.stride());
   }
 
-  GriddedResponses<T, sizeof(T) == 4 ? 4 : 8> responses_;
+  Index antennas_;
+  ResponseProducts<T, sizeof(T) == 4 ? 4 : 8> responses_;
   Eigen::VectorXd rooms_w_;             ///< The caps on the powers along U.
   Padded<T> core_ = Padded<T>::slim();  ///< -C.
 };
@@ -108,13 +109,16 @@ class DeepPreconditioner : public DeepMask {
  public:
   explicit DeepPreconditioner(DeepMask deep) : DeepMask(std::move(deep)) {}
 
+  /// For beams of so many `parts`.
   template <class T>
-  [[nodiscard]] const DeepInverse<T>& inverse(bool root) const {
-    return std::get<Lazy<DeepInverse<T>>>(inverses_[root ? 1 : 0]).get(*this, root);
+  [[nodiscard]] const DeepInverse<T>& inverse(bool root, Index parts) const {
+    const Index columns = columns_per_response(anchors.array, parts);
+    return std::get<Lazy<DeepInverse<T>>>(inverses_[to_size(2 * (columns - 1) + (root ? 1 : 0))])
+        .get(*this, root, columns);
   }
 
  private:
-  std::array<std::tuple<Lazy<DeepInverse<FloatWith<Real>>>, Lazy<DeepInverse<Real>>>, 2> inverses_;
+  std::array<std::tuple<Lazy<DeepInverse<FloatWith<Real>>>, Lazy<DeepInverse<Real>>>, 4> inverses_;
 };
 
 }  // namespace leomimo::detail

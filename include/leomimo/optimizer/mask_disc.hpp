@@ -2,7 +2,7 @@
 
 #include <leomimo/array/line_responses.hpp>
 #include <leomimo/array/mask.hpp>
-#include <leomimo/array/upa.hpp>
+#include <leomimo/array/planar_array.hpp>
 
 namespace leomimo::detail {
 
@@ -48,15 +48,15 @@ struct MaskAxis {
 /// A mask over its disc, with the lattice that an array needs on it. A direction is u + j v.
 class MaskDisc {
  public:
-  Upa array;
+  PlanarArray array;
   Mask mask;
   MaskAxis u, v;
 
-  MaskDisc(const Upa& given_array, Mask given_mask)
-      : array(given_array),
+  MaskDisc(PlanarArray given_array, Mask given_mask)
+      : array(std::move(given_array)),
         mask(checked(std::move(given_mask))),
-        u(array.nx, array.dx, mask.radius),
-        v(array.ny, array.dy, mask.radius) {
+        u(array.rectangle().nx, array.rectangle().dx, mask.radius),
+        v(array.rectangle().ny, array.rectangle().dy, mask.radius) {
     constexpr Index kMostDirections = 60'000'000;  // They take about 600 MB while the mask is sampled.
     require_product({u.size(), v.size()}, 1, kMostDirections,
                     "the number of directions that the mask needs on this array");

@@ -20,11 +20,22 @@ class MaskPeaks {
   /// `coefficients` are the beams' Radiation. Both arguments must outlive it.
   MaskPeaks(const MaskGrid<Real>& mask, const Padded<Real>& coefficients) : mask_(mask), coefficients_(coefficients) {}
 
+  /// The highest() of any M x K `precoder`. Where the mask's rectangle only comes close, the peaks climb on an exact
+  /// one.
+  template <class Scalar>
+  static Peak highest_of(const MaskGrid<Real>& mask, const ComplexMatrix<Scalar>& precoder) {
+    const Padded<Real> coefficients = radiation_of(Radiation<Real>(mask.array), precoder);
+    MaskPeaks peaks(mask, coefficients);
+    if (!mask.array.is_exact()) peaks.exact_ = radiation_of(Radiation<Real>(mask.array.exact()), precoder);
+    return peaks.highest();
+  }
+
   /// The largest usage in any direction, to about 0.001 dB.
   [[nodiscard]] Peak highest() const {
     constexpr double kShortestMove = 1e-6;  // In steps of the lattice.
     constexpr double kAccuracy = 5e-5;      // 0.0002 dB.
     std::vector<Peak> peaks = sampled_peaks(1);
+    if (exact_) measure_anew(peaks);
     Peak top = peaks.empty() ? Peak() : peaks.front();
     for (double length = kFirstMove; !peaks.empty() && length > kShortestMove; length *= kMoveShrink) {
       const std::vector<double> hopes = climb(length, peaks);
@@ -143,6 +154,22 @@ class MaskPeaks {
     }
   }
 
+  [[nodiscard]] Padded<Real> powers_at(const std::vector<std::complex<double>>& directions) const {
+    static thread_local DirectionSamples<Real> samples;
+    Padded<Real> powers = Padded<Real>::slim();
+    samples.assign(exact_ ? mask_.array.exact() : mask_.array, reinterpret_cast<const double*>(directions.data()),
+                   count(directions));
+    samples.evaluate(exact_ ? *exact_ : coefficients_, powers);
+    return powers;
+  }
+
+  void measure_anew(std::vector<Peak>& peaks) const {
+    std::vector<std::complex<double>> directions(peaks.size());
+    std::transform(peaks.begin(), peaks.end(), directions.begin(), [](const Peak& peak) { return peak.at; });
+    const Padded<Real> powers = powers_at(directions);
+    for (std::size_t i = 0; i < peaks.size(); ++i) peaks[i].usage = powers.col(0)[i] * mask_.weight(peaks[i].at);
+  }
+
   static void keep_hopeful(const std::vector<double>& hopes, double least, std::vector<Peak>& peaks) {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < peaks.size(); ++i) {
@@ -156,10 +183,7 @@ class MaskPeaks {
     InterruptCheck::poll();
     std::vector<std::complex<double>> moves;
     for (const Peak& peak : peaks) list_neighbours(peak, length, moves);
-    static thread_local DirectionSamples<Real> samples;
-    Padded<Real> powers = Padded<Real>::slim();
-    samples.assign(mask_.array, reinterpret_cast<const double*>(moves.data()), count(moves));
-    samples.evaluate(coefficients_, powers);
+    const Padded<Real> powers = powers_at(moves);
     std::vector<double> hopes;
     for (std::size_t i = 0; i < peaks.size(); ++i) {
       double lowest = peaks[i].usage;
@@ -195,6 +219,7 @@ class MaskPeaks {
 
   const MaskGrid<Real>& mask_;
   const Padded<Real>& coefficients_;
+  std::optional<Padded<Real>> exact_;  ///< Those on the array's exact rectangle.
 };
 
 }  // namespace leomimo::detail

@@ -19,6 +19,7 @@ struct WorkingSet {
   std::vector<Index> extras;
   std::vector<Stencil> stencils;
   Padded<T> taps, weights = Padded<T>::slim(), powers = Padded<T>::slim();
+  Padded<T> untapers = Padded<T>::slim();  ///< Of each, if the array is tapered. The powers have them already.
 
   [[nodiscard]] double samples_per_beam() const {
     return std::pow(MaskAxis::kCellsPerBeam * (MaskWeights::kSide - 2 * skipped), 2);
@@ -81,13 +82,14 @@ class MaskSampler {
     EvenDirections down = mask.v.cells;
     across.size += 3;
     down.size = round_up(down.size + 1 + kTaps, Padded<T>::kLine) - kTaps;
-    Grid::assign_nodes(2 * mask.array.nx - 1, across, x_);
-    Grid::assign_nodes(2 * mask.array.ny - 1, down, y_);
+    Grid::assign_nodes(2 * mask.array.rectangle().nx - 1, across, x_);
+    Grid::assign_nodes(2 * mask.array.rectangle().ny - 1, down, y_);
     Grid::write_taps(std::vector<T>{T(2) / 3, 0, T(1) / 3}, taps_);
     reversed_taps_.assign(taps_.view().colwise().reverse());
     for (Padded<T>* each : {&middle_weights_, &bounding_weights_}) plain::clear(y_.rows(), mask.u.cells.size, *each);
     spots_.reserve(mask.extras.size());
     for (const std::complex<double> at : mask.extras) spots_.push_back(spot_of(at));
+    if (mask.array.is_tapered()) list_untapers();
     has_extras_.resize(to_size(middle_weights_.numbers()));
     for (Index i = 0; i < mask.u.cells.size; ++i) {
       for (Index j = 0; j < mask.v.cells.size; ++j) {
@@ -95,8 +97,11 @@ class MaskSampler {
         bounding_weights_(j, i) = static_cast<T>(kRiseInCell / 2 * mask.weights[to_size(mask.heaviest(i, j))]);
         mask.for_each_extra(i, j, [&](Index /*sample*/) { has_extras_[to_size(i * y_.rows() + j)] = 1; });
       }
+      if (mask.array.is_tapered()) untaper_cells(i);
     }
   }
+
+  [[nodiscard]] const PlanarArray& array() const { return mask_.array; }
 
   void evaluate(const Padded<T>& coefficients, const Request& request, WorkingSet<T>& set) const {
     const Kernels<T>& run = kernels<T>();
@@ -125,6 +130,7 @@ class MaskSampler {
     });
     list_stencils(request.own, set.weights.col(0) + lattice, set);
     run.gather(work.nodes, {set.stencils.data(), others, set.taps, set.taps}, set.powers.col(0) + lattice);
+    if (mask_.array.is_tapered()) untaper(request.own, set);
   }
 
   /// Adds to `slopes` the gradient in C of `factor` times the sum of `prices` times the set's powers.
@@ -132,6 +138,11 @@ class MaskSampler {
     const Kernels<T>& run = kernels<T>();
     Scratch& work = scratch();
     const Index stride = y_.rows();
+    if (mask_.array.is_tapered()) {
+      plain::clear(set.untapers.rows(), 1, work.prices);
+      run.add_products(prices, set.untapers.col(0), set.untapers.stride(), work.prices.col(0));
+      prices = work.prices.col(0);
+    }
     // Each has a column before the first, which the reversed taps reach into.
     for (Index b = set.skipped; b < kSide - set.skipped; ++b)
       plain::clear(stride, x_.rows() + 1, work.filtered[to_size(b)]);
@@ -156,8 +167,13 @@ class MaskSampler {
   [[nodiscard]] double rough_usage(const Padded<T>& coefficients, double most_weight = kInfinity) const {
     const T* const middles = find_middles(coefficients);
     double most = 0;
-    for (Index i = 0; i < middle_weights_.numbers(); ++i)
-      most = std::max(most, middles[i] * std::min<double>(middle_weights_(i, 0), most_weight));
+    for (Index i = 0; i < middle_weights_.cols(); ++i) {
+      for (Index j = 0; j < mask_.v.cells.size; ++j) {
+        const double untaper = mask_.array.is_tapered() ? untapers_[0](i, 1) * untapers_[1](j, 1) : 1;
+        most =
+            std::max(most, middles[i * y_.rows() + j] * std::min<double>(middle_weights_(j, i), most_weight * untaper));
+      }
+    }
     return most;
   }
 
@@ -169,7 +185,7 @@ class MaskSampler {
   using Strip = typename WorkingSet<T>::Strip;
 
   struct Scratch {
-    Padded<T> half, nodes, middles;
+    Padded<T> half, nodes, middles, prices = Padded<T>::slim();
     std::array<Padded<T>, kSide> filtered;  ///< The nodes blended along v, for each place in a cell.
     std::vector<int> cells;
     std::vector<T> fractions;
@@ -178,6 +194,41 @@ class MaskSampler {
   static Scratch& scratch() {
     static thread_local Scratch own;
     return own;
+  }
+
+  [[nodiscard]] T untaper_at(std::complex<double> at) const { return static_cast<T>(mask_.array.untaper(at)); }
+
+  void list_untapers() {
+    for (const Index axis : {0, 1}) {
+      const MaskAxis& along = axis == 0 ? mask_.u : mask_.v;
+      Padded<T>& own = untapers_[to_size(axis)];
+      plain::clear(along.cells.size, kSide, own);
+      for (Index i = 0; i < along.folded_size(); ++i) {
+        const double direction = std::clamp(along.at(i), -mask_.mask.radius, mask_.mask.radius);
+        own(i / kSide, i % kSide) = static_cast<T>(mask_.array.untaper(axis, direction));
+      }
+    }
+    for (const std::complex<double> at : mask_.extras) extra_untapers_.push_back(untaper_at(at));
+  }
+
+  /// The weights that screen line i of the cells meet the rectangle's own power.
+  void untaper_cells(Index i) {
+    for (Index j = 0; j < mask_.v.cells.size; ++j) {
+      middle_weights_(j, i) *= untapers_[0](i, 1) * untapers_[1](j, 1);
+      bounding_weights_(j, i) *= untapers_[0].view().row(i).maxCoeff() * untapers_[1].view().row(j).maxCoeff();
+    }
+  }
+
+  /// From the rectangle's powers to the array's.
+  void untaper(const std::vector<OwnSample>* own, WorkingSet<T>& set) const {
+    plain::clear(set.powers.rows(), 1, set.untapers);
+    T* next = set.untapers.col(0) + set.for_each_run([&](const Strip& strip, Index a, Index b, Index row) {
+      kernels<T>().add_multiple(untapers_[1].col(b) + strip.first, untapers_[0](strip.i, a), strip.end - strip.first,
+                                &set.untapers(row, 0));
+    });
+    for (const Index sample : set.extras) *next++ = extra_untapers_[to_size(sample - mask_.points())];
+    for (std::size_t i = 0; own != nullptr && i < own->size(); ++i) *next++ = untaper_at((*own)[i].at);
+    kernels<T>().hadamard(set.powers, set.untapers, set.powers);
   }
 
   /// The first node that place (a, b) of a strip's first cell blends. Place 0 lies before the cell's own node.
@@ -257,8 +308,10 @@ class MaskSampler {
   LineResponses<T> x_, y_;
   Padded<T> taps_, reversed_taps_;  ///< For the three places in a cell.
   Padded<T> middle_weights_ = Padded<T>::slim(), bounding_weights_ = Padded<T>::slim();
-  std::vector<char> has_extras_;  ///< For each cell.
-  std::vector<Spot> spots_;       ///< Of the extras.
+  std::vector<char> has_extras_;       ///< For each cell.
+  std::vector<Spot> spots_;            ///< Of the extras.
+  std::array<Padded<T>, 2> untapers_;  ///< Along each axis: a row for each cell, and a column for each place in it.
+  std::vector<T> extra_untapers_;
 };
 
 }  // namespace leomimo::detail

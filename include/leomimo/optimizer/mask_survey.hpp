@@ -2,11 +2,12 @@
 
 #include <leomimo/optimizer/mask_disc.hpp>
 #include <leomimo/optimizer/trench_samples.hpp>
+#include <map>
 
 namespace leomimo::detail {
 
 /// A mask's weights on its lattice, and the extra places between those points where an optimiser would otherwise find
-/// room: the low side of every step, every trench, the rim, and any ring of low caps just inside it.
+/// room: the low side of every step, every trench, the rim, any ring of low caps just inside it, and creases.
 class MaskSurvey {
  public:
   std::vector<std::complex<double>> extras;
@@ -29,6 +30,7 @@ class MaskSurvey {
     trenches = count(extras);
     for (Index i = 0; i < turns.size(); ++i) add_extra({rim.u[i], rim.v[i]}, -on_rim.log_caps[i]);
     sample_ring(rim);
+    sample_creases();
   }
 
   /// Point (i, j) of the lattice. It must be on the disc, or next to it.
@@ -130,10 +132,10 @@ class MaskSurvey {
       const double u_rise = std::max(last[j], next[j]) - line[j];
       const double v_rise = std::max(line[j - 1], line[j + 1]) - line[j];
       if (across && (by_rim || !(u_rise < kSteeper * v_rise)))
-        sample_trench(disc_.array.nx, {last[j], line[j], next[j]},
+        sample_trench(disc_.array.rectangle().nx, {last[j], line[j], next[j]},
                       [&](double along, double aside) { return at + along * u_step + aside * v_step; });
       if (down && (by_rim || !(v_rise < kSteeper * u_rise)))
-        sample_trench(disc_.array.ny, {line[j - 1], line[j], line[j + 1]},
+        sample_trench(disc_.array.rectangle().ny, {line[j - 1], line[j], line[j + 1]},
                       [&](double along, double aside) { return at + along * v_step + aside * u_step; });
     }
   }
@@ -189,6 +191,32 @@ class MaskSurvey {
     for (Index i = 0; i < parts.size(); ++i) {
       if (parts[i] > inner + 4 * kShortestMove && parts[i] < 1 - 4 * kShortestMove)
         add_extra({parts[i] * rim.u[i], parts[i] * rim.v[i]}, -lowest[i]);
+    }
+  }
+
+  /// Samples all round the crease with the lowest caps in each half step, if the lattice could miss how low they are.
+  void sample_creases() {
+    constexpr double kLeastBulge = 0.01;  // Of the log weight over half a step, which MaskPeaks allows for.
+    const double step = std::min(disc_.u.step, disc_.v.step);
+    std::map<Index, std::pair<double, double>> deepest;
+    for (const double radius : disc_.mask.creases) {
+      if (!(radius >= 0 && radius < disc_.mask.radius)) continue;
+      double bulge = kInfinity;  // The least of four ways, since a trench may cross some of them.
+      for (const std::complex<double> way : {std::complex<double>(1, 0), {0, 1}, {-1, 0}, {0, -1}}) {
+        const auto log_weight_at = [&](double aside) { return std::log(disc_.weight((radius + aside) * way) + kTiny); };
+        bulge = std::min(bulge, log_weight_at(0) - (log_weight_at(-step / 2) + log_weight_at(step / 2)) / 2);
+      }
+      std::pair<double, double>& own = deepest[static_cast<Index>(2 * radius / step)];
+      own = std::max(own, {bulge, radius});
+    }
+    for (const auto& [place, crease] : deepest) {
+      if (crease.first < kLeastBulge) continue;
+      InterruptCheck::poll();
+      const Index points = static_cast<Index>(2 * kPi * crease.second / step) + 1;
+      const Eigen::ArrayXd turns = Eigen::ArrayXd::LinSpaced(points, 0, 2 * kPi * (1 - 1 / to_real(points)));
+      const Directions ring{crease.second * turns.cos(), crease.second * turns.sin()};
+      const Eigen::ArrayXf log_caps = disc_.values(ring).log_caps;
+      for (Index i = 0; i < points; ++i) add_extra({ring.u[i], ring.v[i]}, -log_caps[i]);
     }
   }
 

@@ -16,7 +16,7 @@ class MaskWeights : public MaskDisc {
   std::vector<std::complex<double>> extras;  ///< Their directions.
   Index steps = 0, trenches = 0;             ///< As in the survey.
 
-  MaskWeights(const Upa& given_array, Mask given_mask) : MaskDisc(given_array, std::move(given_mask)) {
+  MaskWeights(const PlanarArray& given_array, Mask given_mask) : MaskDisc(given_array, std::move(given_mask)) {
     MaskSurvey survey(*this);
     extras = std::move(survey.extras);
     std::tie(steps, trenches) = std::tie(survey.steps, survey.trenches);

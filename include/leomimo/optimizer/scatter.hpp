@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/array/hardware_errors.hpp>
+#include <leomimo/array/radiation.hpp>
 #include <leomimo/optimizer/mask_sampler.hpp>
 
 namespace leomimo::detail {
@@ -59,8 +60,7 @@ class Scatter {
     const double excess = 1 + spread_ / (std::sqrt(2 * (skewed_ + spread_)) + 1);
     static thread_local Padded<T> raised;
     kernels<T>().select(coefficients, {coefficients.cols()}, raised);
-    raised(raised.rows() - 1, raised.cols() - 1) +=
-        static_cast<T>(lift * std::sqrt(to_real(raised.rows() * raised.cols())));
+    add_even_power(sampler.array(), lift, raised);
     request.nearness /= excess;
     request.floor /= coherent_gain;
     sampler.evaluate(raised, request, set);

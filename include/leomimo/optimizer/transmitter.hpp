@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/array/beam_curvatures.hpp>
 #include <leomimo/optimizer/constraint_usage.hpp>
 #include <leomimo/optimizer/whitening.hpp>
 
@@ -40,8 +41,10 @@ class Transmitter {
     const DeepPreconditioner<>* const deep = spec.limits.deep.get();
     deep_by_roots_ = deep != nullptr &&
                      (spec.interferes || deep->depths.maxCoeff() > 1 / std::sqrt(std::numeric_limits<T>::epsilon()));
-    deep_ = deep != nullptr ? &deep->template inverse<T>(deep_by_roots_) : nullptr;
-    by_radiation_ = spec.listeners.planar() && (spec.interferes || usage.masked() || radiation_is_cheaper());
+    deep_ = deep != nullptr ? &deep->template inverse<T>(deep_by_roots_, parts()) : nullptr;
+    by_radiation_ =
+        spec.listeners.planar() && (spec.interferes || usage.masked() ||
+                                    array.radiation.is_cheaper(parts(), count(spec.owners), spec.listeners.size()));
     if (by_radiation_) {
       samples_.assign(spec.listeners.array, spec.listeners.directions.data(), spec.listeners.size());
     } else {
@@ -163,8 +166,7 @@ class Transmitter {
   void differentiate(const TransmitterPrices<T>& prices, T* gradient) {
     const Kernels<T>& run = kernels<T>();
     Padded<T>& half = scratch().half_gradient;
-    if (by_radiation_)
-      plain::clear(2 * spec_->listeners.array.ny - 1, 2 * spec_->listeners.array.nx - 1, coefficient_slopes_);
+    if (by_radiation_) array_->radiation.clear(coefficient_slopes_);
     const double floor_price = heard_floor() > 0 ? heard_floor() * prices.powers.view().sum() : 0;
     usage.write_gradient(prices.norm, prices.sites, floor_price, beams_, coefficient_slopes_, half);
     if (by_radiation_) {
@@ -183,45 +185,24 @@ class Transmitter {
   }
 
   /// Fits the preconditioner at the last gradient. Many listeners make the problem stiff: a beam's curvature is about
-  /// A + mu, where A prices the power at the other listeners and mu the total. That is inverted direction by direction.
+  /// A + mu, where A prices the power at the other listeners and mu the total.
   void fit_preconditioner(const TransmitterPrices<T>& prices) {
     constexpr double kCaution = 2;       // A mu this many times the true one converged fastest on real fleets.
     constexpr double kLeastMu = 1e-3;    // Of what its own users' interference costs. With spare power, mu would be 0.
     constexpr double kPositive = 1e-20;  // Keeps the inverse within float's range.
     if (!spec_->interferes) return;
-    const Radiation<T>& radiation = array_->radiation;
-    Padded<T> slopes;
-    radiation.matched_beam_costs(coefficient_slopes_, slopes);
     double own_cost = 0;
     for (const Index owner : spec_->owners) own_cost -= prices.powers(owner, 0) * powers(owner, 0);
     const double mu = kCaution * (std::max(-prices.norm, 0.0) + kLeastMu * own_cost) + kPositive;
-    const double per_node = to_real(array_->layout.antennas) / to_real(slopes.rows() * slopes.cols());
-    inverse_curvatures_.resize(signals.size());
-    for (Index k = 0; k < beams_.cols(); ++k) {
-      Padded<T>& inverse = inverse_curvatures_[to_size(k)];
-      radiation.matched_amplitudes(owners_.col(parts() * k), parts(), inverse);
-      const double own_price = prices.powers(spec_->owners[to_size(k)], 0);
-      for (Index j = 0; j < slopes.cols(); ++j) {
-        for (Index i = 0; i < slopes.rows(); ++i) {
-          const double harm_to_others = std::max(own_price * inverse(i, j) * inverse(i, j) - slopes(i, j), 0.0);
-          inverse(i, j) = static_cast<T>(per_node / (harm_to_others + mu));
-        }
-      }
-    }
+    curvatures_.fit(array_->radiation, spec_->listeners, spec_->owners, parts(), prices.powers, coefficient_slopes_,
+                    mu);
   }
 
   /// out = the preconditioner times `gradient`.
   void precondition(const T* gradient, T* out) const {
     std::copy_n(gradient, size(), out);
     if (deep_by_roots_) deep_->apply(beams_, out);
-    Padded<T>& beam = scratch().half_gradient;
-    beam.resize(beams_.rows(), 1);
-    for (Index k = 0; spec_->interferes && k < beams_.cols(); ++k) {
-      T* const own = out + k * beams_.stride();
-      std::copy_n(own, beams_.stride(), beam.col(0));
-      std::fill_n(own, beams_.stride(), T(0));
-      array_->radiation.add_priced(inverse_curvatures_[to_size(k)], beam.col(0), parts(), own);
-    }
+    if (spec_->interferes) curvatures_.apply(beams_, out);
     if (deep_ != nullptr) deep_->apply(beams_, out);
     for (Index j = 0; j < peak_ways_.cols(); ++j) {
       const Index at = j / parts() * beams_.stride();
@@ -261,14 +242,6 @@ class Transmitter {
     }
   }
 
-  /// A Radiation costs about 3 M (nx + ny) flops for a beam and 4 M for a listener, and responses M for each pair.
-  [[nodiscard]] bool radiation_is_cheaper() const {
-    const Responses& listeners = spec_->listeners;
-    const Index beams = count(spec_->owners);
-    return 3 * (listeners.array.nx + listeners.array.ny) * beams + 4 * listeners.size() <
-           parts() * beams * listeners.size();
-  }
-
   const TransmitterSpec* spec_ = nullptr;
   const ArrayModel<T>* array_ = nullptr;
   Whitening<T> whitening_;
@@ -280,7 +253,8 @@ class Transmitter {
   ResponsePowers<T> direct_;
   Padded<T> owners_ = Padded<T>::slim();  ///< The responses towards each beam's owner.
   Padded<T> beams_, coefficient_slopes_;
-  std::vector<Padded<T>> node_amplitudes_, inverse_curvatures_;
+  std::vector<Padded<T>> node_amplitudes_;
+  BeamCurvatures<T> curvatures_;
   std::vector<double> amplitudes_;  ///< Of each beam along those responses.
 };
 

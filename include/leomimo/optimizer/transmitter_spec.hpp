@@ -37,7 +37,7 @@ struct TransmitterLimits {
   /// A pattern in float is right to about 1e-7 of its peak.
   [[nodiscard]] bool mask_suits_float() const {
     constexpr double kMostInFloat = 3e4;
-    return !deep || deep->depths.maxCoeff() <= kMostInFloat;
+    return !deep || deep->deepest <= kMostInFloat;
   }
 
   /// Whether there is more than the total power.

@@ -87,10 +87,11 @@ struct WidenedCap {
   }
 };
 
-inline Mask widened(const Upa& array, const Mask& mask, const PatternShifts& shifts) {
+inline Mask widened(const PlanarArray& array, const Mask& mask, const PatternShifts& shifts) {
   if (!shifts.any()) return mask;
   const WidenedCap cap{std::make_shared<const MaskDisc>(array, mask), shifts};
   Mask wide(cap, shifts.reach(mask.radius));
+  wide.creases = mask.creases;
   wide.many = WidenedCap::write_many;
   if (mask.guide) wide.guide = [disc = cap.disc](double u, double v) { return disc->guide({u, v}); };
   return wide;

@@ -34,7 +34,7 @@ inline void validate_constraints(const Problem& problem, const Constraints& cons
     require(constraints.protected_caps_w[site] > 0 || !constraints.errors.any(), "site ", site,
             " asks for an exact null, which no array with errors can keep; give it a cap");
   }
-  validate_errors(problem.array, constraints.errors);
+  detail::check_errors(planar ? detail::array_of(problem) : problem.array, constraints.errors);
   require(planar || !constraints.errors.any(),
           "hardware errors need a planar array, but the problem has a steering matrix");
 }

@@ -2,7 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
-#include <leomimo/array/upa.hpp>
+#include <leomimo/array/basis.hpp>
 
 namespace leomimo {
 
@@ -13,13 +13,18 @@ struct Problem {
   Eigen::VectorXd gains;        ///< beta / sigma^2 of each user, in 1/W, array gains included.
   Eigen::VectorXd weights;      ///< Each user's weight in the sum rate. Empty means all 1.
   double total_power_w = 0;     ///< The limit on the precoder's squared Frobenius norm.
-  Eigen::MatrixXcd steering;    ///< M x K responses, used as given. If not empty, replaces `array` and `directions`.
+  Eigen::MatrixXcd steering;    ///< M x K responses, used as given. If not empty, replaces the array and `directions`.
+  /// Any planar array: a column (x, y) for each element, in wavelengths. If not empty, replaces `array`.
+  Eigen::Matrix2Xd element_positions{};
 
   /// The number of users, K.
   [[nodiscard]] Index users() const { return steering.size() > 0 ? steering.cols() : directions.cols(); }
 
   /// The number of antennas, M.
-  [[nodiscard]] Index antennas() const { return steering.size() > 0 ? steering.rows() : array.size(); }
+  [[nodiscard]] Index antennas() const {
+    if (steering.size() > 0) return steering.rows();
+    return element_positions.size() > 0 ? element_positions.cols() : array.size();
+  }
 
   /// The weight of `user`.
   [[nodiscard]] double weight(Index user) const { return weights.size() > 0 ? weights[user] : 1.0; }
@@ -33,7 +38,7 @@ inline void validate(const Problem& problem) {
   require(users > 0, "the problem has no users: directions and steering are both empty");
   detail::require_count(users, 1, limits::kUsers, "the number of users");
   if (planar) {
-    detail::validate_array(problem.array);
+    detail::validate_array_of(problem);
     detail::validate_directions(problem.directions);
   }
   detail::require_count(problem.antennas(), 1, limits::kAntennas, "the number of antennas");
@@ -60,23 +65,38 @@ inline constexpr double kLeastSnr = 1e-80;
 
 /// The responses of the users from `first` on, as many as `out` has columns.
 inline void write_responses(const Problem& problem, Index first, Eigen::Ref<Eigen::MatrixXcd> out) {
-  for (Index j = 0; j < out.cols(); ++j) {
-    const Index k = first + j;
-    if (problem.steering.size() > 0) {
-      out.col(j) = problem.steering.col(k);
-    } else {
-      write_response(problem.array, problem.directions(0, k), problem.directions(1, k), out.col(j).data());
-    }
+  if (problem.steering.size() > 0) {
+    out = problem.steering.middleCols(first, out.cols());
+    return;
   }
+  const PlanarArray array = array_of(problem);
+  for (Index j = 0; j < out.cols(); ++j)
+    array.write_response(problem.directions(0, first + j), problem.directions(1, first + j), out.col(j).data());
+}
+
+/// The users from `first` on, so many of them, in `parts`. With 0 parts it takes the fewest that the array allows.
+template <class T>
+void assign_basis(const Problem& problem, Index first, Index users, Index parts, Basis<T>& basis) {
+  if (problem.steering.size() > 0) return basis.assign(problem.steering.middleCols(first, users));
+  basis.assign(array_of(problem), problem.directions.middleCols(first, users), parts);
+}
+
+template <class T>
+void assign_basis(const Problem& problem, Basis<T>& basis, Index parts = 0) {
+  assign_basis(problem, 0, problem.users(), parts, basis);
 }
 
 /// The problem of serving only some `users`.
 inline Problem select_problem(const Problem& problem, const std::vector<Index>& users) {
   const bool planar = problem.steering.size() == 0;
   const Index size = count(users);
-  Problem part{problem.array,         Eigen::Matrix2Xd(2, planar ? size : 0),
-               Eigen::VectorXd(size), Eigen::VectorXd(size),
-               problem.total_power_w, planar ? Eigen::MatrixXcd() : select_columns(problem.steering, users)};
+  Problem part{problem.array,
+               Eigen::Matrix2Xd(2, planar ? size : 0),
+               Eigen::VectorXd(size),
+               Eigen::VectorXd(size),
+               problem.total_power_w,
+               planar ? Eigen::MatrixXcd() : select_columns(problem.steering, users),
+               problem.element_positions};
   for (Index i = 0; i < size; ++i) {
     const Index k = users[to_size(i)];
     if (planar) std::copy_n(&problem.directions(0, k), 2, &part.directions(0, i));

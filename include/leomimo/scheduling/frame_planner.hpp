@@ -71,6 +71,7 @@ Frame FramePlanner<Scalar>::replan(const Frame& earlier, const Problem& problem,
                      problem.users(),
                      problem.weights,
                      {{{}, constraints}}};
+  if (planar) fleet.element_positions = problem.element_positions;
   for (Index k = 0; k < problem.users(); ++k)
     fleet.satellites[0].links.push_back({k, planar ? problem.directions(0, k) : 0,
                                          planar ? problem.directions(1, k) : 0, 0, 0, problem.gains[k], 0, true});

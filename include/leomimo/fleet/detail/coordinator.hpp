@@ -28,7 +28,7 @@ class Coordinator {
   FleetDesign solve() {
     constexpr int kStepsPerRound = 50;
     const std::vector<Index> nobody(choices_.size(), kNoServer);
-    FleetDesign design{nobody, Eigen::MatrixXcd::Zero(problem_.array.size(), problem_.users), {}, {}};
+    FleetDesign design{nobody, Eigen::MatrixXcd::Zero(problem_.antennas(), problem_.users), {}, {}};
     if (problem_.satellites.size() == 1) return solve_for_one(std::move(design));
     Spreading(problem_, goal_, choices_, design.servers).place();
     reassociation_.start_beams(nobody, design);

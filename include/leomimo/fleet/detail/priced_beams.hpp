@@ -20,43 +20,44 @@ class PricedBeams {
     double harm;    ///< x^T A x.
   };
 
-  /// `prices` has one for each of `links`, in units of the price of power.
-  PricedBeams(const Upa& array, const Radiation<T>& radiation, const std::vector<Link>& links,
-              const std::vector<double>& prices, const std::vector<const Link*>& targets, int steps) {
-    Responses towards{array, Eigen::Matrix2Xd(2, count(targets))};
+  /// `prices` has one for each of `links`, in units of the price of power. `radiation` must outlive it.
+  PricedBeams(const Radiation<T>& radiation, const std::vector<Link>& links, const std::vector<double>& prices,
+              const std::vector<const Link*>& targets, int steps)
+      : layout_(radiation.array().layout(radiation.array().parts())) {
+    Responses towards{radiation.array(), Eigen::Matrix2Xd(2, count(targets))};
     for (Index j = 0; j < count(targets); ++j)
       towards.directions.col(j) << targets[to_size(j)]->u, targets[to_size(j)]->v;
-    towards.write_columns(1, responses_);
-    const Padded<T> at_nodes = node_prices(array, radiation, links, prices);
-    plain::clear(responses_.rows(), responses_.cols(), beams_);
+    towards.write_columns(layout_.parts, responses_);
+    const Padded<T> at_nodes = node_prices(radiation, links, prices);
+    plain::clear(responses_.rows(), count(targets), beams_);
     for (Index j = 0; j < beams_.cols(); ++j) solve(radiation, at_nodes, j, steps);
   }
 
   /// At every step of conjugate gradients, x^T (A + I) x = f^T x.
   [[nodiscard]] Effect effect(Index j) const {
-    const double along = kernels<T>().dot(responses_.col(j), beams_.col(j), beams_.stride());
+    const double along = kernels<T>().dot(responses_.col(layout_.parts * j), beams_.col(j), beams_.stride());
     return {along * along / power(j), std::max(along / power(j) - 1, 0.0)};
   }
 
   /// Beam j with `power_w`, as M antenna weights.
   void write(Index j, double power_w, std::complex<double>* weights) const {
-    BeamLayout{beams_.rows(), 1}.write(beams_.col(j), std::sqrt(power_w / power(j)), weights);
+    layout_.write(beams_.col(j), std::sqrt(power_w / power(j)), weights);
   }
 
  private:
   static constexpr double kHighestPrice = 1e5;  ///< It asks for a null 100 dB deep, which is all that float can hold.
   static constexpr double kSolved = 1e-10;      ///< A squared residual that is float's rounding.
 
-  static Padded<T> node_prices(const Upa& array, const Radiation<T>& radiation, const std::vector<Link>& links,
+  static Padded<T> node_prices(const Radiation<T>& radiation, const std::vector<Link>& links,
                                const std::vector<double>& prices) {
     static thread_local DirectionSamples<T> samples;
     Padded<T> column = Padded<T>::slim();
     plain::clear(count(prices), 1, column);
     for (Index i = 0; i < count(prices); ++i)
       column(i, 0) = static_cast<T>(std::min(prices[to_size(i)], kHighestPrice));
-    samples.assign(array, directions_of(links).data(), count(links));
+    samples.assign(radiation.array(), directions_of(links).data(), count(links));
     Padded<T> slopes;
-    plain::clear(2 * array.ny - 1, 2 * array.nx - 1, slopes);
+    radiation.clear(slopes);
     samples.add_gradient(column.col(0), slopes);
     Padded<T> at_nodes;
     radiation.node_prices(slopes, at_nodes);
@@ -66,13 +67,13 @@ class PricedBeams {
   void solve(const Radiation<T>& radiation, const Padded<T>& prices, Index j, int steps) {
     const Kernels<T>& run = kernels<T>();
     const Index size = beams_.stride();
-    std::vector<T> residual(responses_.col(j), responses_.col(j) + size);
+    std::vector<T> residual(responses_.col(layout_.parts * j), responses_.col(layout_.parts * j) + size);
     std::vector<T> direction = residual;
     std::vector<T> image;
     double square = 1;
     for (int step = 0; step < steps && square > kSolved; ++step) {
       image = direction;
-      radiation.add_priced(prices, direction.data(), 1, image.data());
+      radiation.add_priced(prices, direction.data(), layout_.parts, image.data());
       const double curvature = run.dot(direction.data(), image.data(), size);
       if (!(curvature > 0)) return;
       run.add_multiple(direction.data(), static_cast<T>(square / curvature), size, beams_.col(j));
@@ -87,6 +88,7 @@ class PricedBeams {
     return kernels<T>().dot(beams_.col(j), beams_.col(j), beams_.stride()) + kTiniest;
   }
 
+  BeamLayout layout_;
   Padded<T> responses_ = Padded<T>::slim(), beams_ = Padded<T>::slim();
 };
 

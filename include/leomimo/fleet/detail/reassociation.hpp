@@ -24,7 +24,7 @@ class Reassociation {
   using Moves = std::set<const Link*>;  ///< By the link that each leads to.
 
   Reassociation(const FleetProblem& problem, const Choices& choices)
-      : problem_(problem), radiation_(problem.array), choices_(choices) {}
+      : problem_(problem), radiation_(array_of(problem)), choices_(choices) {}
 
   /// Each user whose server is not that in `before` gets an equal part of the new one's power, along a beam that spares
   /// every user in view.
@@ -48,7 +48,7 @@ class Reassociation {
       prices.reserve(links.size());
       for (const Link& link : links)
         prices.push_back(kCaution * typical_w * heard_gain(problem_, link, association.own[to_size(link.user)]));
-      const PricedBeams<T> beams(problem_.array, radiation_, links, prices, targets, kSteps);
+      const PricedBeams<T> beams(radiation_, links, prices, targets, kSteps);
       for (Index j = 0; j < count(targets); ++j)
         beams.write(j, powers_w[to_size(j)], &design.precoder(0, targets[to_size(j)]->user));
     });
@@ -208,9 +208,9 @@ class Reassociation {
     }
     price_of_power /= usual_w * to_real(count(market.association.members[s]) + 1) / power_w;
     for (double& price : prices) price *= power_w / price_of_power;
-    const PricedBeams<T> beams(problem_.array, radiation_, satellite.links, prices, targets, kSteps);
+    const PricedBeams<T> beams(radiation_, satellite.links, prices, targets, kSteps);
 
-    Eigen::VectorXcd beam(problem_.array.size());
+    Eigen::VectorXcd beam(problem_.antennas());
     for (Index j = 0; j < count(offers); ++j) {
       Offer& offer = offers[to_size(j)];
       const Index k = offer.link->user;

@@ -90,9 +90,10 @@ class FleetTransmitters {
   /// Threads may ask for different satellites at once, and for any that has choices() or no mask.
   const TransmitterLimits& limits(std::size_t s) {
     if (!limits_[s])
-      limits_[s] = limits_of<Real>({problem.array, {}, {}, {}, problem.total_power_w, steering},
-                                   problem.satellites[s].constraints,
-                                   problem.satellites.size() > 1 ? problem.satellites[s].sites : std::vector<Index>());
+      limits_[s] =
+          limits_of<Real>({problem.array, {}, {}, {}, problem.total_power_w, steering, problem.element_positions},
+                          problem.satellites[s].constraints,
+                          problem.satellites.size() > 1 ? problem.satellites[s].sites : std::vector<Index>());
     return *limits_[s];
   }
 
@@ -171,7 +172,7 @@ class FleetTransmitters {
     }
     std::vector<std::vector<Margin>> by_slot(slots.size());
     if (emissions.empty()) return by_slot;
-    const DrawnLoads<Real> loads(problem.array, problem.total_power_w, std::move(emissions));
+    const DrawnLoads<Real> loads(array_of(problem), problem.total_power_w, std::move(emissions));
     const std::vector<double> factors = loads.factors();
     std::vector<std::vector<Margin>> margins = loads.margins(factors);
     for (std::size_t i = 0; i < factors.size(); ++i) {

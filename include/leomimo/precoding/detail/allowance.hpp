@@ -30,7 +30,7 @@ Eigen::VectorXd kept_beside_sites(const Responses& towards, const TransmitterLim
   for (const double cap_w : limits.site_caps_w) depths[next++] = std::min(beam_w / (cap_w + kTiniest), kNullDepth);
   const Responses all = towards.joined(limits.sites);
   Basis<Real> basis;
-  all.planar() ? basis.assign(all.array, all.directions) : basis.assign(all.measured);
+  all.write_basis(basis, all.parts());
 
   BorderedUplink<Real> uplink;
   Index room = std::min(spared, 2 * towards.antennas());

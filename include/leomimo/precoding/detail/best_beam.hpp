@@ -60,7 +60,7 @@ class BestBeam {
     plain::clear(layout.rows(), 1, column);
     layout.read(beam.data(), 1, column.col(0));
     whitening_->apply_transposed(column.col(0));
-    if (limits_.deep) limits_.deep->template inverse<Real>(false).apply(column, column.col(0));
+    if (limits_.deep) limits_.deep->template inverse<Real>(false, layout.parts).apply(column, column.col(0));
     whitening_->apply(column.col(0));
     layout.write(column.col(0), 1, beam.data());
   }

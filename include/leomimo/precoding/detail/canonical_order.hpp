@@ -31,9 +31,13 @@ class CanonicalOrder {
   }
 
   [[nodiscard]] Problem sorted(const Problem& problem) const {
-    return {problem.array,         problem.steering.size() > 0 ? Eigen::Matrix2Xd() : sorted(problem.directions),
-            sorted(problem.gains), sorted(problem.weights),
-            problem.total_power_w, sorted(problem.steering)};
+    return {problem.array,
+            problem.steering.size() > 0 ? Eigen::Matrix2Xd() : sorted(problem.directions),
+            sorted(problem.gains),
+            sorted(problem.weights),
+            problem.total_power_w,
+            sorted(problem.steering),
+            problem.element_positions};
   }
 
   [[nodiscard]] Fading sorted(const Fading& fading) const {

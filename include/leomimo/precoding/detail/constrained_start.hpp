@@ -72,7 +72,7 @@ class StartChooser {
 
     start.warm = earlier.squaredNorm() > kNoPower * problem.total_power_w;
     if (limits.deep) {  // Beams can dodge that part, too.
-      const Padded<Real> pattern = radiation_of(Radiation<Real>(problem.array), free_.precoder);
+      const Padded<Real> pattern = radiation_of(Radiation<Real>(limits.mask->array), free_.precoder);
       margins.back().used_w = limits.mask->unit * limits.mask->template sampler<Real>().rough_usage(
                                                       pattern, limits.deep->shallow_weight / limits.mask->unit);
     }

@@ -23,7 +23,7 @@ class DrawnLoads {
  public:
   const std::vector<Emission> emissions;  ///< Slot after slot. There is at least one, and all have the same errors.
 
-  DrawnLoads(const Upa& array, double total_power_w, std::vector<Emission> given)
+  DrawnLoads(const PlanarArray& array, double total_power_w, std::vector<Emission> given)
       : emissions(std::move(given)), fleet_{array, emissions[0].constraints->errors}, measured_(emissions.size()) {
     std::map<Index, std::vector<std::size_t>> by_satellite;
     for (std::size_t i = 0; i < emissions.size(); ++i) by_satellite[emissions[i].satellite].push_back(i);
@@ -205,7 +205,8 @@ class DrawnLoads {
 template <class Real = double>
 std::vector<Margin> drawn_margins(const Problem& problem, const Constraints& constraints, bool scale,
                                   Eigen::MatrixXcd& beams) {
-  const DrawnLoads<Real> loads(problem.array, problem.total_power_w, {{&constraints, nullptr, 0, 0, beams, kInfinity}});
+  const DrawnLoads<Real> loads(array_of(problem), problem.total_power_w,
+                               {{&constraints, nullptr, 0, 0, beams, kInfinity}});
   const std::vector<double> factors = scale ? loads.factors() : std::vector<double>{1};
   beams *= std::sqrt(factors[0]);
   return loads.margins(factors)[0];

@@ -10,15 +10,16 @@ namespace leomimo::detail {
 struct DrawnReception {
   std::vector<Reception> draws;
 
-  /// `receive(draw, array)` gives one, with the array at that draw's frequency.
+  /// `receive(draw, ratio)` gives one, at `ratio` times the carrier. There the array sends towards d what the carrier's
+  /// pattern has at `ratio` times d.
   template <class Receive>
-  DrawnReception(const Upa& array, const HardwareErrors& errors, const Receive& receive) {
+  DrawnReception(const HardwareErrors& errors, const Receive& receive) {
     constexpr Index kDraws = 64;  // A user's mean rate is then right to about a percent, and a sum to far less.
     draws.resize(errors.any() ? kDraws : 1);
     parallel_if_large(count(draws), errors.any() ? kParallelFlops : 0, [&](Index draw) {
       InterruptCheck::poll();
       const double place = (to_real(draw) + 0.5) / to_real(count(draws)) - 0.5;
-      draws[to_size(draw)] = receive(draw, at_frequency(array, 1 + place * errors.fractional_bandwidth));
+      draws[to_size(draw)] = receive(draw, 1 + place * errors.fractional_bandwidth);
     });
   }
 
@@ -47,11 +48,11 @@ Reception reception_of(const Problem& problem, const Eigen::MatrixXcd& beams, bo
 /// That of one satellite's users.
 template <class Real>
 DrawnReception drawn_reception(const Problem& problem, const HardwareErrors& errors, const Eigen::MatrixXcd& precoder) {
-  return {problem.array, errors, [&](Index draw, const Upa& array) {
+  return {errors, [&](Index draw, double ratio) {
             if (!errors.any()) return reception_of<Real>(problem, precoder, false);
             Problem own = problem;
-            own.array = array;
-            return reception_of<Real>(own, with_errors(problem.array, errors, 0, draw, precoder), true);
+            own.directions *= ratio;
+            return reception_of<Real>(own, with_errors(array_of(problem), errors, 0, draw, precoder), true);
           }};
 }
 

@@ -50,16 +50,22 @@ struct Draws {
 
 /// One satellite's array, and the draws of its errors.
 struct ErringArray {
-  Upa array;
+  PlanarArray array;
   HardwareErrors errors;
-  Index satellite = 0;  ///< Its place in the fleet.
-  Draws draws = Draws::at_confidence(errors);
+  Index satellite;  ///< Its place in the fleet.
+  Draws draws;
+
+  ErringArray(const PlanarArray& ideal, const HardwareErrors& given, Index place = 0, std::optional<Draws> own = {})
+      : array(ideal.up_to_frequency(1 + given.fractional_bandwidth / 2)),
+        errors(given),
+        satellite(place),
+        draws(own.value_or(Draws::at_confidence(given))) {}
 
   /// Calls `prepare(zero)` with a zero of the type that `beams` need, and what that returns with each draw and its
   /// DrawnPatterns. See in_enough_precision() for `least_w`.
   template <class Real, class Prepare>
   void for_each_draw(const Eigen::MatrixXcd& beams, double least_w, const Prepare& prepare) const {
-    in_enough_precision<Real>(errors, beams, least_w, [&](auto zero) {
+    in_enough_precision<Real>(array, errors, beams, least_w, [&](auto zero) {
       DrawnPatterns<decltype(zero)>(array, errors, satellite, beams).for_each(draws.size, prepare(zero));
     });
   }
@@ -101,7 +107,7 @@ class DrawnMask {
     const std::vector<double> ratios = band_ratios(sender.array, sender.errors);
     grids_.resize(ratios.size());
     for (std::size_t r = 0; r < ratios.size(); ++r)
-      grids_[r] = std::make_unique<const MaskGrid<Real>>(at_frequency(sender.array, ratios[r]), mask);
+      grids_[r] = std::make_unique<const MaskGrid<Real>>(sender.array.at_frequency(ratios[r]), mask);
   }
 
   [[nodiscard]] double cap_w(std::complex<double> at) const { return 1 / grids_[0]->weight(at); }

@@ -15,8 +15,8 @@ namespace leomimo::detail {
 inline constexpr double kMaskHeadroom = 1 + 1e-4;
 
 inline Responses responses_of(const Problem& problem) {
-  if (problem.steering.size() > 0) return {problem.array, {}, problem.steering};
-  return {problem.array, problem.directions};
+  if (problem.steering.size() > 0) return {{}, {}, problem.steering};
+  return {array_of(problem), problem.directions};
 }
 
 /// The limits on the beams of `problem`, with its sites by their `numbers` in a fleet. That samples the mask, which is
@@ -24,10 +24,10 @@ inline Responses responses_of(const Problem& problem) {
 template <class Real = double>
 TransmitterLimits limits_of(const Problem& problem, const Constraints& constraints, std::vector<Index> numbers = {}) {
   const PatternShifts shifts(constraints.errors);
-  TransmitterLimits limits{
-      problem.total_power_w,
-      constraints.antenna_limits_w,
-      {problem.array, shifts.around(constraints.protected_directions), constraints.protected_responses}};
+  const PlanarArray array = problem.steering.size() > 0 ? PlanarArray() : array_of(problem);
+  TransmitterLimits limits{problem.total_power_w,
+                           constraints.antenna_limits_w,
+                           {array, shifts.around(constraints.protected_directions), constraints.protected_responses}};
   if (problem.steering.size() == 0) limits.sites.measured.resize(0, 0);
   if (problem.steering.size() > 0 && constraints.protected_caps_w.size() == 0)
     limits.sites.measured.resize(problem.antennas(), 0);
@@ -39,7 +39,7 @@ TransmitterLimits limits_of(const Problem& problem, const Constraints& constrain
   limits.erring = constraints.errors.any();
   limits.scatter = Scatter(constraints.errors, problem.antennas());
   if (!constraints.mask) return limits;
-  limits.mask = std::make_shared<const MaskGrid<Real>>(problem.array, widened(problem.array, constraints.mask, shifts));
+  limits.mask = std::make_shared<const MaskGrid<Real>>(array, widened(array, constraints.mask, shifts));
   if (DeepMask deep = find_deep_part(*limits.mask, problem.total_power_w); !deep.empty())
     limits.deep = std::make_shared<const DeepPreconditioner<Real>>(std::move(deep));
   return limits;
@@ -65,7 +65,7 @@ double power_along(const std::complex<double>* response, const ComplexMatrix<Sca
 /// The margin of a mask where it is tightest.
 template <class Real, class Scalar>
 Margin mask_margin(const MaskGrid<Real>& mask, const ComplexMatrix<Scalar>& precoder) {
-  const auto peak = MaskPeaks(mask, radiation_of(Radiation<Real>(mask.array), precoder)).highest();
+  const auto peak = MaskPeaks<Real>::highest_of(mask, precoder);
   const double cap_w = peak.usage == 0 ? 1 : 1 / mask.weight(peak.at);
   return {Limit::mask, 0, peak.usage * cap_w, cap_w, peak.at.real(), peak.at.imag()};
 }

@@ -16,10 +16,10 @@ class BasicListener {
  public:
   /// After this, listening to `problem` allocates nothing.
   void reserve(const Problem& problem) {
-    responses_.resize(problem.antennas(), std::min<Index>(problem.users(), 36));
-    basis_.reserve_complex(responses_.rows(), responses_.cols());
+    batch_ = std::min<Index>(problem.users(), 36);
+    basis_.reserve_complex(problem.antennas(), batch_);
     beams_.reserve(2 * problem.antennas(), problem.users());
-    heard_.reserve(2 * responses_.cols(), problem.users());
+    heard_.reserve(2 * batch_, problem.users());
     owners_.reserve(to_size(problem.users()));
   }
 
@@ -44,12 +44,11 @@ class BasicListener {
     const Index users = problem.users();
 
     out.resize(users);
-    for (Index next = 0; next < users; next += responses_.cols()) {
-      const Index first = std::min(next, users - responses_.cols());
-      write_responses(problem, first, responses_);
-      basis_.assign(responses_);
+    for (Index next = 0; next < users; next += batch_) {
+      const Index first = std::min(next, users - batch_);
+      assign_basis(problem, first, batch_, 2, basis_);
       kernels<T>().multiply(basis_.rows(), as_is(beams_), heard_);
-      for (Index i = 0; i < responses_.cols(); ++i) {
+      for (Index i = 0; i < batch_; ++i) {
         const Index k = first + i;
         const double gain = problem.gains[k] * basis_.norms()[i];
         out.signal[k] = out.interference[k] = 0;
@@ -63,7 +62,7 @@ class BasicListener {
     }
   }
 
-  Eigen::MatrixXcd responses_;
+  Index batch_ = 0;  ///< The users that it takes at a time.
   Basis<T> basis_;
   Padded<T> beams_, heard_;
   std::vector<Index> owners_;

@@ -16,7 +16,7 @@ class FrameBuilder {
       : transmitters_(transmitters),
         goal_(goal),
         servers_(std::move(servers)),
-        antennas_(transmitters.problem.array.size()) {
+        antennas_(transmitters.problem.antennas()) {
     Index all_beams = 0;
     for (const std::vector<const Link*>& links : Association(transmitters.problem, servers_).members) {
       if (links.empty()) continue;

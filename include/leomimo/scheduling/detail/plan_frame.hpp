@@ -26,7 +26,7 @@ class FramePlan {
 
   /// From an `earlier` frame, if that has slots.
   Frame plan(const Frame& earlier) {
-    validate_slots(earlier, problem_.users, problem_.array.size());
+    validate_slots(earlier, problem_.users, problem_.antennas());
     for (const Slot& slot : earlier.slots)
       require(std::isfinite(slot.precoder.squaredNorm()), "each slot of the earlier frame must have finite beams");
     const bool hops = goal_.options.method == FrameMethod::hopping;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/kernels/dispatch.hpp>
+#include <leomimo/array/beam_layout.hpp>
 
 namespace leomimo::detail {
 
@@ -9,11 +9,11 @@ namespace leomimo::detail {
 class AntennaLimits {
  public:
   /// The limits become fractions of `power_w`, the most that can be sent.
-  void assign(const Eigen::VectorXd& limits_w, double power_w, bool folded) {
-    const Index antennas = limits_w.size();
-    rows_ = folded ? antennas : 2 * antennas;
-    limits_ = (limits_w.head((rows_ + 1) / 2) / power_w).cwiseMin(1);
-    if (folded) limits_.head(antennas / 2) *= 2;
+  void assign(const Eigen::VectorXd& limits_w, double power_w, const BeamLayout& layout) {
+    rows_ = layout.rows();
+    limits_.resize((rows_ + 1) / 2);
+    for (Index i = 0; i < limits_.size(); ++i) limits_[i] = std::min(limits_w[layout.element(i)] / power_w, 1.0);
+    if (layout.parts == 1) limits_.head(rows_ / 2) *= 2;
     mu_.setOnes(limits_.size());
     powers_.resize(limits_.size());
     scales_.resize(rows_);

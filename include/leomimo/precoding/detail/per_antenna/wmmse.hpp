@@ -14,15 +14,8 @@ class PerAntennaWmmse {
   template <class Scalar>
   void start(const Problem& problem, const Eigen::VectorXd& limits_w, const ComplexMatrix<Scalar>& start) {
     const Index users = problem.users();
-    const bool folded = problem.steering.size() == 0 && is_mirrored(limits_w);
-    if (folded) {
-      basis_.assign(problem.array, problem.directions);
-    } else {
-      responses_.resize(problem.antennas(), users);
-      write_responses(problem, 0, responses_);
-      basis_.assign(responses_);
-    }
-    limits_.assign(limits_w, problem.total_power_w, folded);
+    assign_basis(problem, basis_, problem.steering.size() > 0 ? 2 : array_of(problem).parts(limits_w));
+    limits_.assign(limits_w, problem.total_power_w, basis_.layout());
     gains_ = problem.total_power_w * problem.gains.cwiseProduct(basis_.norms());
     weights_.resize(users);
     for (Index k = 0; k < users; ++k) weights_[k] = problem.weight(k);
@@ -119,7 +112,6 @@ class PerAntennaWmmse {
   UplinkState state_;
   AntennaLimits limits_;
   Reception reception_;
-  Eigen::MatrixXcd responses_;
   Eigen::VectorXd gains_, weights_, a_, b_;
   Padded<double> beams_, previous_, best_, heard_, sums_;
   int steps_ = 0;

@@ -8,16 +8,16 @@
 namespace leomimo::detail {
 
 /// The virtual uplink from M x M matrices, for many more users than antennas. It has the methods of UserSide. Time and
-/// memory are linear in K, and on a planar array a step costs M^3 + K M.
+/// memory are linear in K, and on a Upa a step costs M^3 + K M.
 template <class T>
 class AntennaSide {
  public:
-  /// `planar` is the problem if its array is planar, and otherwise null.
+  /// `planar` is the problem if OffsetSums suit its array, and otherwise null.
   void reserve(const Basis<T>& basis, const Problem* planar) {
     const Index rows = basis.columns().rows();
     const Index all = basis.columns().cols();
-    planar_ = planar != nullptr;
-    if (planar_) offsets_.assign(planar->array, planar->directions);
+    by_offsets_ = planar != nullptr;
+    if (by_offsets_) offsets_.assign(array_of(*planar), planar->directions);
     for (Padded<T>* matrix : {&covariance_, &inverse_, &scratch_, &product_}) matrix->reserve(rows, rows);
     for (Padded<T>* matrix : {&weighted_, &beams_}) matrix->reserve(rows, all);
     weighted_.reserve(all, rows);
@@ -63,7 +63,7 @@ class AntennaSide {
     return beams_;
   }
 
-  /// f_k^T a b^T f_k for every user of a planar array.
+  /// f_k^T a b^T f_k for every user of a Upa.
   const Padded<T>& forms_of_product(const Padded<T>& a, const Padded<T>& b) {
     kernels<T>().multiply(a, transposed(b), product_);
     offsets_.quadratic_forms(product_, forms_);
@@ -81,7 +81,7 @@ class AntennaSide {
     const auto relative = [&, unit = 1 / largest](Index k) {
       return powers[k] * unit > kNegligible ? powers[k] * unit : 0;
     };
-    if (planar_) {
+    if (by_offsets_) {
       plain::clear(basis.users(), 1, forms_);
       for (const Index k : state.served) forms_(k, 0) = static_cast<T>(relative(k));
       offsets_.covariance(forms_, covariance_);
@@ -96,12 +96,12 @@ class AntennaSide {
 
   /// forms_ = f^T matrix f for each column f of the basis.
   void write_forms(Basis<T>& basis, const Padded<T>& matrix) {
-    if (planar_) return offsets_.quadratic_forms(matrix, forms_);
+    if (by_offsets_) return offsets_.quadratic_forms(matrix, forms_);
     kernels<T>().multiply(basis.rows(), as_is(matrix), weighted_);
     kernels<T>().row_dots(basis.rows(), weighted_, nullptr, forms_);
   }
 
-  bool planar_ = false;
+  bool by_offsets_ = false;
   OffsetSums<T> offsets_;
   std::vector<Index> columns_;
   Eigen::VectorXd factors_;

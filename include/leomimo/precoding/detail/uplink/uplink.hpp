@@ -6,15 +6,6 @@
 
 namespace leomimo::detail {
 
-template <class T>
-void assign_basis(const Problem& problem, Basis<T>& basis) {
-  if (problem.steering.size() > 0) {
-    basis.assign(problem.steering);
-  } else {
-    basis.assign(problem.array, problem.directions);
-  }
-}
-
 /// The virtual uplink in one precision, on whichever side is cheaper. UplinkState defines V and T.
 template <class T>
 class UplinkIn {
@@ -89,8 +80,9 @@ class UplinkIn {
 
   void reserve(const Problem* planar) {
     user_side_limit_ = 2 * basis_.antennas();
-    user_side_.reserve(basis_, planar, std::min(basis_.users(), user_side_limit_), wide() && planar != nullptr);
-    if (wide()) antenna_side_.reserve(basis_, planar);
+    const bool by_offsets = wide() && planar != nullptr && OffsetSums<T>::suits(array_of(*planar));
+    user_side_.reserve(basis_, planar, std::min(basis_.users(), user_side_limit_), by_offsets);
+    if (wide()) antenna_side_.reserve(basis_, by_offsets ? planar : nullptr);
     scales_.resize(basis_.users());
     norms_.reserve(basis_.users(), 1);
   }

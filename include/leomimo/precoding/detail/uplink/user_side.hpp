@@ -19,7 +19,7 @@ class UserSide {
   /// the idle users' values will come from an AntennaSide's sums over offsets, and their rows of R are never formed.
   void reserve(const Basis<T>& basis, const Problem* planar, Index served, bool by_offsets) {
     by_offsets_ = by_offsets;
-    may_grid_ = planar != nullptr && !by_offsets && gridded_.assign(planar->array, planar->directions);
+    may_grid_ = planar != nullptr && !by_offsets && gridded_.assign(array_of(*planar), planar->directions);
     const Index all = basis.columns().cols();
     const Index n = served * basis.parts();
     for (Padded<T>* matrix : {&coupling_, &inverse_}) matrix->reserve(n, n);
