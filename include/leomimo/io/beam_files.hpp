@@ -140,9 +140,9 @@ inline std::vector<Index> find_servers(const FleetSnapshot& now, const std::vect
 
 /// An M x K `precoder` as a frame of one slot, with no servers. A column of zeros is no beam.
 inline Frame frame_of_precoder(const FleetProblem& problem, const Eigen::MatrixXcd& precoder) {
-  const bool transposed = precoder.rows() == problem.users && precoder.cols() == problem.array.size();
-  detail::require(precoder.rows() == problem.array.size() && precoder.cols() == problem.users, "the beams are ",
-                  precoder.rows(), " x ", precoder.cols(), ", and must be ", problem.array.size(), " x ", problem.users,
+  const bool transposed = precoder.rows() == problem.users && precoder.cols() == problem.antennas();
+  detail::require(precoder.rows() == problem.antennas() && precoder.cols() == problem.users, "the beams are ",
+                  precoder.rows(), " x ", precoder.cols(), ", and must be ", problem.antennas(), " x ", problem.users,
                   ": a row for each antenna and a column for each user", transposed ? "; transpose them" : "");
   Frame frame;
   Slot& slot = frame.slots.emplace_back();
@@ -156,8 +156,8 @@ inline Frame frame_of_precoder(const FleetProblem& problem, const Eigen::MatrixX
 /// A frame of so many `slots`, with no servers. Column i of `beams` is that of turn i, and they may be in any order.
 inline Frame frame_of_schedule(const FleetProblem& problem, const Eigen::MatrixXcd& beams,
                                const std::vector<Turn>& turns, Index slots) {
-  detail::require(beams.rows() == problem.array.size() && beams.cols() == detail::count(turns), "the beams are ",
-                  beams.rows(), " x ", beams.cols(), ", and must be ", problem.array.size(), " x ", turns.size(),
+  detail::require(beams.rows() == problem.antennas() && beams.cols() == detail::count(turns), "the beams are ",
+                  beams.rows(), " x ", beams.cols(), ", and must be ", problem.antennas(), " x ", turns.size(),
                   ": a row for each antenna and a column for each row of the schedule");
   detail::require_count(slots, 1, limits::kSlots, "the number of slots");
   std::vector<std::map<Index, Index>> columns(detail::to_size(slots));

@@ -109,7 +109,7 @@ inline void add_result(OutputFiles& files, const std::filesystem::path& folder, 
                        const std::vector<User>& users, const FleetSnapshot& now, const Frame& frame) {
   const std::vector<detail::UserRow> rows = detail::user_rows(scenario, users, now, frame, true);
   if (frame.scheduled) {
-    detail::write_beams(files.open(folder / "beams.npy"), frame, scenario.array.size());
+    detail::write_beams(files.open(folder / "beams.npy"), frame, scenario.antennas());
     OutputStream& schedule = files.open(folder / "schedule.csv");
     schedule.write(detail::kScheduleColumns);
     for (std::size_t n = 0; n < frame.slots.size(); ++n)

@@ -61,7 +61,7 @@ inline std::string pass_schedule_rows(const Scenario& scenario, const std::vecto
 /// One instant's columns of pass_beams.npy: one for each of its pass_schedule_rows(), or with no schedule for each of
 /// its instant_rows(). A row with no beam gets zeros.
 inline Eigen::MatrixXcd instant_beams(const FleetSnapshot& now, const Frame& frame) {
-  const Index antennas = now.problem.array.size();
+  const Index antennas = now.problem.antennas();
   detail::validate_slots(frame, now.problem.users, antennas);
   if (!frame.scheduled) {
     Slot slot = frame.slots.at(0);

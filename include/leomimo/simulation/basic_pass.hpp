@@ -65,7 +65,7 @@ class BasicPass {
     validate(snapshot);
     const Index users = snapshot.problem.users;
     const detail::Association checked(snapshot.problem, state.frame.servers);
-    detail::validate_slots(state.frame, users, snapshot.problem.array.size());
+    detail::validate_slots(state.frame, users, snapshot.problem.antennas());
     detail::require(state.departures.empty() || detail::count(state.departures) == users, "the state has ",
                     state.departures.size(), " departures for ", users, " users");
     detail::require(!std::isnan(state.slack + state.frame.score), "the state's slack and score must be numbers");
@@ -161,8 +161,8 @@ class BasicPass {
     const Eigen::Matrix2Xd shifts = follow_servers(now, frame.servers);
     const auto is_limited = [](const FleetSatellite& satellite) { return !satellite.constraints.empty(); };
     const bool limited = std::any_of(now.problem.satellites.begin(), now.problem.satellites.end(), is_limited);
-    const Upa& array = now.problem.array;
-    detail::require(frame.slots.empty() || array.size() == snapshot_.problem.array.size(),
+    const detail::PlanarArray array = detail::array_of(now.problem);
+    detail::require(frame.slots.empty() || array.size() == snapshot_.problem.antennas(),
                     "every instant of a pass needs the same number of antennas");
     bool anybody = false;
     for (BasicSlot<Scalar>& slot : frame.slots) {
@@ -174,11 +174,10 @@ class BasicPass {
       if (slot.lambda.size() > 0 && !limited && now.satellites.size() == 1)
         continue;  // Then lambda is the start, and the beams are not read.
       for (Index i = 0; i < detail::count(staying); ++i)
-        detail::turn_beam(array, shifts.col(staying[detail::to_size(i)]), &slot.precoder(0, i));
+        array.turn_beam(shifts.col(staying[detail::to_size(i)]), &slot.precoder(0, i));
     }
     if (!anybody) return {};
-    return shifts.cwiseAbs().maxCoeff() *
-           std::max(detail::to_real(array.nx) * array.dx, detail::to_real(array.ny) * array.dy);
+    return shifts.cwiseAbs().maxCoeff() * array.widest();
   }
 
   /// Renumbers `servers` for `now`, and drops those that no longer cover their users. Returns how far each user's

@@ -116,10 +116,11 @@ std::vector<RicianChannel> draw_channels(const Scenario& scenario, const Snapsho
   const Problem& problem = snapshot.problem;
   std::vector<RicianChannel> channels;
   detail::draw_arrivals<Real>(scenario, snapshot, random, [&](Index k, const detail::Arrivals& arrivals, auto power) {
-    channels.push_back(
-        detail::ChannelAccess::deferred(problem.gains[k] * scenario.link.noise_power_w(),
-                                        response(problem.array, problem.directions(0, k), problem.directions(1, k)),
-                                        std::move(power), [arrivals] { return arrivals.template channel<Real>(); }));
+    Eigen::VectorXcd towards(problem.antennas());
+    detail::write_responses(problem, k, towards);
+    channels.push_back(detail::ChannelAccess::deferred(problem.gains[k] * scenario.link.noise_power_w(),
+                                                       std::move(towards), std::move(power),
+                                                       [arrivals] { return arrivals.template channel<Real>(); }));
   });
   return channels;
 }

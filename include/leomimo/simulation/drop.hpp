@@ -17,6 +17,7 @@ inline Snapshot draw_drop(const Scenario& scenario, const Random& random) {
           : scenario.max_nadir_rad;
   elevation_from_nadir(edge_rad, scenario.altitude_m,
                        scenario.earth_radius_m);  // Throws if off the Earth.
+  detail::require_limb(scenario, 1 + scenario.altitude_m / scenario.earth_radius_m);
   const Eigen::Matrix2Xd directions =
       poisson_disk_drop(scenario.users, std::sin(edge_rad), scenario.min_distance, random.stream("directions"));
   Snapshot snapshot;

@@ -36,8 +36,8 @@ inline HardwareErrors shrunk(const HardwareErrors& errors, double part) {
 /// Those of `problem`, from the worst down.
 inline std::vector<FloorLimit> find_floor_limits(const FleetProblem& problem) {
   const HardwareErrors errors = detail::errors_of(problem);
-  validate_errors(problem.array, errors);
-  const double floor_w = errors.variance() * problem.total_power_w / detail::to_real(problem.array.size());
+  detail::check_errors(detail::array_of(problem), errors);
+  const double floor_w = errors.variance() * problem.total_power_w / detail::to_real(problem.antennas());
   std::map<Index, double> usages;
   for (std::size_t s = 0; s < problem.satellites.size() && floor_w > 0; ++s) {
     const FleetSatellite& satellite = problem.satellites[s];

@@ -15,8 +15,8 @@ namespace detail {
 template <class Scalar>
 void validate_beams(const Scenario& scenario, const ComplexMatrix<Scalar>& precoder) {
   validate_scenario(scenario);
-  require(precoder.rows() == scenario.array.size(), "precoder has ", precoder.rows(), " rows for ",
-          scenario.array.size(), " antennas");
+  require(precoder.rows() == scenario.antennas(), "precoder has ", precoder.rows(), " rows for ", scenario.antennas(),
+          " antennas");
   for (Index i = 0; i < precoder.size(); ++i)
     require(std::norm(std::complex<double>(precoder.data()[i])) <= 1e60, "precoder must be finite");
 }
@@ -27,7 +27,8 @@ template <class Real>
 class FluxProbe {
  public:
   FluxProbe(const Scenario& scenario, const Satellite& satellite, const std::vector<Geodetic>& places)
-      : array_(scenario.array), one_by_one_(count(places) <= limits::kSites) {
+      : array_(array_of(scenario).exact()), one_by_one_(count(places) <= limits::kSites) {
+    require_limb(scenario, satellite);
     for (std::size_t i = 0; i < places.size(); ++i) {
       const Look look = satellite.look_at(places[i]);
       if (flux_per_watt(scenario, look) == 0) continue;
@@ -43,14 +44,14 @@ class FluxProbe {
     if (!one_by_one_) samples_.evaluate(radiation_of(Radiation<Real>(array_), precoder), powers);
     std::vector<std::complex<double>> response(to_size(precoder.rows()));
     for (std::size_t i = 0; i < lit_.size(); ++i) {
-      if (one_by_one_) write_response(array_, directions_[2 * i], directions_[2 * i + 1], response.data());
+      if (one_by_one_) array_.write_response(directions_[2 * i], directions_[2 * i + 1], response.data());
       flux[lit_[i].first] +=
           lit_[i].second * (one_by_one_ ? power_along(response.data(), precoder) : std::max(powers.col(0)[i], 0.0));
     }
   }
 
  private:
-  Upa array_;
+  PlanarArray array_;
   bool one_by_one_;
   std::vector<std::pair<Index, double>> lit_;  ///< Each place that it reaches, with the flux there for a watt.
   std::vector<double> directions_;
@@ -90,7 +91,7 @@ template <class Flux>
 Eigen::MatrixXd map_of(const Scenario& scenario, const Satellite& satellite, const Flux& flux_at) {
   constexpr int kRings = 64;
   constexpr double kAround = 1.2, kJustInside = 1 - 1e-6, kShortOfTheLimb = 0.99;
-  const double edge = std::sin(scenario.max_nadir_rad) * (scenario.element_exponent ? kAround : kJustInside);
+  const double edge = std::sin(scenario.max_nadir_rad) * (scenario.has_ideal_element() ? kJustInside : kAround);
   const double radius = std::min(edge, kShortOfTheLimb * satellite.limb_radius());
   std::vector<Geodetic> places;
   for (int ring = 0; ring <= kRings; ++ring) {
@@ -119,12 +120,11 @@ GroundPeak find_ground_peak(const Scenario& scenario, Index number, const Satell
                             const std::vector<Eigen::MatrixXcd>& precoders) {
   std::vector<std::pair<double, std::complex<double>>> peaks(precoders.size());
   if (scenario.errors.any()) {
-    peaks = {drawn_peak<Real>({scenario.array, scenario.errors, number}, mask, precoders)};
+    peaks = {drawn_peak<Real>({array_of(scenario), scenario.errors, number}, mask, precoders)};
   } else {
-    const MaskGrid<Real> grid(scenario.array, mask);
-    const Radiation<Real> radiation(scenario.array);
+    const MaskGrid<Real> grid(array_of(scenario), mask);
     parallel_over_satellites(count(precoders), [&](Index i) {
-      const auto peak = MaskPeaks(grid, radiation_of(radiation, precoders[to_size(i)])).highest();
+      const auto peak = MaskPeaks<Real>::highest_of(grid, precoders[to_size(i)]);
       peaks[to_size(i)] = {peak.usage, peak.at};
     });
   }

@@ -35,13 +35,21 @@ struct FluxCap {
   double element_exponent = 0;          ///< Q of the element's cos(nadir)^Q.
   double flux_per_watt = 1;             ///< In W/m^2/MHz, one metre away along boresight.
   std::optional<ArcLimit> arc{};        ///< For geostationary dishes.
+  ElementPattern measured_element{};    ///< Unless it is empty, it replaces the exponent.
 
   /// The cap in the direction (u, v), in W.
   double operator()(double u, double v) const {
     const Satellite::Ground ground = satellite.ground_towards(u, v);
     constexpr double kNepersPerDb = 0.23025850929940457;
-    const double element = element_exponent > 0 ? std::pow(std::max(1 - u * u - v * v, 0.0), element_exponent / 2) : 1;
-    return std::exp(limit_db(ground) * kNepersPerDb) * ground.range_m * ground.range_m / (flux_per_watt * element);
+    return std::exp(limit_db(ground) * kNepersPerDb) * ground.range_m * ground.range_m /
+           (flux_per_watt * element(u, v));
+  }
+
+  /// The element's gain in the direction (u, v), over that at nadir.
+  [[nodiscard]] double element(double u, double v) const {
+    if (!measured_element.empty())
+      return measured_element.relative_gain(std::asin(std::min(std::sqrt(u * u + v * v), 1.0)));
+    return element_exponent > 0 ? std::pow(std::max(1 - u * u - v * v, 0.0), element_exponent / 2) : 1;
   }
 
   /// The most flux at a place on the ground, in dBW/m^2/MHz.
@@ -86,8 +94,10 @@ inline bool write_flux_caps(const Mask& mask, const Directions& directions, Mask
                           : (angle_rad < detail::GroundBatch::kNoArc).select(limit_db.min(for_dish), limit_db).eval();
       values.guides.segment(first, size) = angle_rad.head(size);
     }
-    const detail::Batch log_caps = kNepersPerDb * limit_db + log_unit + 2 * ground.range.log() -
-                                   static_cast<float>(cap->element_exponent) * ground.down.max(1e-20F).log();
+    detail::Batch log_element = static_cast<float>(cap->element_exponent) * ground.down.max(1e-20F).log();
+    for (Index i = 0; i < size && !cap->measured_element.empty(); ++i)
+      log_element[i] = static_cast<float>(std::log(cap->element(directions.u[first + i], directions.v[first + i])));
+    const detail::Batch log_caps = kNepersPerDb * limit_db + log_unit + 2 * ground.range.log() - log_element;
     values.log_caps.segment(first, size) = log_caps.head(size);
   }
   return true;

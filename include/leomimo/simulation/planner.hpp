@@ -42,7 +42,7 @@ class Planner {
     if (frame.slots.empty()) return run_(now, false, frame = {});
     detail::require(detail::count(frame.servers) == now.problem.users, "the frame has ", frame.servers.size(),
                     " servers for ", now.problem.users, " users");
-    detail::validate_slots(frame, now.problem.users, now.problem.array.size());
+    detail::validate_slots(frame, now.problem.users, now.problem.antennas());
     return run_(now, true, frame);
   }
 

@@ -30,6 +30,7 @@ inline void pose_problem(const Scenario& scenario, const Random& random, Snapsho
   }
   Problem& problem = snapshot.problem;
   problem.array = scenario.array;
+  problem.element_positions = scenario.element_positions;
   problem.total_power_w = scenario.total_power_w;
   problem.directions.resize(2, users);
   problem.gains.resize(users);

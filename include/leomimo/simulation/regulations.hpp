@@ -9,11 +9,15 @@ namespace leomimo {
 
 namespace detail {
 
+inline void require_limb(const Scenario& scenario, const Satellite& satellite) {
+  require_limb(scenario, satellite.position_m().norm() / satellite.earth().radius_m);
+}
+
 /// The flux in W/m^2/MHz, in free space, for each watt of sum |g^H w_k|^2 towards `look`. It is 0 below the horizon.
 inline double flux_per_watt(const Scenario& scenario, const Look& look) {
   if (look.elevation_rad < 0) return 0;
   const double gain =
-      to_real(scenario.array.size()) * from_db(scenario.link.satellite_gain_db) * scenario.element_pattern(look);
+      to_real(scenario.antennas()) * from_db(scenario.element_gain_db()) * scenario.element_pattern(look);
   return gain / (4 * kPi * look.range_m * look.range_m) * scenario.part_within(1e6);
 }
 
@@ -36,7 +40,13 @@ inline Mask flux_mask(const Scenario& scenario, const Satellite& satellite, cons
   require(!limit || (std::abs(limit->low_db) < kRangeDb && std::abs(limit->high_db) < kRangeDb),
           "the flux limit must be within 400 dB of 0, but is ", cap.limit.low_db, " to ", cap.limit.high_db);
   if (gso) cap.arc = to_arc_limit(scenario, *gso);
-  Mask mask(cap, std::min(satellite.limb_radius(), scenario.element_exponent ? 1 : std::sin(scenario.max_nadir_rad)));
+  require_limb(scenario, satellite);
+  cap.measured_element = scenario.measured_element;
+  Mask mask(cap,
+            std::min(satellite.limb_radius(), scenario.has_ideal_element() ? std::sin(scenario.max_nadir_rad) : 1));
+  for (const double angle_rad : scenario.measured_element.angles_rad) {
+    if (angle_rad < kPi / 2) mask.creases.push_back(std::sin(angle_rad));
+  }
   if (gso) mask.guide = ArcAngle{satellite, gso->min_elevation_rad};
   mask.many = write_flux_caps;
   return mask;
@@ -100,10 +110,11 @@ inline Index count_site_limits(const Scenario& scenario) {
 inline Constraints constraints_with_sites(const Scenario& scenario, const Satellite& satellite,
                                           std::vector<Index>& sites) {
   validate_scenario(scenario);
+  require_limb(scenario, satellite);
   Constraints constraints;
   constraints.errors = scenario.errors;
   if (scenario.antenna_limit_w)
-    constraints.antenna_limits_w.setConstant(scenario.array.size(), *scenario.antenna_limit_w);
+    constraints.antenna_limits_w.setConstant(scenario.antennas(), *scenario.antenna_limit_w);
   if (scenario.flux_limit || scenario.gso_limit)
     constraints.mask = flux_mask(scenario, satellite, scenario.flux_limit, scenario.gso_limit);
   const Index all = count_site_limits(scenario);

@@ -2,6 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
+#include <leomimo/array/element_pattern.hpp>
 #include <leomimo/array/hardware_errors.hpp>
 #include <leomimo/array/reference_dish.hpp>
 #include <leomimo/array/upa.hpp>
@@ -81,16 +82,24 @@ struct Scenario {
   std::optional<double> antenna_limit_w{};       ///< The most that one antenna may send.
   std::optional<FluxLimit> flux_limit{};         ///< For each satellite.
   std::vector<ProtectedSite> protected_sites{};  ///< For all satellites together.
-  std::optional<double>
-      element_exponent{};              ///< Q of the element's cos(nadir)^Q. Empty is the paper's, which is not Q = 0.
-  double min_elevation_rad = 0;        ///< Narrows who is served. It changes neither the element nor the mask.
-  Modcods modcods = Modcods::shannon;  ///< What turns a rate into a throughput.
-  double modcod_gap_db = 2;            ///< See ModcodTable.
+  /// Q of the element's cos(nadir)^Q. Empty is the paper's, which is not Q = 0.
+  std::optional<double> element_exponent{};
+  double min_elevation_rad = 0;               ///< Narrows who is served. It changes neither the element nor the mask.
+  Modcods modcods = Modcods::shannon;         ///< What turns a rate into a throughput.
+  double modcod_gap_db = 2;                   ///< See ModcodTable.
   std::optional<double> total_demand_mbps{};  ///< Scales the demands of the covered users to this sum.
   std::optional<GsoLimit> gso_limit{};        ///< For each satellite.
   double symbols_per_hz = 1;  ///< Data symbols per second and hertz. It enters only between bit/s/Hz and Mbit/s.
   HardwareErrors errors{};    ///< Of every satellite's array.
   double link_margin_db = 0;  ///< See ModcodTable.
+  /// Unless it is empty, it replaces `element_exponent` and the link's `satellite_gain_db`.
+  ElementPattern measured_element{};
+  Eigen::Matrix2Xd element_positions{};  ///< As in Problem. If not empty, replaces `array`.
+
+  /// Of each satellite, M.
+  [[nodiscard]] Index antennas() const {
+    return element_positions.size() > 0 ? element_positions.cols() : array.size();
+  }
 
   /// The fields about MODCODs.
   [[nodiscard]] ModcodTable table() const { return {modcods, modcod_gap_db, link_margin_db}; }
@@ -139,8 +148,17 @@ struct Scenario {
     return look.covered(max_nadir_rad) && look.elevation_rad >= min_elevation_rad;
   }
 
+  /// Whether the element is the paper's, which is silent outside the coverage.
+  [[nodiscard]] bool has_ideal_element() const { return !element_exponent && measured_element.empty(); }
+
+  /// The element's gain at nadir, in dBi.
+  [[nodiscard]] double element_gain_db() const {
+    return measured_element.empty() ? link.satellite_gain_db : measured_element.gain_dbi(0);
+  }
+
   /// The element's gain over that at nadir. The paper's is flat up to the largest nadir angle, and silent beyond.
   [[nodiscard]] double element_pattern(const Look& look) const {
+    if (!measured_element.empty()) return look.nadir_rad < kPi / 2 ? measured_element.relative_gain(look.nadir_rad) : 0;
     if (!element_exponent) return look.nadir_rad <= max_nadir_rad ? 1 : 0;
     return look.nadir_rad < kPi / 2 ? std::pow(std::cos(look.nadir_rad), *element_exponent) : 0;
   }
@@ -157,7 +175,14 @@ struct Scenario {
 
   /// The same at any loss.
   [[nodiscard]] double gain(const Look& look, double loss_db) const {
-    return (element_exponent ? element_pattern(look) : 1) * link.gain(loss_db, array.size(), terminal.size());
+    return (has_ideal_element() ? 1 : element_pattern(look)) * nadir_gain(loss_db);
+  }
+
+  /// The same with the element's gain at nadir.
+  [[nodiscard]] double nadir_gain(double loss_db) const {
+    LinkBudget own = link;
+    own.satellite_gain_db = element_gain_db();
+    return own.gain(loss_db, antennas(), terminal.size());
   }
 
   /// The channel model that it draws from.
@@ -180,8 +205,17 @@ inline const Scenario& with_clear_sky(const Scenario& scenario) {
   return scenario;
 }
 
+/// Throws unless any measured element is known as far as the limb, for a satellite so many Earth radii from its centre.
+inline void require_limb(const Scenario& scenario, double distance) {
+  if (scenario.measured_element.empty()) return;
+  const double last_rad = scenario.measured_element.angles_rad.maxCoeff();
+  const double limb_rad = std::asin(std::min(1 / distance, 1.0));
+  require(last_rad >= limb_rad, "the element's pattern ends at ", degrees(last_rad),
+          " degrees from nadir, and must reach the Earth's limb at ", std::ceil(10 * degrees(limb_rad)) / 10);
+}
+
 inline void validate_scenario(const Scenario& scenario) {
-  validate_array(scenario.array);
+  validate_array_of(scenario);
   validate_array(scenario.terminal);
   require_positive(scenario.total_power_w, "total_power_w");
   require(scenario.max_nadir_rad > 0 && scenario.max_nadir_rad <= kPi / 2,
@@ -189,11 +223,12 @@ inline void validate_scenario(const Scenario& scenario) {
   require(scenario.min_elevation_rad >= 0 && scenario.min_elevation_rad <= kPi / 2,
           "the least elevation must be from 0 to 90 degrees, but is ", degrees(scenario.min_elevation_rad));
   require_non_negative(scenario.element_exponent.value_or(0), "element_exponent");
+  if (!scenario.measured_element.empty()) validate_pattern(scenario.measured_element);
   require_non_negative(scenario.antenna_limit_w.value_or(0), "antenna_limit_w");
   require_positive(scenario.total_demand_mbps.value_or(1), "total_demand_mbps");
   require_positive(scenario.symbols_per_hz, "symbols_per_hz");
   require_count(count(scenario.protected_sites), 0, limits::kSites, "the number of protected sites");
-  validate_errors(scenario.array, scenario.errors);
+  check_errors(array_of(scenario), scenario.errors);
   for (Index i = 0; i < count(scenario.protected_sites) && scenario.errors.any(); ++i) {
     const ProtectedSite& site = scenario.protected_sites[to_size(i)];
     require(site.flux_limit_db != -kInfinity, "protected site ", i, " (", site.name,

@@ -73,7 +73,7 @@ inline void validate_lone_fading(const FleetSnapshot& now, const Fading& fading)
 inline void validate_given_beams(const FleetSnapshot& now, const Frame& frame) {
   validate_snapshot(now);
   require_count(count(frame.slots), 1, limits::kSlots, "the number of slots");
-  validate_slots(frame, now.problem.users, now.problem.array.size());
+  validate_slots(frame, now.problem.users, now.problem.antennas());
   const Association checked(now.problem, frame.servers);
   for (const Slot& slot : frame.slots) {
     for (Index i = 0; i < count(slot.users); ++i) {
@@ -131,7 +131,7 @@ class BeamJudge {
       }
     }
     if (emissions.empty()) return;
-    const DrawnLoads<Real> loads(problem.array, problem.total_power_w, std::move(emissions));
+    const DrawnLoads<Real> loads(array_of(problem), problem.total_power_w, std::move(emissions));
     const std::vector<double> ones(loads.emissions.size(), 1);
     const std::vector<double> factors = breaches_ == Breaches::keep ? ones : to_turn_down(loads.factors());
     const std::vector<std::vector<Margin>> given = loads.margins(ones);
@@ -209,7 +209,7 @@ ScoredBeams score_beams(const FleetSnapshot& now, const Frame& beams, const Scor
   detail::validate_given_beams(now, frame);
   if (now.fading) detail::validate_lone_fading(now, *now.fading);
 
-  for (Slot& slot : frame.slots) slot.precoder.conservativeResize(problem.array.size(), detail::count(slot.users));
+  for (Slot& slot : frame.slots) slot.precoder.conservativeResize(problem.antennas(), detail::count(slot.users));
   const detail::BeamJudge<Exact> judge(problem, options.breaches, frame);
   for (Slot& slot : frame.slots) {
     const detail::DrawnReception heard = detail::slot_reception<Exact>(problem, frame.servers, slot);

@@ -174,7 +174,8 @@ class Observer {
                        users,
                        Eigen::VectorXd(users),
                        {},
-                       detail::count_site_limits(scenario_)}};
+                       detail::count_site_limits(scenario_),
+                       scenario_.element_positions}};
     for (Index k = 0; k < users; ++k) now.problem.weights[k] = user(k).weight;
     now.demands_bps_hz = demands_mbps_ / scenario_.to_mbps(1);
     now.table = scenario_.table();

@@ -26,6 +26,7 @@ Eigen::VectorXd drawn_flux(const Scenario& scenario, const Draws& draws, const s
       exposures.push_back(std::move(again));
       continue;
     }
+    require_limb(scenario, own.satellite);
     Exposure& made = exposures.emplace_back(Exposure{
         own.number, own.slot, &own.beams, {}, Eigen::Matrix2Xd(2, count(places)), Eigen::VectorXd(count(places))});
     for (Index i = 0; i < count(places); ++i) {
@@ -37,7 +38,7 @@ Eigen::VectorXd drawn_flux(const Scenario& scenario, const Draws& draws, const s
       made.places.push_back(i);
     }
   }
-  return sums_at_confidence<Real>({scenario.array, scenario.errors, 0, draws}, exposures, count(places));
+  return sums_at_confidence<Real>({array_of(scenario), scenario.errors, 0, draws}, exposures, count(places));
 }
 
 /// The flux itself.

@@ -12,8 +12,7 @@ class GroundIndex {
  public:
   GroundIndex(const Scenario& scenario, const std::vector<User>& users, const Earth& earth)
       : earth_radius_m_(earth.radius_m) {
-    const double at_one_metre =
-        scenario.link.gain(scenario.link.clear_sky_loss_db(1), scenario.array.size(), scenario.terminal.size());
+    const double at_one_metre = scenario.nadir_gain(scenario.link.clear_sky_loss_db(1));
     std::map<std::array<long, 3>, std::size_t> places;
     for (const User& user : users) {
       for_user(user, count(spots_), [&] {
@@ -51,7 +50,6 @@ class GroundIndex {
         1e-12;  // In a cosine. Within it, rounding decides, and Scenario::serves has the word.
     const double least_down = std::cos(scenario.max_nadir_rad);
     const double least_up = std::sin(scenario.min_elevation_rad);
-    const double exponent = scenario.element_exponent.value_or(0);
     const auto may_cover = [&](Index k) {  // Most satellites in view cover nobody, and this needs no root.
       const Ray ray = from(satellite, spots_[to_size(k)]);
       const double down = along(satellite.axes(), 2, ray);
@@ -72,8 +70,8 @@ class GroundIndex {
       const double down = along(satellite.axes(), 2, ray);
       const double inside = std::min(down - least_down, up - least_up);
       const bool covered = std::abs(inside) < kAtTheEdge ? scenario.serves(satellite.look_at(spot.place)) : inside > 0;
-      if (!covered && (!(up > 0 && down > 0) || (!scenario.element_exponent && down < least_down))) continue;
-      const double element = exponent == 0 ? 1 : (exponent == 1 ? down : std::pow(down, exponent));
+      if (!covered && (!(up > 0 && down > 0) || (scenario.has_ideal_element() && down < least_down))) continue;
+      const double element = element_towards(scenario, down);
       found.push_back({k, along(satellite.axes(), 0, ray), along(satellite.axes(), 1, ray), -along(spot.local, 0, ray),
                        -along(spot.local, 1, ray), spot.gain_m2 / (range_m * range_m) * element, range_m, covered});
       anybody = anybody || covered;
@@ -97,6 +95,14 @@ class GroundIndex {
     double depth_m;        ///< That user's position along `down`.
     std::vector<Index> users;
   };
+
+  /// Scenario::element_pattern() within the element's reach, from the cosine of the nadir angle.
+  static double element_towards(const Scenario& scenario, double down) {
+    if (!scenario.measured_element.empty())
+      return scenario.measured_element.relative_gain(std::acos(std::min(down, 1.0)));
+    const double exponent = scenario.element_exponent.value_or(0);
+    return exponent == 0 ? 1 : (exponent == 1 ? down : std::pow(down, exponent));
+  }
 
   static Ray from(const Satellite& satellite, const Spot& spot) {
     const Eigen::Vector3d& origin = satellite.position_m();
