@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/io/array_files.hpp>
 #include <leomimo/io/beam_files.hpp>
 #include <leomimo/io/elements.hpp>
 #include <leomimo/io/geojson.hpp>
@@ -54,5 +55,7 @@ inline bool parsers_hold(std::string_view bytes) {
       fit = fit && turn.slot >= 0 && turn.user >= 0;
   });
   attempt([&] { fit = fit && leomimo::io::parse_servers(bytes, 2).size() == 2; });
+  attempt([&] { fit = fit && leomimo::io::parse_array_file(bytes, 11e9).positions.allFinite(); });
+  attempt([&] { fit = fit && std::isfinite(leomimo::io::parse_pattern_file(bytes).pattern.gain_dbi(0.3)); });
   return fit;
 }

@@ -56,7 +56,7 @@ inline Unit settle_unit(const Column& column, const std::string& header, const s
   const std::optional<Unit> in_header = own.empty() ? Unit() : parse_unit(column.quantity, own);
   const std::optional<Unit> in_row = key.empty() ? in_header : parse_unit(column.quantity, key);
   require(in_row || key.empty(), "the unit \"", excerpt(below), "\" is not one that ", column.name, " can have");
-  const bool refined = own.empty() || own == "db" || (!key.empty() && starts_with(key, own) && !in_header);
+  const bool refined = own.empty() || (!key.empty() && (own == "db" || (starts_with(key, own) && !in_header)));
   require(in_header || refined, "the unit in \"", excerpt(header), "\" is not one that ", column.name, " can have");
   require(refined || key == "db" || !(*in_header != *in_row), "the column \"", excerpt(header),
           "\" disagrees with the unit \"", excerpt(below), "\" below it");
@@ -121,8 +121,9 @@ inline bool looks_like_unit(std::string_view cell) {
   const std::string key = unit_key(cell);
   if (key.empty() || among(key, "|na|none|in|") || parse_decimal(key)) return false;
   if (starts_with(key, "db") || (cell.find_first_of("([") == 0 && key.find_first_of("0123456789") != 0)) return true;
-  return parse_unit(Quantity::time, key) || parse_unit(Quantity::length, key) || parse_unit(Quantity::speed, key) ||
-         parse_unit(Quantity::angle, key) || parse_unit(Quantity::mean_motion, key) ||
+  return parse_unit(Quantity::time, key) || parse_unit(Quantity::array_length, key) ||
+         parse_unit(Quantity::speed, key) || parse_unit(Quantity::angle, key) ||
+         parse_unit(Quantity::mean_motion, key) ||
          (cell.find_first_of("0123456789") == kAbsent && parse_data_rate(cell).mbps > 0);
 }
 

@@ -41,9 +41,11 @@ class Table {
   }
 
   /// Finds the header that has `columns`, and takes any row of units below it. Returns their cells.
-  std::vector<Cell> read_header(const std::vector<Column>& columns) {
+  /// With `named_rows`, a first column that is none of them may hold names like #12.
+  std::vector<Cell> read_header(const std::vector<Column>& columns, bool named_rows = false) {
     std::vector<Cell> cells;
     find_header([&](const std::vector<std::string>& line) { return find_columns(columns, line, cells); });
+    if (named_rows && list_uses(columns, header_, cells)[0].role.empty()) allow_numbered_names();
     find_units(columns, header_, take_units([&] { return is_units_row(columns, cells, row); }), cells);
     return cells;
   }

@@ -8,18 +8,20 @@ namespace leomimo::detail {
 /// What a column measures, and in brackets the unit that readers work in.
 enum class Quantity {
   text,
-  number,       ///< It has no unit.
-  weight,       ///< Only ratios matter, so any unit but dB will do.
-  time,         ///< [s]
-  length,       ///< [m]
-  speed,        ///< [m/s]
-  angle,        ///< [degrees]
-  mean_motion,  ///< [revolutions a day]
-  drag,         ///< [per Earth radius]
-  gain_db,      ///< [dB above 1 / W]
-  loss_db,      ///< [dB]
-  flux_db,      ///< [dBW/m^2/MHz]
-  epfd_db,      ///< [dBW/m^2 in 40 kHz]
+  number,           ///< It has no unit.
+  weight,           ///< Only ratios matter, so any unit but dB will do.
+  time,             ///< [s]
+  length,           ///< [m]
+  array_length,     ///< [m], or wavelengths.
+  speed,            ///< [m/s]
+  angle,            ///< [degrees]
+  mean_motion,      ///< [revolutions a day]
+  drag,             ///< [per Earth radius]
+  gain_db,          ///< [dB above 1 / W]
+  antenna_gain_db,  ///< [dBi]
+  loss_db,          ///< [dB]
+  flux_db,          ///< [dBW/m^2/MHz]
+  epfd_db,          ///< [dBW/m^2 in 40 kHz]
 };
 
 /// How a column's numbers become the reader's.
@@ -27,11 +29,13 @@ struct Unit {
   double scale = 1;
   double offset_db = 0;
   double reference_hz = 1e6;  ///< The bandwidth that a flux is measured in.
+  bool in_wavelengths = false;
 
   [[nodiscard]] double apply(double value) const { return scale * value + offset_db; }
 
   bool operator!=(const Unit& other) const {
-    return scale != other.scale || offset_db != other.offset_db || reference_hz != other.reference_hz;
+    return scale != other.scale || offset_db != other.offset_db || reference_hz != other.reference_hz ||
+           in_wavelengths != other.in_wavelengths;
   }
 };
 
@@ -49,12 +53,13 @@ inline std::string header_key(std::string_view header) {
   return key;
 }
 
-/// The same for a unit, in which a raised 2, a micro sign, a degree sign and a decimal point also count.
+/// The same for a unit, in which a raised 2, a micro sign, a lambda, a degree sign and a decimal point also count.
 inline std::string unit_key(std::string_view unit) {
   std::string spelled(unit);
   for (const auto& [sign, letters] : {std::pair<std::string_view, const char*>{"\u00b2", "2"},
                                       {"\u00b5", "u"},
                                       {"\u03bc", "u"},
+                                      {"\u03bb", "lambda"},
                                       {"\u00b0", "deg"},
                                       {"%", "percent"}}) {
     for (std::size_t at = spelled.find(sign); at != std::string::npos; at = spelled.find(sign))
@@ -106,14 +111,15 @@ inline const std::vector<UnitSpelling>& unit_spellings() {
       {Quantity::time, "days", "|d|day|days|", {86400}},
       {Quantity::length, "m", "|m|metre|metres|meter|meters|masl|", {}},
       {Quantity::length, "km", "|km|kilometres|kilometers|", {1e3}},
-      {Quantity::length, "cm", "|cm|", {0.01}},
-      {Quantity::length, "mm", "|mm|", {1e-3}},
+      {Quantity::length, "cm", "|cm|centimetres|centimeters|", {0.01}},
+      {Quantity::length, "mm", "|mm|millimetres|millimeters|", {1e-3}},
       {Quantity::length, "ft", "|ft|feet|foot|", {0.3048}},
       {Quantity::length, "inches", "|in|inch|inches|", {0.0254}},
       {Quantity::length, "kft", "|kft|", {304.8}},
       {Quantity::length, "yards", "|yd|yards|", {0.9144}},
       {Quantity::length, "miles", "|mi|miles|", {1609.344}},
       {Quantity::length, "nautical miles", "|nmi|", {1852}},
+      {Quantity::array_length, "wavelengths", "|wavelengths|wavelength|lambda|lambdas|wl|", {1, 0, 1e6, true}},
       {Quantity::speed, "m/s", "|mps|ms|ms1|msec|mpers|", {}},
       {Quantity::speed, "km/s", "|kmps|kms|kms1|kmsec|kmpers|", {1e3}},
       {Quantity::speed, "km/h", "|kmh|kmph|kph|", {1 / 3.6}},
@@ -125,6 +131,7 @@ inline const std::vector<UnitSpelling>& unit_spellings() {
       {Quantity::mean_motion, "rad/s", "|rads|", {86400 / (2 * kPi)}},
       {Quantity::drag, "1/Earth radii", "|1er|er1|1re|1earthradii|1earthradius|", {}},
       {Quantity::gain_db, "dB", "|db|db1w|dbw1|dbperw|", {}},
+      {Quantity::antenna_gain_db, "dBi", "|dbi|dbic|", {}},
       {Quantity::loss_db, "dB", "|db|", {}},
       {Quantity::epfd_db, "dBW/m2 in 40 kHz", "|db|", {}},
       {Quantity::flux_db, "dBW/m2/MHz", "|db|", {}}};
@@ -139,6 +146,7 @@ inline std::optional<Unit> parse_unit(Quantity quantity, const std::string& key)
     if (spelling.quantity == quantity && (among(key, spelling.keys) || among(after_in, spelling.keys)))
       return spelling.unit;
   }
+  if (quantity == Quantity::array_length) return parse_unit(Quantity::length, key);
   if (quantity != Quantity::flux_db && quantity != Quantity::epfd_db) return {};
   std::optional<Unit> flux = parse_flux_unit(key);
   if (flux && quantity == Quantity::epfd_db) flux->offset_db += to_db(40e3 / 1e6);
@@ -150,6 +158,7 @@ inline std::string unit_name(Quantity quantity, const Unit& unit) {
   for (const UnitSpelling& spelling : unit_spellings()) {
     if (spelling.quantity == quantity && !(spelling.unit != unit)) return spelling.name;
   }
+  if (quantity == Quantity::array_length) return unit_name(Quantity::length, unit);
   if (quantity != Quantity::flux_db && quantity != Quantity::epfd_db) return "";
   const double offset_in_watts_db = to_db((quantity == Quantity::flux_db ? 1e6 : 40e3) / unit.reference_hz);
   return text(unit.offset_db < offset_in_watts_db - 1 ? "dBm" : "dBW", "/m2 in ", unit.reference_hz / 1e3, " kHz");
