@@ -73,8 +73,15 @@ struct LimitSettings {
   bool squint = false;
 };
 
+/// An array or an element that the scenario gets once all flags are known.
+struct ArraySettings {
+  std::optional<Index> hexagon_rings;
+  std::string positions_file, pattern_file;
+};
+
 /// What `design`, `score` and `pass` share: a file of users, the satellite over them, and a method.
 struct Site : LimitSettings {
+  ArraySettings array;
   std::string users_file;
   io::PlaceOptions reading;
   std::vector<double> satellite;  // Latitude and longitude in degrees, and height in km.
@@ -116,6 +123,7 @@ struct BudgetSettings {
 
 /// What the commands that run many drops share.
 struct Batch {
+  ArraySettings array;
   std::vector<double> powers_dbw{10, 15, 20, 25};
   std::uint64_t seed = 1;
   int threads = 0;
@@ -179,7 +187,7 @@ void run_score(const Scenario& scenario, const ScoreSettings& settings, const In
 void run_orbit(const OrbitSettings& settings, const Invocation& call);
 void run_budget(const BudgetSettings& settings, const Invocation& call);
 void run_sweep(const Scenario& scenario, const SweepSettings& settings, const Invocation& call);
-void run_dataset(const Scenario& scenario, const DatasetSettings& settings, const Invocation& call);
+void run_dataset(const Scenario& flagged, const DatasetSettings& settings, const Invocation& call);
 void run_pass(const Scenario& scenario, const PassSettings& settings, const Invocation& call);
 
 }  // namespace leomimo::cli

@@ -4,6 +4,7 @@
 #include <leomimo/simulation/snapshot.hpp>
 
 #include "batch.hpp"
+#include "inputs.hpp"
 #include "jobs.hpp"
 
 namespace leomimo::cli {
@@ -35,7 +36,8 @@ std::string make_block(const Scenario& scenario, const DatasetSettings& settings
 
 }  // namespace
 
-void run_dataset(const Scenario& scenario, const DatasetSettings& settings, const Invocation& call) {
+void run_dataset(const Scenario& flagged, const DatasetSettings& settings, const Invocation& call) {
+  const Scenario scenario = with_array(flagged, settings.batch.array, call);
   const Index users = scenario.users;
   insist_count(users, limits::kUsers, "--users");
   insist_count(settings.samples, limits::kEntries / users, "--samples");

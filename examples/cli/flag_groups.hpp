@@ -10,10 +10,16 @@ inline constexpr Usual kUsualHeight{15, 50'000, "km"};
 inline constexpr Usual kUsualRadius{6000, 9000, "km"};
 inline constexpr Usual kUsualPower{-40, 60, "dBW"};
 
-inline void add_array(Flags& flags, const std::string& prefix, Upa& array, const std::string& whose) {
-  const auto set_size = [&array, prefix](const std::string& value) {
+/// `settings` are the satellite's, which alone may be any array.
+inline void add_array(Flags& flags, const std::string& prefix, Upa& array, ArraySettings* settings = nullptr) {
+  const auto set_size = [&array, prefix, settings](const std::string& value) {
+    if (settings != nullptr && value.rfind("hex:", 0) == 0) {
+      settings->hexagon_rings = parse_whole<Index>("the R of --array hex:R", value.substr(4));
+      return;
+    }
     const std::size_t x = value.find_first_of("x,");
-    insist(x != std::string::npos, prefix, "array must be like 12x12, but is \"", value, '"');
+    insist(x != std::string::npos && value.rfind("hex", 0) != 0, prefix, "array must be like 12x12",
+           settings != nullptr ? " or hex:9" : "", ", but is \"", value, '"');
     array.nx = parse_whole<Index>(prefix + "array", value.substr(0, x));
     array.ny = parse_whole<Index>(prefix + "array", value.substr(x + 1));
   };
@@ -22,26 +28,37 @@ inline void add_array(Flags& flags, const std::string& prefix, Upa& array, const
     array.dx = value.front();
     array.dy = value.back();
   };
-  const auto size = [&array] { return words(array.nx, 'x', array.ny); };
+  const auto size = [&array, settings] {
+    return settings != nullptr && settings->hexagon_rings ? words("hex:", *settings->hexagon_rings)
+                                                          : words(array.nx, 'x', array.ny);
+  };
+  const auto unless_listed = [settings](const std::string& json) {
+    return settings != nullptr && !settings->positions_file.empty() ? "null" : json;
+  };
   flags
       .add(
-          prefix + "array", "NXxNY", set_size, [size] { return io::to_json(size()); },
-          whose + " elements along x and y")
+          prefix + "array", settings != nullptr ? "NXxNY|hex:R" : "NXxNY", set_size,
+          [=] { return unless_listed(io::to_json(size())); },
+          settings != nullptr ? "The satellite's elements along x and y, or a hexagon of R rings"
+                              : "A terminal's elements along x and y")
       ->default_str(size());
   flags
       .numbers(
           prefix + "spacing", "DX[,DY]", 1, 2, set_spacing,
-          [&array] {
-            return io::to_json(Flags::Numbers{array.dx, array.dy});
+          [&array, unless_listed] {
+            return unless_listed(io::to_json(Flags::Numbers{array.dx, array.dy}));
           },
-          whose + " element spacing, in wavelengths")
+          "Between those elements, in wavelengths")
       ->default_str(words(array.dx));
 }
 
-inline void add_system_flags(Flags& flags, Scenario& scenario) {
+inline void add_system_flags(Flags& flags, Scenario& scenario, ArraySettings& array) {
   LinkBudget& link = scenario.link;
-  add_array(flags, "--", scenario.array, "The satellite's");
-  add_array(flags, "--terminal-", scenario.terminal, "A terminal's");
+  add_array(flags, "--", scenario.array, &array);
+  flags.input("--array-file", array.positions_file,
+              "Any planar array: x_wavelengths and y_wavelengths, or x_m and y_m");
+  flags.input("--element-pattern", array.pattern_file, "The element's gain_dbi against angle_deg from nadir");
+  add_array(flags, "--terminal-", scenario.terminal);
   flags.real("--frequency-ghz", link.frequency_hz, 1e9, "Carrier", kUsualCarrier);
   flags.real("--bandwidth-mhz", link.bandwidth_hz, 1e6, "Noise bandwidth", {1e-3, 1e4, "MHz"});
   flags.real("--noise-temperature-k", link.noise_temperature_k, 1, "At a terminal", {25, 1e5, "kelvins"});
@@ -205,7 +222,7 @@ inline void add_site_flags(Flags& flags, Scenario& scenario, Site& site) {
   flags.converted(
       "--power-dbw", 25, [&scenario](double value) { scenario.total_power_w = from_db(value); }, "Total transmit power",
       kUsualPower);
-  add_system_flags(flags, scenario);
+  add_system_flags(flags, scenario, site.array);
   flags.text("--objective", "NAME", site.methods.objective, "One of " + list_objectives());
   flags.text("--method", "NAME", site.methods.method, "One of " + list_methods());
   add_method_flags(flags, site.methods);
@@ -238,7 +255,7 @@ inline void add_batch_flags(Flags& flags, Scenario& scenario, Batch& batch) {
   flags.real("--min-distance", scenario.min_distance, 1, "Between users' direction cosines");
   flags.real("--altitude-km", scenario.altitude_m, 1e3, "Of the satellite", kUsualHeight);
   flags.real("--earth-radius-km", scenario.earth_radius_m, 1e3, "Of the spherical Earth", kUsualRadius);
-  add_system_flags(flags, scenario);
+  add_system_flags(flags, scenario, batch.array);
   add_propagation_flags(flags, scenario);
 }
 

@@ -1,5 +1,6 @@
 #include "inputs.hpp"
 
+#include <leomimo/io/array_files.hpp>
 #include <leomimo/io/elements.hpp>
 #include <leomimo/io/flux_files.hpp>
 #include <leomimo/io/geojson.hpp>
@@ -21,8 +22,7 @@ std::string list_objectives() {
 
 io::Places read_places(const std::string& file, const io::PlaceOptions& options, const Invocation& call) {
   io::Places places = io::read_any_places(file, options);
-  call.note_columns(file, places.columns);
-  for (const std::string& warning : places.warnings) warn_if(true, file, ": ", warning);
+  call.note_file(file, places);
   return places;
 }
 
@@ -82,6 +82,7 @@ void check_site(const Scenario& scenario, Index i) {
 void settle_errors(const LimitSettings& site, std::uint64_t seed, const Invocation& call, Scenario& scenario) {
   HardwareErrors& errors = scenario.errors;
   errors.seed = seed;
+  const bool listed = scenario.element_positions.size() > 0;
   if (site.squint) errors.fractional_bandwidth = scenario.link.bandwidth_hz / scenario.link.frequency_hz;
   for (const auto& [flag, field] :
        {std::pair{"--phase-error-deg: ", &HardwareErrors::phase_rad},
@@ -92,7 +93,9 @@ void settle_errors(const LimitSettings& site, std::uint64_t seed, const Invocati
         {"--confidence: ", &HardwareErrors::confidence}}) {
     HardwareErrors alone;
     alone.*field = errors.*field;
-    naming(flag, [&] { validate_errors(scenario.array, alone); });
+    naming(flag, [&] {
+      listed ? validate_errors_at(scenario.element_positions, alone) : validate_errors(scenario.array, alone);
+    });
   }
   const bool on_ground = scenario.flux_limit || site.gso_limit_db || !site.protect_file.empty();
   call.ignore_unless(errors.any(), {"--confidence"}, "it goes with --phase-error-deg and the other errors");
@@ -104,6 +107,27 @@ void settle_errors(const LimitSettings& site, std::uint64_t seed, const Invocati
 }
 
 }  // namespace
+
+Scenario with_array(Scenario scenario, const ArraySettings& settings, const Invocation& call) {
+  call.ignore_unless(settings.positions_file.empty(), {"--array", "--spacing"}, "--array-file replaces it");
+  call.ignore_unless(settings.pattern_file.empty(), {"--satellite-gain-dbi", "--element-exponent"},
+                     "--element-pattern replaces it");
+  if (!settings.positions_file.empty()) {
+    insist(scenario.link.frequency_hz > 0, "--frequency-ghz must be positive");
+    const io::ArrayFile file = io::read_array_file(settings.positions_file, scenario.link.frequency_hz);
+    call.note_file(settings.positions_file, file);
+    scenario.element_positions = file.positions;
+  } else if (settings.hexagon_rings) {
+    insist(scenario.array.dx == scenario.array.dy, "--array hex:R takes one --spacing, between neighbours");
+    scenario.element_positions = naming("--array and --spacing: ",
+                                        [&] { return hexagon_positions(*settings.hexagon_rings, scenario.array.dx); });
+  }
+  if (settings.pattern_file.empty()) return scenario;
+  const io::PatternFile file = io::read_pattern_file(settings.pattern_file);
+  call.note_file(settings.pattern_file, file);
+  scenario.measured_element = file.pattern;
+  return scenario;
+}
 
 Scenario with_limits(Scenario scenario, const LimitSettings& site, std::uint64_t seed, const Invocation& call) {
   settle_errors(site, seed, call, scenario);
@@ -120,9 +144,9 @@ Scenario with_limits(Scenario scenario, const LimitSettings& site, std::uint64_t
     scenario.gso_limit = {*site.gso_limit_db, site.gso_dish_m, site.gso_min_elevation_rad};
     naming("--gso-dish-m and --frequency-ghz: ",
            [&] { return ReferenceDish(site.gso_dish_m, scenario.link.frequency_hz); });
-    warn_if(!scenario.element_exponent,
+    warn_if(scenario.has_ideal_element(),
             "--gso-limit-db: the paper's ideal element is silent outside the coverage, and no real one is, so the "
-            "result flatters; give --element-exponent");
+            "result flatters; give --element-exponent or --element-pattern");
   }
   if (site.protect_file.empty()) return scenario;
   const io::Places places = read_places(site.protect_file, {}, call);
@@ -187,9 +211,8 @@ Constellation load_constellation(const Orbits& orbits, bool skip_bad_rows, const
                      "a Walker shell has no date and no file");
   if (!orbits.walker.empty()) return load_shells(orbits.walker);
   const io::ElementFile file = io::read_element_sets(orbits.elements_file, {skip_bad_rows, orbits.ignore_checksums});
-  call.note_columns(orbits.elements_file, file.columns);
   insist(!orbits.time.empty(), "element sets need --time, like 2026-01-13T12:00:00Z");
-  for (const std::string& warning : file.warnings) warn_if(true, orbits.elements_file, ": ", warning);
+  call.note_file(orbits.elements_file, file);
   const UtcTime origin = parse_time_flag(orbits.time);
   Constellation constellation = naming("--max-age-days or --ut1-minus-utc-s: ", [&] {
     return Constellation(file.sets, origin, {orbits.max_age_days, orbits.ut1_minus_utc_s});

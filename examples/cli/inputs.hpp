@@ -18,6 +18,9 @@ io::Places read_users(const Scenario& scenario, const Site& site, const Invocati
 Strategy choose_strategy(const MethodSettings& settings, const std::vector<std::string>& names, bool limited,
                          const Invocation& call);
 
+/// `scenario` with any hexagon, and with the files of --array-file and --element-pattern.
+Scenario with_array(Scenario scenario, const ArraySettings& settings, const Invocation& call);
+
 /// `scenario` with the geostationary limit and the sites of --protect. It refuses limits that make no sense, by their
 /// flags.
 Scenario with_limits(Scenario scenario, const LimitSettings& site, std::uint64_t seed, const Invocation& call);

@@ -23,6 +23,13 @@ struct Invocation {
       columns.push_back(std::filesystem::path(file).filename().string() + ": " + io::describe_columns(uses));
   }
 
+  /// The same for what a reader gave, whose warnings it prints.
+  template <class Read>
+  void note_file(const std::string& file, const Read& read) const {
+    note_columns(file, read.columns);
+    for (const std::string& warning : read.warnings) warn_if(true, file, ": ", warning);
+  }
+
   void print_columns() const {
     for (const std::string& line : columns) print_line("columns", line);
   }

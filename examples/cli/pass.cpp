@@ -85,13 +85,13 @@ struct PassWork {
     const auto save = [this, &pass, can_save] {
       ByteWriter out;
       PassState<double> state = pass.state();
-      if (can_save) transfer(out, scenario.array.size(), state);
+      if (can_save) transfer(out, scenario.antennas(), state);
       return std::move(out.bytes);
     };
     const auto restore = [this, &pass](Index i, const std::string& bytes) {
       ByteReader in{bytes};
       PassState<double> state;
-      transfer(in, scenario.array.size(), state);
+      transfer(in, scenario.antennas(), state);
       pass.resume(observe(i), std::move(state));
     };
     return {save, restore};
@@ -151,7 +151,7 @@ void for_each_instant(const PassWork& work, Index items, const Finish& finish, c
 void write_pass_beams(const PassWork& work, Index items, const Finish& finish, io::OutputStream& out) {
   Index columns = 0;
   for_each_instant(work, items, finish, [&](const Instant& instant, bool) { columns += instant.beams.cols(); });
-  io::NpyWriter writer(out, work.scenario.array.size(), columns);
+  io::NpyWriter writer(out, work.scenario.antennas(), columns);
   for_each_instant(work, items, finish, [&](const Instant& instant, bool) { writer.add(instant.beams); });
 }
 
@@ -185,7 +185,7 @@ void write_pass(const PassWork& work, const PassPaths& paths, Index items, bool 
 void run_pass(const Scenario& flagged, const PassSettings& settings, const Invocation& given) {
   const Site& site = settings.site;
   PassPaths paths{given.single_file(site.out, "pass.csv")};
-  const Scenario scenario = with_limits(flagged, site, site.methods.seed, given);
+  const Scenario scenario = with_limits(with_array(flagged, site.array, given), site, site.methods.seed, given);
   const Timeline timeline = load_timeline(settings, given);
   if (timeline.fleet) paths.users = given.side_file(paths.table, "users");
   if (!site.protect_file.empty()) paths.sites = given.side_file(paths.table, "site_flux");

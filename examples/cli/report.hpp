@@ -54,7 +54,7 @@ struct FluxReport {
 
   /// Whether the command line shows an interest in the peak. A fleet's is searched for only under a flux limit.
   static bool wants_peak(const Scenario& scenario, const FleetSnapshot& now) {
-    return scenario.flux_limit || (now.lone && (scenario.element_exponent || !scenario.protected_sites.empty()));
+    return scenario.flux_limit || (now.lone && (!scenario.has_ideal_element() || !scenario.protected_sites.empty()));
   }
 
   static FluxReport measure(const Scenario& scenario, const FleetSnapshot& now, const Frame& frame, bool with_peak) {
@@ -87,9 +87,10 @@ struct FluxReport {
       const ProtectedSite& site = scenario.protected_sites[static_cast<std::size_t>(i)];
       const std::string name = name_site(scenario, i);
       warn_if(std::isinf(sites_db[i]), "--protect: nothing is sent towards ", name,
-              scenario.element_exponent ? ", which is below the horizon"
-                                        : ", which is outside the coverage. The paper's ideal element is silent there, "
-                                          "and no real one is: give --element-exponent");
+              !scenario.has_ideal_element()
+                  ? ", which is below the horizon"
+                  : ", which is outside the coverage. The paper's ideal element is silent there, "
+                    "and no real one is: give --element-exponent");
       const std::optional<double> margin_db =
           scenario.margin_db(site, sites_db[i], site.station ? std::optional(stations_db[i]) : std::nullopt);
       if (margin_db && *margin_db < least_db) std::tie(least_db, nearest) = std::pair(*margin_db, name);

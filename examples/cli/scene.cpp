@@ -54,9 +54,11 @@ void check_sky_flags(const Scenario& scenario, const Site& site, const MethodRow
 /// for.
 bool wants_peak(const Scenario& scenario, const FleetSnapshot& now) {
   constexpr double kSmallAperture = 5000;  // In square wavelengths.
-  const Upa& array = scenario.array;
-  return FluxReport::wants_peak(scenario, now) ||
-         (now.lone && array.dx * array.dy * static_cast<double>(array.size()) < kSmallAperture);
+  const Eigen::Matrix2Xd& listed = scenario.element_positions;
+  const double aperture = listed.size() > 0
+                              ? (listed.rowwise().maxCoeff() - listed.rowwise().minCoeff()).prod()
+                              : scenario.array.dx * scenario.array.dy * static_cast<double>(scenario.antennas());
+  return FluxReport::wants_peak(scenario, now) || (now.lone && aperture < kSmallAperture);
 }
 
 }  // namespace
@@ -65,7 +67,7 @@ Scene::Scene(const Scenario& flagged, const DesignSettings& settings, const Invo
     : site(settings.site), call(invocation), fleet(site.orbits.given()) {
   call.check_folder(site.out, ResultFiles(flagged, site).written);
   if (flagged.modcods != Modcods::shannon) call.check_folder(site.out, {"unreachable.csv"});
-  scenario = with_limits(flagged, site, site.methods.seed, call);
+  scenario = with_limits(with_array(flagged, site.array, call), site, site.methods.seed, call);
   insist(fleet || !site.satellite.empty(), "--satellite is required, or --elements or --walker");
   strategy = choose_site_strategy(scenario, site, fleet, call);
   strategy.progress = PlanMeter();

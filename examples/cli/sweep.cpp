@@ -36,7 +36,8 @@ std::string describe_sweep(const Scenario& scenario, const SweepSettings& settin
 void run_sweep(const Scenario& flagged, const SweepSettings& settings, const Invocation& call) {
   insist(settings.limits.protect_file.empty(),
          "--protect needs real places, and a random drop is at no place on the Earth");
-  const Scenario scenario = with_limits(flagged, settings.limits, settings.batch.seed, call);
+  const Scenario scenario =
+      with_limits(with_array(flagged, settings.batch.array, call), settings.limits, settings.batch.seed, call);
   insist_count(settings.drops, 1'000'000, "--drops");
   insist_count(settings.methods.csi_samples, limits::kSamples, "--csi-samples");
   insist_count(settings.methods.samples, limits::kSamples, "--samples");
