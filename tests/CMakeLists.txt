@@ -30,7 +30,7 @@ add_test_group(models core kernels array geometry channel io)
 add_test_group(solvers optimizer precoding fleet scheduling learning simulation promises)
 
 foreach(tag core kernels array geometry channel ntn io contract hard allocation optimizer precoding constrained fleet threads
-            fork scheduling properties learning simulation geostationary hardware pass promises)
+            fork scheduling properties learning simulation geostationary hardware arrays pass promises)
   add_test(NAME ${tag} COMMAND leomimo_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test.* (ran|matched)")
 endforeach()
@@ -90,7 +90,8 @@ if(NOT python OR CMAKE_CROSSCOMPILING)
 endif()
 
 set(scripts cli/test_design cli/test_batches cli/test_field cli/test_orbits cli/test_limits cli/test_fleet
-            cli/test_frames cli/test_geostationary cli/test_released cli/test_score cli/test_hardware package/test_layout)
+            cli/test_frames cli/test_geostationary cli/test_released cli/test_score cli/test_hardware
+            cli/test_arrays package/test_layout)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   set(sanitized 1)
 else()

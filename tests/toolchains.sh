@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The checks that are too slow for CI; together 20 to 40 minutes on two cores. Name some to run only those:
+# The checks that are too slow for CI; together over an hour on two cores. Name some to run only those:
 #   headers kernels switches mixed installed libcxx aarch64 mingw octave ns3 sanitize threads fuzz
 set -euo pipefail
 source "$(dirname "$0")/../cmake/setup.sh"
@@ -83,7 +83,7 @@ check_installed() {
 
 check_libcxx() {
   need libc++-dev libc++abi-dev
-  suite libcxx '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary|score|hardware)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
+  suite libcxx '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary|score|hardware|arrays)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCMAKE_CXX_STANDARD=20
 }
 
 check_aarch64() {
@@ -118,7 +118,7 @@ check_ns3() {
 
 check_sanitize() {
   need libclang-rt-dev
-  suite sanitize '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary|score|hardware)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
+  suite sanitize '^[a-z_]+$|cli/test_(design|batches|field|limits|fleet|frames|geostationary|score|hardware|arrays)' -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Checked \
     '-DCMAKE_CXX_FLAGS=-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 }
 

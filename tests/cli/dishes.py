@@ -34,18 +34,21 @@ def angle_deg(a, b):
     return np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(-1)))
 
 
-def flux_db(precoder, at, axes, latitude, longitude):
-    """In 40 kHz of 250 MHz, from a square array at half a wavelength with a cosine element. `axes` are its rows."""
+def flux_db(precoder, at, axes, latitude, longitude, positions=None):
+    """In 40 kHz of 250 MHz, from cosine elements at `positions`, or in a square at half a wavelength."""
     rays = ground.position(latitude, longitude) - at
     u, v, down = axes @ unit(rays).T
-    side = np.arange(round(len(precoder) ** 0.5))
-    steering = np.exp(1j * np.pi * np.outer(u, side))[:, :, None] * np.exp(1j * np.pi * np.outer(v, side))[:, None]
+    if positions is None:
+        side = np.arange(round(len(precoder) ** 0.5))
+        steering = np.exp(1j * np.pi * np.outer(u, side))[:, :, None] * np.exp(1j * np.pi * np.outer(v, side))[:, None]
+    else:
+        steering = np.exp(2j * np.pi * np.c_[u, v] @ positions.T)
     power = (abs(steering.reshape(len(u), -1) @ precoder) ** 2).sum(1) * 10**0.6 * down
     power *= (ground.axes(latitude, longitude)[:, 2] * rays).sum(1) > 0
     return 10 * np.log10(np.maximum(power / (4 * np.pi * (rays**2).sum(1)) * 40e3 / 250e6, 1e-300))
 
 
-def worst_pointing_db(precoder, satellite, dish_m, latitude, longitude):
+def worst_pointing_db(precoder, satellite, dish_m, latitude, longitude, positions=None):
     """At each place, over the satellites of the arc that are 10 degrees or more above its horizon."""
     at, places = ground.position(*satellite), ground.position(latitude, longitude)
     up, look = -ground.axes(latitude, longitude)[:, 2], unit(at - places)
@@ -56,17 +59,17 @@ def worst_pointing_db(precoder, satellite, dish_m, latitude, longitude):
         cosines = np.where((ways * up).sum(-1) >= np.sin(np.radians(10)), (ways * look).sum(-1), -2)
         best = tries[cosines.argmax(0), each]
     gain = relative_gain_db(angle_deg(towards_arc(places, best), look), dish_m)
-    flux = flux_db(precoder, at, ground.axes(*satellite[:2]), latitude, longitude)
+    flux = flux_db(precoder, at, ground.axes(*satellite[:2]), latitude, longitude, positions)
     return np.where(cosines.max(0) > -2, flux + gain, -np.inf)
 
 
-def highest_db(precoder, satellite, dish_m):
+def highest_db(precoder, satellite, dish_m, positions=None):
     """Over the ground in view, by random places that crowd ever closer round the worst of each strip of longitude."""
     random = np.random.default_rng(1)
     places = satellite[:2] + random.uniform(-1, 1, (20_000, 2)) * np.repeat([[24, 60], [8, 9]], 10_000, axis=0)
     for spread in 0.3 * 0.4 ** np.arange(7):
         places[:, 0] = places[:, 0].clip(-90, 90)
-        levels = worst_pointing_db(precoder, satellite, dish_m, *places.T)
+        levels = worst_pointing_db(precoder, satellite, dish_m, *places.T, positions)
         order = np.argsort(-levels)
         _, firsts = np.unique(np.round(places[order] * [1, 4]), axis=0, return_index=True)
         worst = places[order[np.sort(firsts)[:400]]]

@@ -3,12 +3,13 @@
 namespace {
 
 /// Two satellites in each of two slots. Six users each hear both, and have a beam in each slot.
-std::vector<detail::TransmitterSpec> four_transmitters(const Upa& array, const Constraints& constraints,
+std::vector<detail::TransmitterSpec> four_transmitters(const Problem& sender, const Constraints& constraints,
                                                        bool measured) {
   std::vector<detail::TransmitterSpec> specs;
   for (Index i = 0; i < 4; ++i) {
-    Problem problem = random_problem(6, array, 20, Random(1).stream("transmitter", i));
-    if (measured) problem.steering = gaussian(array.size(), 6, Random(2)) / 3;
+    Problem problem = random_problem(6, sender.array, 20, Random(1).stream("transmitter", i));
+    problem.element_positions = sender.element_positions;
+    if (measured) problem.steering = gaussian(sender.antennas(), 6, Random(2)) / 3;
     detail::TransmitterSpec& spec = specs.emplace_back(
         detail::lone_transmitter(problem, {0, 1, 2, 3, 4, 5}, detail::limits_of(problem, constraints)));
     for (Index& receiver : spec.receivers) receiver += i / 2 * 6;
@@ -23,8 +24,11 @@ std::vector<detail::TransmitterSpec> four_transmitters(const Upa& array, const C
 }  // namespace
 
 TEST_CASE("the optimiser's gradient is the finite difference, for every objective and kind of limit", "[optimizer]") {
-  const Upa array = GENERATE(Upa{4, 3, 0.7, 1}, Upa{3, 4, 0.5, 0.5}, Upa{3, 3, 1, 1});
-  const Index antennas = array.size();
+  const int shape = GENERATE(0, 1, 2, 3, 4, 5);
+  Problem sender;
+  sender.array = std::array{Upa{4, 3, 0.7, 1}, Upa{3, 4, 0.5, 0.5}, Upa{3, 3, 1, 1}}[to_size(shape % 3)];
+  if (shape >= 3) sender.element_positions = odd_arrays()[std::array{1U, 3U, 4U}[to_size(shape % 3)]].second;
+  const Index antennas = sender.antennas();
   const Eigen::Matrix2Xd sites = poisson_disk_drop(2, 0.8, 0, Random(3));
   const Mask mask([](double u, double) { return 0.5 + 0.4 * u; }, 0.7);
   const VectorXd uneven = VectorXd::LinSpaced(antennas, 0.01, 2);
@@ -41,7 +45,7 @@ TEST_CASE("the optimiser's gradient is the finite difference, for every objectiv
   const Fading fading = Fading::from_samples(gaussian(5, 12, Random(5)).cwiseAbs2());
   for (const auto& kind : kinds) {
     for (int i = 0; i < 12; ++i) {
-      CAPTURE(kind.first, i, array.nx, array.ny);
+      CAPTURE(kind.first, i, shape);
       detail::Receivers receivers;
       receivers.utility = {static_cast<Objective>(i % 3), {1, 2, 0.5, 1, 3, 1}};
       receivers.fading = i / 3 == 1 ? &fading : nullptr;
@@ -49,7 +53,7 @@ TEST_CASE("the optimiser's gradient is the finite difference, for every objectiv
       if (i / 3 == 3) receivers.table = detail::Staircase({Modcods::nr_low_se});
       receivers.users = {0, 1, 2, 3, 4, 5, 0, 1, 2, 3, 4, 5};
       receivers.slots = 2;
-      const auto specs = four_transmitters(array, kind.second, kind.first == "measured");
+      const auto specs = four_transmitters(sender, kind.second, kind.first == "measured");
       detail::BeamProblem<double> f(specs, receivers);
       f.exponent = {3};
       std::array<detail::Padded<double>, 3> x;  // A point, a direction, and the gradient.

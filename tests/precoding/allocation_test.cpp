@@ -28,6 +28,9 @@ TEMPLATE_TEST_CASE("a repeated solve allocates nothing", "[allocation]", float, 
   std::vector<std::vector<Problem>> families{paper_problems(1), paper_problems(1, 170, 16), paper_problems(1, 90, 6),
                                              city_problems(1)};
   for (Problem& problem : families.emplace_back(paper_problems(1))) problem.steering = literal_steering(problem);
+  for (const Eigen::Matrix2Xd& positions : {shuffled(hexagon_positions(5, 1)), sunflower(40, 1)}) {
+    for (Problem& problem : families.emplace_back(paper_problems(1))) problem.element_positions = positions;
+  }
   for (const std::vector<Problem>& family : families) {
     const Problem& first = family[0];
     const Problem& second = family[2];

@@ -8,7 +8,14 @@ namespace {
 /// Satellites that see the users of `problem` from different sides. The first sees them just as `problem` does, and
 /// each later one is weaker, mirrors them, and does not cover every third.
 FleetProblem fleet_over(const Problem& problem, Index satellites) {
-  FleetProblem fleet{problem.array, {2, 2, 0.5, 0.5}, problem.total_power_w, problem.users(), problem.weights, {}};
+  FleetProblem fleet{problem.array,
+                     {2, 2, 0.5, 0.5},
+                     problem.total_power_w,
+                     problem.users(),
+                     problem.weights,
+                     {},
+                     0,
+                     problem.element_positions};
   for (Index s = 0; s < satellites; ++s) {
     std::vector<Link>& links = fleet.satellites.emplace_back().links;
     for (Index k = 0; k < problem.users(); ++k) {
@@ -36,7 +43,7 @@ void check_fleet_frame(const FleetProblem& fleet, const FrameOptions& options, c
   VectorXd rates = VectorXd::Zero(fleet.users);
   for (const Slot& slot : frame.slots) {
     FleetDesign design{
-        frame.servers, with_all_columns(slot, fleet.array.size(), fleet.users), VectorXd::Zero(fleet.users), {}};
+        frame.servers, with_all_columns(slot, fleet.antennas(), fleet.users), VectorXd::Zero(fleet.users), {}};
     design.rates(slot.users) = slot.rates;
     check_fleet_design(fleet, design, rounding);
     rates += design.rates / options.slots;
@@ -51,9 +58,13 @@ FleetSolver<> fleet_solver(Objective objective) {
 }
 
 Problem reversed(const Problem& problem) {
-  return {problem.array,           problem.directions.rowwise().reverse(),
-          problem.gains.reverse(), problem.weights.reverse(),
-          problem.total_power_w,   problem.steering.rowwise().reverse()};
+  return {problem.array,
+          problem.directions.rowwise().reverse(),
+          problem.gains.reverse(),
+          problem.weights.reverse(),
+          problem.total_power_w,
+          problem.steering.rowwise().reverse(),
+          problem.element_positions};
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <Eigen/LU>
 #include <nlohmann/json.hpp>
 
-#include "catch.hpp"
+#include "arrays.hpp"
 #include "data.hpp"
 
 /// The part of another method's local optimum that ours must reach. Rounding decides which optimum a solver finds, and
@@ -48,6 +48,7 @@ inline Problem random_problem(Index users, const Upa& array, double power_w, Ran
 
 inline MatrixXcd literal_steering(const Problem& problem) {
   if (problem.steering.size() > 0) return problem.steering;
+  if (problem.element_positions.size() > 0) return literal_responses(problem.element_positions, problem.directions);
   const Upa& a = problem.array;
   MatrixXcd g(a.size(), problem.users());
   for (Index k = 0; k < g.cols(); ++k) {

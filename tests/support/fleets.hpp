@@ -27,8 +27,8 @@ inline VectorXd literal_fleet_rates(const FleetProblem& problem, const FleetDesi
     const auto found = std::find_if(links.begin(), links.end(), [&](const Link& link) { return link.user == user; });
     return found == links.end() ? Link() : *found;
   };
-  const auto towards = [](const Upa& array, double u, double v) {
-    return VectorXcd(literal_steering({array, Eigen::Vector2d(u, v), {}, {}, 1, {}}));
+  const auto towards = [](const Upa& array, double u, double v, const Eigen::Matrix2Xd& positions = {}) {
+    return VectorXcd(literal_steering({array, Eigen::Vector2d(u, v), {}, {}, 1, {}, positions}));
   };
   VectorXd rates = VectorXd::Zero(problem.users);
   for (Index k = 0; k < problem.users; ++k) {
@@ -41,7 +41,7 @@ inline VectorXd literal_fleet_rates(const FleetProblem& problem, const FleetDesi
           link.gain *
           std::norm(
               towards(problem.terminal, own.north, own.east).dot(towards(problem.terminal, link.north, link.east))) *
-          std::norm(towards(problem.array, link.u, link.v).dot(design.precoder.col(j)));
+          std::norm(towards(problem.array, link.u, link.v, problem.element_positions).dot(design.precoder.col(j)));
     }
     const double signal = std::exchange(heard[k], 0);
     rates[k] = std::log2(1 + signal / (1 + heard.sum()));

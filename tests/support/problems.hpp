@@ -4,7 +4,7 @@
 
 #include "cases.hpp"
 
-/// Even, crowded, weighted, wide, odd-sized and non-planar.
+/// Even, crowded, weighted, wide, odd-sized, non-planar, and on listed elements.
 inline std::vector<Problem> contract_problems() {
   std::vector<Problem> problems{frankfurt(), paper_problems(1)[2], problem_in(read_json("cases/weighted")),
                                 random_problem(14, {3, 3, 1, 1}, 30, Random(1)),
@@ -13,6 +13,8 @@ inline std::vector<Problem> contract_problems() {
     Problem& measured = problems.emplace_back(random_problem(users, {}, 5, Random(3)));
     measured.steering = gaussian(11, users, Random(4));
   }
+  problems.emplace_back(random_problem(18, {}, 5, Random(5))).element_positions = shuffled(hexagon_positions(1, 0.7));
+  problems.emplace_back(random_problem(7, {}, 5, Random(6))).element_positions = sunflower(11, 0.6);
   return problems;
 }
 
@@ -55,6 +57,7 @@ inline std::vector<std::pair<std::string, std::function<void(Problem&)>>> proble
           {"array.ny", [](Problem& p) { p.array.ny = 0; }},
           {"array.dx", [](Problem& p) { p.array.dx = NAN; }},
           {"column of user 0", [](Problem& p) { p.steering.setConstant(6, 4, NAN); }},
+          {"elements 0 and 1 are in one place", [](Problem& p) { p.element_positions.setOnes(2, 6); }},
           {"above the limit of 65536", [](Problem& p) {
              p.array = {300, 300, 1, 1};
            }}};
