@@ -25,7 +25,9 @@ void bind_fleet_records(nb::module_& m) {
                        field("users", &FleetProblem::users, "K."),
                        field("weights", &FleetProblem::weights, "Empty means all 1."),
                        field("satellites", &FleetProblem::satellites, "Those that may serve somebody."),
-                       field("sites", &FleetProblem::sites, "The number of protected sites."));
+                       field("sites", &FleetProblem::sites, "The number of protected sites."),
+                       field("element_positions", &FleetProblem::element_positions, "M x 2, in place of `array`."))
+      .def("antennas", &FleetProblem::antennas, "M.");
   const auto servers = field("servers", &FleetDesign::servers, "Each user's place in `satellites`, or NO_SERVER.");
   const auto precoder = field("precoder", &FleetDesign::precoder, "M x K: each user's beam at its server.");
   const auto rates = field("rates", &FleetDesign::rates, "In bit/s/Hz, with every satellite's interference.");

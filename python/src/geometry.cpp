@@ -31,6 +31,19 @@ void bind_array(nb::module_& m) {
   expose(
       m, "gram_matrix", +[](const Upa& array, const Eigen::Matrix2Xd& uv) { return gram_matrix(array, uv); }, "array"_a,
       "directions"_a, "The real K x K matrix of the responses' products.");
+  expose(m, "hexagon_positions", &hexagon_positions, "rings"_a, "spacing"_a,
+         "M x 2 positions in wavelengths: a centre and so many rings on a triangular lattice.");
+  expose(m, "rectangle_positions", &rectangle_positions, "array"_a, "Those of a Upa, in its order.");
+  expose(m, "validate_positions", &validate_positions, "positions"_a, "Raises ValueError unless they are an array.");
+  expose(
+      m, "responses_at", +[](const Eigen::Matrix2Xd& xy, const Eigen::Matrix2Xd& uv) { return responses_at(xy, uv); },
+      "positions"_a, "directions"_a, "The M x K responses of M x 2 positions towards K x 2 directions.");
+  frozen<ElementPattern>(m, "ElementPattern", "An element's gain against the angle from nadir, linear in dB between.",
+                         field("angles_rad", &ElementPattern::angles_rad, "Rising from 0, at least to the limb."),
+                         field("gains_dbi", &ElementPattern::gains_dbi, "At each."))
+      .def("empty", &ElementPattern::empty, "Whether there is no pattern.")
+      .def("gain_dbi", &ElementPattern::gain_dbi, "nadir_rad"_a, "At any angle.");
+  expose(m, "validate_pattern", &validate_pattern, "pattern"_a, "Raises ValueError unless it is one.");
   expose(m, "dish_gain", &dish_gain, "off_axis_rad"_a, "radius_m"_a, "frequency_hz"_a,
          "The power gain of a dish relative to boresight.");
   expose(m, "poisson_disk_drop", &poisson_disk_drop, "users"_a, "radius"_a, "min_distance"_a, "random"_a,

@@ -1,3 +1,4 @@
+#include <leomimo/io/array_files.hpp>
 #include <leomimo/io/batch_files.hpp>
 #include <leomimo/io/elements.hpp>
 #include <leomimo/io/fleet_files.hpp>
@@ -111,6 +112,23 @@ void bind_readers(nb::module_& m) {
   expose(m, "read_shared_network", &io::read_shared_network, "path"_a, "The SharedNetwork in a safetensors file.");
 }
 
+void bind_array_readers(nb::module_& m) {
+  frozen<io::ArrayFile>(m, "ArrayFile", "What a file of element positions holds.",
+                        field("positions", &io::ArrayFile::positions, "M x 2, in wavelengths."),
+                        field("warnings", &io::ArrayFile::warnings, "What was skipped, or looks wrong."),
+                        field("columns", &io::ArrayFile::columns, "What each one was read as."));
+  expose(
+      m, "read_array_file", +[](File path, double carrier_hz) { return warned(io::read_array_file(path, carrier_hz)); },
+      "path"_a, "frequency_hz"_a, "The elements in a table with x_wavelengths and y_wavelengths, or x_m and y_m.");
+  frozen<io::PatternFile>(m, "PatternFile", "What a file of an element's gains holds.",
+                          field("pattern", &io::PatternFile::pattern, "By rising angle."),
+                          field("warnings", &io::PatternFile::warnings, "What was skipped."),
+                          field("columns", &io::PatternFile::columns, "What each one was read as."));
+  expose(
+      m, "read_pattern_file", +[](File path) { return warned(io::read_pattern_file(path)); }, "path"_a,
+      "The element's pattern in a table with angle_deg and gain_dbi.");
+}
+
 void bind_writers(nb::module_& m) {
   expose(
       m, "write_result",
@@ -147,6 +165,7 @@ void bind_writers(nb::module_& m) {
 
 void bind_io(nb::module_ module) {
   bind_readers(module);
+  bind_array_readers(module);
   bind_writers(module);
 }
 

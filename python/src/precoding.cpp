@@ -20,16 +20,21 @@ void bind_errors(nb::module_& m) {
          "Raises ValueError if an error is beyond the model.");
   expose(m, "draw_errors", &draw_errors, "array"_a, "errors"_a, "draw"_a, "satellite"_a = 0,
          "The M factors of one draw. Row m of a precoder is multiplied by factor m.");
+  expose(m, "validate_errors_at", &validate_errors_at, "positions"_a, "errors"_a,
+         "The same check for any M x 2 positions.");
+  expose(m, "draw_errors_at", &draw_errors_at, "positions"_a, "errors"_a, "draw"_a, "satellite"_a = 0,
+         "The same factors for any M x 2 positions.");
 }
 
 void bind_problem(nb::module_& m) {
-  record<Problem>(m, "Problem", "What the satellite knows about its K users.",
-                  field("array", &Problem::array, "The satellite's."),
-                  field("directions", &Problem::directions, "K x 2: each user's direction cosines (u, v)."),
-                  field("gains", &Problem::gains, "Each user's mean gain over its noise, in 1/W."),
-                  field("weights", &Problem::weights, "In the sum rate. Empty means all 1."),
-                  field("total_power_w", &Problem::total_power_w, "The most that the satellite may send."),
-                  field("steering", &Problem::steering, "M x K responses, in place of `array` and `directions`."))
+  record<Problem>(
+      m, "Problem", "What the satellite knows about its K users.", field("array", &Problem::array, "The satellite's."),
+      field("directions", &Problem::directions, "K x 2: each user's direction cosines (u, v)."),
+      field("gains", &Problem::gains, "Each user's mean gain over its noise, in 1/W."),
+      field("weights", &Problem::weights, "In the sum rate. Empty means all 1."),
+      field("total_power_w", &Problem::total_power_w, "The most that the satellite may send."),
+      field("steering", &Problem::steering, "M x K responses, in place of the array and `directions`."),
+      field("element_positions", &Problem::element_positions, "M x 2, in wavelengths, in place of `array`."))
       .def("users", &Problem::users, "K.")
       .def("antennas", &Problem::antennas, "M.");
   expose(m, "validate", &validate, "problem"_a, "Raises ValueError unless solvers accept the problem.");
@@ -45,7 +50,8 @@ void bind_problem(nb::module_& m) {
       m, "Mask", "A cap on the power sent in every direction of a disc about boresight.",
       field("cap_w", &Mask::cap_w, "A function of (u, v)."),
       field("radius", &Mask::radius, "Of the disc, in direction cosines."),
-      field("guide", &Mask::guide, "A function of (u, v) that is least along any narrow trench of low caps."));
+      field("guide", &Mask::guide, "A function of (u, v) that is least along any narrow trench of low caps."),
+      field("creases", &Mask::creases, "Radii of circles on which the caps may have a crease."));
   mask.def("__bool__", [](const Mask& self) { return static_cast<bool>(self); });
   record<Constraints>(
       m, "Constraints", "Limits on a precoder. Each part is optional.",

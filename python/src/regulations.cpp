@@ -39,7 +39,8 @@ void bind_flux(nb::module_& m) {
                   field("limit", &FluxCap::limit, "On the ground."),
                   field("element_exponent", &FluxCap::element_exponent, "Q of cos(nadir)^Q."),
                   field("flux_per_watt", &FluxCap::flux_per_watt, "In W/m^2/MHz, one metre away along boresight."),
-                  field("arc", &FluxCap::arc, "For geostationary dishes."))
+                  field("arc", &FluxCap::arc, "For geostationary dishes."),
+                  field("measured_element", &FluxCap::measured_element, "In place of the exponent."))
       .def("__call__", &FluxCap::operator(), "u"_a, "v"_a, "The cap in a direction, in W.");
   expose(m, "constraints_at", &constraints_at, "scenario"_a, "satellite"_a,
          "The limits that this satellite must keep.");

@@ -56,7 +56,10 @@ void bind_system(nb::module_& m) {
       field("gso_limit", &S::gso_limit, "For each satellite."),
       field("symbols_per_hz", &S::symbols_per_hz, "Data symbols per second and hertz, between bit/s/Hz and Mbit/s."),
       field("errors", &S::errors, "Of every satellite's array."),
-      field("link_margin_db", &S::link_margin_db, "See ModcodTable."))
+      field("link_margin_db", &S::link_margin_db, "See ModcodTable."),
+      field("measured_element", &S::measured_element, "In place of `element_exponent` and the link's gain."),
+      field("element_positions", &S::element_positions, "M x 2, in wavelengths, in place of `array`."))
+      .def("antennas", &S::antennas, "M.")
       .def("table", &S::table, "The fields about MODCODs.")
       .def("to_mbps", &S::to_mbps, "throughput"_a, "A throughput in bit/s/Hz, over the bandwidth.")
       .def("serves", &S::serves, "look"_a, "Whether a user at this look is in the coverage.")
