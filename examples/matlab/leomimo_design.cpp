@@ -19,6 +19,11 @@ Problem read_problem(const mxArray* const* inputs, Options& options) {
     problem.steering = steering->complex_matrix();
     return problem;
   }
+  if (const auto positions = options.take("element_positions")) {
+    problem.element_positions = positions->points();
+    validate_positions(problem.element_positions);
+    return problem;
+  }
   if (const auto array = options.take("array")) {
     const Eigen::VectorXd sizes = array->numbers(2, 2);
     std::tie(problem.array.nx, problem.array.ny) = std::pair(array->whole(sizes[0]), array->whole(sizes[1]));
@@ -34,11 +39,19 @@ Problem read_problem(const mxArray* const* inputs, Options& options) {
 Constraints read_ground_limits(const Problem& problem, const Argument& place, Options& options) {
   Scenario scenario;
   scenario.array = problem.array;
+  scenario.element_positions = problem.element_positions;
   LinkBudget& link = scenario.link;
   link.frequency_hz = options.number("frequency_hz").value_or(link.frequency_hz);
   link.bandwidth_hz = options.number("bandwidth_hz").value_or(link.bandwidth_hz);
-  link.satellite_gain_db = options.number("satellite_gain_dbi").value_or(link.satellite_gain_db);
-  scenario.element_exponent = options.number("element_exponent");
+  if (const auto pattern = options.take("element_pattern")) {
+    const Eigen::MatrixXd rows = pattern->real_matrix();
+    insist(rows.cols() == 2 && rows.rows() > 0,
+           "element_pattern must have rows of an angle in degrees and a gain in dBi");
+    scenario.measured_element = {radians(1) * rows.col(0), rows.col(1)};
+  } else {
+    link.satellite_gain_db = options.number("satellite_gain_dbi").value_or(link.satellite_gain_db);
+    scenario.element_exponent = options.number("element_exponent");
+  }
   if (const auto edge_deg = options.number("max_nadir_deg")) scenario.max_nadir_rad = radians(*edge_deg);
   if (const auto flux = options.take("flux_limit_db")) {
     const Eigen::VectorXd limits_db = flux->numbers(1, 2);
@@ -58,6 +71,17 @@ Constraints read_ground_limits(const Problem& problem, const Argument& place, Op
                                             radians(options.number("heading_deg").value_or(0))));
 }
 
+HardwareErrors read_errors(Options& options) {
+  HardwareErrors errors;
+  errors.phase_rad = radians(options.number("phase_error_deg").value_or(0));
+  errors.gain_db = options.number("gain_error_db").value_or(0);
+  errors.failed = options.number("failed_elements").value_or(0);
+  errors.pointing_rad = radians(options.number("pointing_error_deg").value_or(0));
+  errors.fractional_bandwidth = options.number("fractional_bandwidth").value_or(0);
+  if (errors.any()) errors.confidence = options.number("confidence").value_or(errors.confidence);
+  return errors;
+}
+
 Constraints read_constraints(const Problem& problem, Options& options) {
   Constraints constraints;
   if (const auto place = options.take("satellite")) {
@@ -70,6 +94,7 @@ Constraints read_constraints(const Problem& problem, Options& options) {
     if (const auto cap_w = options.number("mask_cap_w"))
       constraints.mask = {[cap = *cap_w](double, double) { return cap; }, options.number("mask_radius").value_or(1)};
   }
+  constraints.errors = read_errors(options);
   if (const auto limits = options.take("antenna_limits_w")) {
     constraints.antenna_limits_w = limits->vector();
     if (constraints.antenna_limits_w.size() == 1)
@@ -89,7 +114,8 @@ Design<double> design_by_name(const Task& task, Options& options) {
   options.refuse_the_rest();
   Design<double> design = make_designer(strategy).solve(task);
   if (design.margins.empty()) design.margins = find_margins(task.problem, *task.constraints, design.precoder);
-  if (task.fading != nullptr) design.rates = ergodic_rates(task.problem, *task.fading, design.precoder);
+  if (task.fading != nullptr)
+    design.rates = score_precoder(task.problem, *task.constraints, design.precoder, task.fading, Breaches::keep).rates;
   return design;
 }
 
@@ -128,7 +154,8 @@ void run(int outputs, mxArray** out, int inputs, const mxArray* const* in) {
   const Constraints constraints = read_constraints(problem, options);
   std::optional<Fading> fading;
   if (const auto samples = options.take("fading")) fading = Fading::from_samples(samples->real_matrix());
-  const auto convention = problem.steering.size() == 0 ? options.take("convention") : std::nullopt;
+  const bool rectangular = problem.steering.size() == 0 && problem.element_positions.size() == 0;
+  const auto convention = rectangular ? options.take("convention") : std::nullopt;
   insist(!convention || convention->text() == "leomimo" || convention->text() == "phased",
          "convention must be 'leomimo' or 'phased'");
   const bool phased = convention && convention->text() == "phased";

@@ -59,6 +59,17 @@ weights = design('convention', 'phased');
 assert(abs(weights' * phased), abs(best' * G), 1e-9);
 assert(leomimo_score(weights, directions, gains, P, array{:}, 'convention', 'phased'), best_rates, 1e-9);
 
+% Any planar array, with a measured element and hardware errors.
+xy = 0.6 * sqrt(0.5:20) .* [cos(2.4 * (1:20)); sin(2.4 * (1:20))];
+listed = {'element_positions', xy, 'satellite', [50 8 1000], 'flux_limit_db', -140, 'bandwidth_hz', 1e6, ...
+          'element_pattern', [0 9; 30 -20; 90 -20]};
+[W, rates] = leomimo_design(directions, gains, P, listed{:});
+heard = gains(:) .* abs(exp(2i * pi * directions' * xy) * W) .^ 2 / 20;
+assert(rates, log2(1 + diag(heard) ./ (1 + sum(heard, 2) - diag(heard))), 1e-9);
+assert(10 * log10(norm(sum(W)) ^ 2 / (4 * pi * 1e12)) + 9 <= -140 + 0.01);
+[~, erring] = leomimo_design(directions, gains, P, listed{:}, 'phase_error_deg', 10);
+assert(sum(erring) < sum(rates));
+
 % Each fault is an error that names its cause.
 faults = {
   'give the directions', @() leomimo_design(directions)
@@ -72,6 +83,7 @@ faults = {
   'no users', @() leomimo_design([], [], P)
   'whole numbers', @() leomimo_design(directions, gains, P, 'array', [2.5 3])
   'above the limit', @() leomimo_design(directions, gains, P, 'array', [1e5 1e5])
+  'in one place', @() leomimo_design(directions, gains, P, 'element_positions', zeros(2))
   'in pairs', @() design('method')
   'must be text', @() design(3, 4)
   'no method', @() design('method', 'magic')
