@@ -236,3 +236,14 @@ TEST_CASE("each scheme of 5G NR is reached at the gap above Shannon's, and not b
   }
   CHECK(rows.size() == 86);
 }
+
+TEST_CASE("in a full frame, each town of a crowd gets a slot of its own", "[scheduling]") {
+  Problem problem{{12, 12, 0.5, 0.5}, Eigen::Matrix2Xd(2, 16), VectorXd::Constant(16, 10), {}, 100, {}};
+  for (Index k = 0; k < 16; ++k) problem.directions.col(k) << to_real(k % 4 - 1) / 3, to_real(k / 4 - 2) / 3;
+  for (Index k = 0; k < 4; ++k) problem.directions.col(k) << 1e-3 * to_real(k), -2.0 / 3;
+  problem.gains.head(4) *= 0.9;  // The greedy choice leaves them for last.
+  for (const Objective objective : {Objective::proportional_fair, Objective::max_min}) {
+    // All other pairs are orthogonal, so each user can have a quarter of the power in a quarter of the time.
+    CHECK(FramePlanner<>({objective, 4, 4}).plan(problem).rates.minCoeff() > 0.98 * std::log2(1 + 9 * 25) / 4);
+  }
+}

@@ -4,6 +4,7 @@
 #include <leomimo/scheduling/detail/frame_powers.hpp>
 #include <leomimo/scheduling/detail/mode_chooser.hpp>
 #include <leomimo/scheduling/detail/slot_filler.hpp>
+#include <leomimo/scheduling/detail/slot_swaps.hpp>
 #include <leomimo/scheduling/detail/turn_market.hpp>
 
 namespace leomimo::detail {
@@ -38,6 +39,8 @@ class CellPlanner {
     for (int squarings = warm ? kHardest : (is_large() ? 2 : 1); squarings <= kHardest; ++squarings)
       in_stretch(kPartForSweep * (squarings - 1), kPartForSweep * squarings, [&] { sweep(squarings, warm); });
     if (goal_.is_fair()) give_everyone_a_turn();
+    if (goal_.is_fair() && !warm && !is_large() && SlotSwaps<T>::pay(goal_.users(), plans_))
+      SlotSwaps<T>(users_, plans_).run();
     const auto is_small = [](const SlotPlan& plan) { return count(plan.users) <= kMostInUplink; };
     if (std::all_of(plans_.begin(), plans_.end(), is_small))
       in_stretch(kPartForSweep * kHardest, 1, [&] { improve(summary); });
