@@ -9,7 +9,7 @@ from pathlib import Path
 from tables import Results, duration, table
 
 INDIA = Path(__file__).resolve().parents[1] / "examples/data/cities_india.csv"
-SYSTEM = """--satellite 20,78,550 --earth-radius-km 6371 --spacing 0.5 --element-exponent 1 --max-nadir-deg 50
+SYSTEM = """--satellite 20,78,550 --earth-radius-km 6371 --element-exponent 1 --max-nadir-deg 50
     --terminal-array 32x32 --frequency-ghz 11.7 --bandwidth-mhz 250 --power-dbw 20 --flux-limit-db=-126,-116"""
 MOVING = "--pointing-error-deg 0.2 --squint --threads 1"
 CASES = [
@@ -44,7 +44,7 @@ confidence of 0.95. The time is the design's on one core, and in brackets that o
 def main() -> None:
     for side in 16, 36:
         for limit_db, name, errors in CASES:
-            flags = f"--array {side}x{side} --gso-limit-db {limit_db}"
+            flags = f"--array {side}x{side} --spacing 0.5 --gso-limit-db {limit_db}"
             erring = design(f"{flags} {errors} {MOVING}", r"sum rate +(\S+)", r"is (\S+) dB over", r"gets (\S+) once")
             print(f"errors/{side} x {side}; {limit_db}; {name}", *design(flags), *erring, sep=",", flush=True)
 

@@ -120,6 +120,21 @@ def arc_over_india() -> None:
         print(f"arc/{dish_m} m at {limit_db},{ours.rates.sum()},{ours_us},{usual.rates.sum()},{usual_us}")
 
 
+def hexagon_beside_rectangle() -> None:
+    scenario = lm.Scenario(
+        lm.Upa(16, 17, 0.5, 0.5), lm.Upa(32, 32, 0.5, 0.5), lm.LinkBudget(11.7e9, 250e6), 100, lm.radians(50),
+        element_exponent=1,
+    )
+    towns = lm.io.read_users(DATA / "cities_india.csv")
+    satellite = lm.Satellite(lm.Geodetic.from_degrees(20, 78, 550e3))
+    scenarios = scenario, scenario.replace(element_positions=lm.hexagon_positions(9, 0.58))
+    problems, ratios = [lm.observe(own, satellite, towns).problem for own in scenarios], []
+    for solver in lm.FastSolver(dtype=np.float32), lm.FastSolver(dtype=np.float64):
+        times = np.min([[timed(lambda: solver.solve(own), 20)[1] for own in problems] for _ in range(20)], axis=0)
+        ratios.append(times[1] / times[0])
+    print("hexagon over rectangle", *ratios, sep=",")
+
+
 def frames_over_frankfurt() -> None:
     towns = lm.io.read_users(DATA / "cities_frankfurt.csv", "population", relative_demands=True)
     observer = lm.Observer(lm.Scenario(total_demand_mbps=5000), towns)
@@ -175,5 +190,6 @@ if __name__ == "__main__":
     many_users()
     limits_over_frankfurt()
     arc_over_india()
+    hexagon_beside_rectangle()
     frames_over_frankfurt()
     fleets_over_europe()

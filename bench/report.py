@@ -13,6 +13,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
+import arrays
 import hardware
 import real_size_report
 import step_costs
@@ -47,7 +48,8 @@ def collect(build: Path, environment: dict[str, str]) -> Results:
         lines += run(sys.argv[2], ROOT / "bench/package.py", build / "race.npy")
         lines += run(sys.argv[2], ROOT / "bench/masked_peer.py")
         lines += run(sys.executable, ROOT / "bench/real_size.py", ROOT / "build/examples/leomimo")
-        lines += run(sys.executable, ROOT / "bench/hardware.py", ROOT / "build/examples/leomimo")
+        for script in "hardware.py", "arrays.py":
+            lines += run(sys.executable, ROOT / "bench" / script, ROOT / "build/examples/leomimo")
         for key, rest in re.findall(r"(.+?),(\d.*)", lines):
             values = [float(x) for x in rest.split(",")]
             results[key] = [min(pair) for pair in zip(values, results.get(key, values))]
@@ -265,6 +267,10 @@ The sum rate in bit/s/Hz and the time, on one core, for [the Indian case](geosta
 it is {r["arc free"][0]:.1f}.
 
 {arc_table(r)}
+
+## Other arrays
+
+{arrays.section(r)}
 
 ## On real hardware
 
