@@ -42,13 +42,17 @@ build() {
   cmake --build build -j "$jobs" --target "$@"
 }
 
-# Makes the Python environment build/venv, with the package as it stands and all that its tests and examples use.
 venv_python=build/venv/bin/python
+make_venv() {
+  need python3-venv python3-dev
+  [[ -x $venv_python ]] || "$python" -m venv build/venv
+}
+
+# Gives that environment the package as it stands, and all that its tests and examples use.
 install_package() {
   local stamp=build/venv/installed sources=(include cmake/compiled python/src python/leomimo python/CMakeLists.txt pyproject.toml)
   [[ ! -f $stamp || -n $(find "${sources[@]}" -type f -newer $stamp ! -name '*.pyc' -print -quit) ]] || return 0
-  need python3-venv python3-dev
-  [[ -x $venv_python ]] || "$python" -m venv build/venv
+  make_venv
   echo "Building the Python package, which takes a few minutes"
   touch "$stamp.next"
   "$venv_python" -m pip install --quiet --disable-pip-version-check '.[test]'
