@@ -69,15 +69,8 @@ TEST_CASE("reordering distinct users reorders the result", "[contract]") {
     for (const Problem& problem : contract_problems()) {
       if (!driver.takes(problem)) continue;
       CAPTURE(driver.name, problem.users(), problem.antennas());
-      const Problem reversed{problem.array,
-                             problem.directions.rowwise().reverse(),
-                             problem.gains.reverse(),
-                             problem.weights.reverse(),
-                             problem.total_power_w,
-                             problem.steering.rowwise().reverse(),
-                             problem.element_positions};
       const Design<double> forward = driver.solve(problem);
-      const Design<double> backward = driver.solve(reversed);
+      const Design<double> backward = driver.solve(reversed(problem));
       CHECK_NEAR(backward.summary.sum_rate / forward.summary.sum_rate, 1, 0.005);
       if (driver.climbs) continue;
       // In float, rounding can stop the two runs a step apart. Each is then within its tolerance of the optimum, in

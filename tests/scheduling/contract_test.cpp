@@ -57,16 +57,6 @@ FleetSolver<> fleet_solver(Objective objective) {
   return FleetSolver<>(options);
 }
 
-Problem reversed(const Problem& problem) {
-  return {problem.array,
-          problem.directions.rowwise().reverse(),
-          problem.gains.reverse(),
-          problem.weights.reverse(),
-          problem.total_power_w,
-          problem.steering.rowwise().reverse(),
-          problem.element_positions};
-}
-
 }  // namespace
 
 TEST_CASE("a fleet's design and a frame keep the power and report their own beams' rates, cold and warm",

@@ -18,6 +18,17 @@ inline std::vector<Problem> contract_problems() {
   return problems;
 }
 
+/// With its users in the opposite order.
+inline Problem reversed(const Problem& problem) {
+  return {problem.array,
+          problem.directions.rowwise().reverse(),
+          problem.gains.reverse(),
+          problem.weights.reverse(),
+          problem.total_power_w,
+          problem.steering.rowwise().reverse(),
+          problem.element_positions};
+}
+
 /// Mixes one user, one antenna, K = 10 M, identical and aliased users, zeros, and extremes of power and gain.
 inline Problem hard_problem(Random random) {
   const Upa array = std::array<Upa, 5>{
