@@ -26,8 +26,8 @@ class ElementFinder {
     for (const long beside : {column - 1, column, column + 1}) {
       auto next = std::lower_bound(sorted_.begin(), sorted_.end(), Entry{{beside, row - 1}, 0});
       for (; next != sorted_.end() && next->first <= Cell{beside, row + 1}; ++next) {
-        const bool near = (positions_.col(next->second) - at).cwiseAbs().maxCoeff() < kLeastElementGap;
-        if (near && (first < 0 || next->second < first)) first = next->second;
+        const bool same = (positions_.col(next->second) - at).cwiseAbs().maxCoeff() < kLeastElementGap;
+        if (same && (first < 0 || next->second < first)) first = next->second;
       }
     }
     return first;
