@@ -59,7 +59,7 @@ class PlanarArray {
     if (!listed_) return rectangle_;
     const auto elements = [&](Index axis) {  // A line of n has the variance (n^2 - 1) / 12.
       const Eigen::ArrayXd places = listed_->centred.row(axis).transpose() * ratio_ / spacing(axis);
-      return std::lround(std::sqrt(12 * (places - places.mean()).square().mean() + 1));
+      return static_cast<Index>(std::lround(std::sqrt(12 * (places - places.mean()).square().mean() + 1)));
     };
     return {elements(0), elements(1), rectangle_.dx, rectangle_.dy};
   }

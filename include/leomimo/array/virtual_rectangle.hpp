@@ -3,6 +3,7 @@
 #include <array>
 #include <leomimo/array/upa.hpp>
 #include <optional>
+#include <utility>
 
 // The fast pattern needs a rectangle. So any other planar array gets a virtual one, whose weights are a sparse real
 // matrix times its own. On a lattice that only places each element. Elsewhere it spreads each over some nodes, as a
