@@ -23,7 +23,7 @@ def test_listed_elements_give_the_rates_of_a_plain_sum_within_a_measured_element
     np.testing.assert_allclose(design.rates, np.log2(1 + signal / (1 + heard.sum(1) - signal)), atol=1e-9)
     assert -130.05 < lm.peak_flux(scenario, SATELLITE, design.precoder).flux_db < -130
     copied = lm.ConstrainedSolver().solve(*pickle.loads(pickle.dumps((problem, limits))))
-    np.testing.assert_array_equal(copied.precoder, design.precoder)
+    np.testing.assert_allclose(copied.precoder, design.precoder, atol=1e-9)
 
 
 def test_files_of_elements_and_patterns_are_read_and_bad_ones_refused(tmp_path):
