@@ -78,12 +78,11 @@ class BeamCurvatures {
     core_.resize(0, 0);
     if (loud.empty()) return;
 
-    std::vector<double> roots;
-    for (const Index i : loud) roots.insert(roots.end(), to_size(parts_), std::sqrt(depth(i)));
+    std::vector<double> roots(loud.size());
+    std::transform(loud.begin(), loud.end(), roots.begin(), [&](Index i) { return std::sqrt(depth(i)); });
     static thread_local std::array<Padded<Real>, 5> work;
     auto& [columns, rows, product, inverse, scratch] = work;
-    listeners.select(loud).write_columns(parts_, product);
-    run.select(product, {count(roots), nullptr, roots.data()}, columns);
+    listeners.select(loud).write_columns(parts_, columns, roots.data());
     run.select_transposed(columns, {columns.cols()}, rows);
     whole_ = columns.rows() < 2 * columns.cols();
     run.multiply_symmetric(whole_ ? columns : rows, whole_ ? rows : columns, product);

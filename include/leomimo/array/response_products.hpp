@@ -42,11 +42,8 @@ class ResponseProducts {
       gridded_.emplace(responses.array.rectangle(), responses.directions, factors);
       return;
     }
-    std::vector<double> each;
-    for (const double factor : factors) each.insert(each.end(), to_size(parts), factor);
-    responses.write_columns(parts, rows_);
-    kernels<T>().select(rows_, {count(each), nullptr, each.data()}, columns_);
-    kernels<T>().select_transposed(columns_, {count(each)}, rows_);
+    responses.write_columns(parts, columns_, factors.data());
+    kernels<T>().select_transposed(columns_, {columns_.cols()}, rows_);
   }
 
   /// out = F^T beams.

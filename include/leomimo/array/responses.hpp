@@ -55,13 +55,15 @@ struct Responses {
   }
 
   /// Writes `parts` columns f for each response g, such that |g^H w|^2 is the sum of (f . w)^2 for w in that layout.
+  /// With `factors`, each response is taken its factor times.
   template <class T>
-  void write_columns(Index parts, Padded<T>& out) const {
+  void write_columns(Index parts, Padded<T>& out, const double* factors = nullptr) const {
     if (size() == 0) return out.resize(parts * antennas(), 0);
     Basis<T> basis;
     write_basis(basis, parts);
     std::vector<double> lengths;
-    for (Index j = 0; j < parts * size(); ++j) lengths.push_back(std::sqrt(basis.norms()[j / parts]));
+    for (Index j = 0; j < parts * size(); ++j)
+      lengths.push_back(std::sqrt(basis.norms()[j / parts]) * (factors != nullptr ? factors[j / parts] : 1));
     kernels<T>().select(basis.columns(), {count(lengths), nullptr, lengths.data()}, out);
     out.clear_padding();
   }
