@@ -174,7 +174,11 @@ class DrawnLoads {
   template <class Factor>
   [[nodiscard]] double joint_usage(const std::vector<std::size_t>& slots, const Factor& factor_of) const {
     Eigen::VectorXd worst = Eigen::VectorXd::Zero(fleet_.draws.size);
-    for (const std::size_t i : slots) worst = worst.cwiseMax(factor_of(i) * measured_[i].worst);
+    for (const std::size_t i : slots) {
+      const double factor = factor_of(i);
+      for (Index draw = 0; draw < worst.size(); ++draw)
+        worst[draw] = std::max(worst[draw], factor * measured_[i].worst[draw]);
+    }
     return fleet_.draws.quantile(std::move(worst));
   }
 
