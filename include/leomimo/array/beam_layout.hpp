@@ -20,8 +20,7 @@ struct MirrorOrder {
 /// unitary, and rows 2m and 2m + 1 are the real and imaginary parts of weight m.
 ///
 /// - Folded (one part, M rows). With the phase centre in the middle of a symmetric array, entry M-1-m of a response is
-/// the
-///   conjugate of entry m, and so it is in a good beam. The column holds the first half times sqrt 2, and then any
+///   the conjugate of entry m, and so it is in a good beam. The column holds the first half times sqrt 2, and then any
 ///   middle entry. That loses nothing while mirrored antennas have the same limits.
 /// - Complex (two parts, 2M rows). The column holds every weight.
 struct BeamLayout {
