@@ -60,3 +60,20 @@ TEST_CASE("the caps of many directions at once are those of each, and only for t
     CHECK_FALSE(mask.many(mask, directions, values));
   }
 }
+
+TEST_CASE("a mask's tightest place is found on a level ridge that runs askew of the samples", "[optimizer]") {
+  // One element sends alike in all directions, so a watt uses this mask most at its least cap, which is 1.
+  const Problem problem = random_problem(1, Upa{1, 1, 0.5, 0.5}, 100, Random(1));
+  Random random(2);
+  for (int i = 0; i < 30; ++i) {
+    const std::complex<double> top(0.6 * random.uniform() - 0.3, 0.6 * random.uniform() - 0.3);
+    const std::complex<double> way = std::polar(1.0, 0.2 * random.uniform() + kPi / 2 * (i % 2));
+    const auto cap = [&](double u, double v) {
+      const std::complex<double> from_top = (std::complex<double>(u, v) - top) / way;
+      return 1 + 0.05 * std::pow(from_top.real(), 2) + 40 * std::pow(from_top.imag(), 2);
+    };
+    const Mask mask(cap, 0.9);
+    CAPTURE(i);
+    CHECK(find_margins(problem, {{}, {}, {}, mask}, MatrixXcd::Ones(1, 1).eval()).back().cap_w < 1 + 2e-4);
+  }
+}

@@ -94,30 +94,48 @@ class MaskPeaks {
     return peaks;
   }
 
-  /// How high the usage may rise beside a sample. 0 unless that is a local maximum among its own kind.
+  /// How high the usage may rise beside a sample. 0 unless a peak may be nearer to it than to others of its kind.
   [[nodiscard]] double hope_of(Index sample, const std::vector<float>& usages) const {
+    if (sample < mask_.points()) return hope_on_lattice(sample, usages);
     const double own = usages[to_size(sample)];
     const Index first_in_line = mask_.points() + mask_.steps;
-    if (sample >= mask_.points()) {
-      const auto beside = [&](Index other) {
-        return other < first_in_line || other >= count(mask_.weights) ? 0 : usages[to_size(other)];
-      };
-      return sample < first_in_line || (own > beside(sample - 1) && own >= beside(sample + 1)) ? kInfinity : 0;
-    }
+    const auto beside = [&](Index other) {
+      return other < first_in_line || other >= count(mask_.weights) ? 0 : usages[to_size(other)];
+    };
+    return sample < first_in_line || (own > beside(sample - 1) && own >= beside(sample + 1)) ? kInfinity : 0;
+  }
+
+  /// Along a level ridge, the highest points are those that happen to lie on its crest, and may be far from its peak.
+  /// So a point meets its neighbours with the height of the crest beside it, by a parabola across the ridge.
+  [[nodiscard]] double hope_on_lattice(Index point, const std::vector<float>& usages) const {
+    const double own = usages[to_size(point)];
+    double crest = own;
     double lowest = own;
+    double highest = 0;
     for (const std::size_t axis : {0U, 1U}) {
-      const MaskAxis& along = axis == 0 ? mask_.u : mask_.v;
-      for (const Index side : {-1, 1}) {
-        std::array<Index, 2> place = mask_.place_of(sample);
-        const Index unwrapped = place[axis] + side;
-        place[axis] = (unwrapped + along.folded_size()) % along.folded_size();
-        const bool exists = place[axis] == unwrapped || along.wraps();
-        const double beside = exists ? usages[to_size(mask_.point_of(place[0], place[1]))] : 0;
-        if (beside > own || (beside == own && place[axis] < unwrapped - side)) return 0;
-        lowest = std::min(lowest, beside);
+      std::array<double, 2> beside{};
+      for (const std::size_t side : {0U, 1U}) {
+        const std::optional<Index> other = neighbour(point, axis, side == 0 ? -1 : 1);
+        if (other) beside[side] = usages[to_size(*other)];
+        if (other && *other < point && beside[side] == own) return 0;  // The first of equals stands for all.
       }
+      const auto [before, after] = beside;
+      if (own > before && own >= after && before * after > 0)
+        crest += kOptimism * (before - after) * (before - after) / (8 * (2 * own - before - after));
+      lowest = std::min({lowest, before, after});
+      highest = std::max({highest, before, after});
     }
-    return 2 * own - lowest;
+    return crest >= highest ? 2 * own - lowest : 0;
+  }
+
+  /// The next point of the lattice on this `side`, unless the lattice ends there.
+  [[nodiscard]] std::optional<Index> neighbour(Index point, std::size_t axis, Index side) const {
+    const MaskAxis& along = axis == 0 ? mask_.u : mask_.v;
+    std::array<Index, 2> place = mask_.place_of(point);
+    const Index unwrapped = place[axis] + side;
+    place[axis] = (unwrapped + along.folded_size()) % along.folded_size();
+    if (place[axis] != unwrapped && !along.wraps()) return {};
+    return mask_.point_of(place[0], place[1]);
   }
 
   /// A folded point stands for a direction in each period. It starts from those that have about its weight, but not
