@@ -22,6 +22,8 @@ TEST_CASE("a file of positions that is no array is refused by its cause", "[io]"
   CHECK_REFUSED("above the limit of 256", read("x_m,y_m\n0,0\n50,0\n"));
   CHECK_REFUSED("no row", read("x_m,y_m\n"));
   CHECK_REFUSED("line 3", read("x_m,y_m\n0,0\n0.1,\n"));
+  CHECK_REFUSED("line 3: X (mm) must be a finite number", read("X (mm),y_mm\n0,0\n#N/A,#N/A\n100,0\n"));
+  CHECK_REFUSED("line 3: x_m must be a finite number", read("x_m,y_m\n0,0\n#DIV/0!,0.1\n0.1,0\n"));
   CHECK_REFUSED("line 3 is no row of numbers", read("x_m,y_m\n0,0\nPanel 2\n0.1,0\n"));
   for (const char* file : {"id,x_m,y_m\na,0,0.1\nb,0.1,0\nTotal,0.1,0.1\n", "x_m,y_m\n0,0\n0.1,0\nAs built\n"})
     CHECK((read(file).positions.cols() == 2 && read(file).warnings.size() == 1));

@@ -43,6 +43,8 @@ struct NumberRows {
     Table table(bytes, most_rows);
     cells = table.read_header(columns, true);
     uses = list_uses(columns, table.header(), cells);
+    std::vector<Cell> titled = cells;  // An error calls a column what the file does.
+    for (Cell& cell : titled) cell.name = cell ? std::string_view(table.header()[cell.place]) : cell.name;
     Tally footer;
     while (table.next()) {
       if (!lines.empty() && is_text(table.row)) {
@@ -52,7 +54,7 @@ struct NumberRows {
       require(footer.count == 0, footer.first, " is no row of numbers, and more of those follow it");
       table.require_whole_row();
       for (std::size_t i = 0; i < cells.size(); ++i)
-        values[i].push_back(cells[i] ? table.row.required_real(cells[i]) : 0);
+        values[i].push_back(cells[i] ? table.row.required_real(titled[i]) : 0);
       lines.push_back(table.row.number);
     }
     table.row.finish();

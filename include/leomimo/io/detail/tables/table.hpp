@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <leomimo/io/detail/tables/columns.hpp>
 
@@ -151,9 +152,15 @@ class Table {
     return false;
   }
 
+  /// A row that starts with a spreadsheet's error is still a row.
+  static bool is_comment(std::string_view line) {
+    constexpr std::array kErrors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
+    return starts_with(line, "#") &&
+           std::none_of(kErrors.begin(), kErrors.end(), [&](const char* error) { return starts_with(line, error); });
+  }
+
   void skip_comments() {
-    for (std::string_view line = trimmed(reader_.peek_line()); starts_with(line, "#");
-         line = trimmed(reader_.peek_line())) {
+    for (std::string_view line = trimmed(reader_.peek_line()); is_comment(line); line = trimmed(reader_.peek_line())) {
       const bool shaped = to_size(std::count(line.begin(), line.end(), reader_.delimiter()) + 1) >= width_;
       if (shaped && numbered_names_ && line.find_first_of("0123456789") == 1) return;
       reader_.skip_line();
