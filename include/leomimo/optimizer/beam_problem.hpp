@@ -97,7 +97,7 @@ class BeamProblem {
       differentiate(unused);
       hardness = real_hardness;
     }
-    for_each([&](std::size_t s) { transmitters_[s].fit_preconditioner(prices_[s]); });
+    for_each([&, least = least_price()](std::size_t s) { transmitters_[s].fit_preconditioner(prices_[s], least); });
     if (softens) evaluate(x);
   }
 
@@ -127,6 +127,15 @@ class BeamProblem {
     std::fill(site_sums_.begin(), site_sums_.end(), 0);
     for_each_site([&](std::size_t s, Index own, std::size_t site) { site_sums_[site] += part(s, own); });
     for_each_site([&](std::size_t s, Index own, std::size_t site) { tell(s, own, site_sums_[site]); });
+  }
+
+  /// A transmitter whose users have the top mode, or are far above the least rate, puts no price on its power. It would
+  /// take huge steps, fill a shared site's cap, and so silence the whole slot.
+  [[nodiscard]] double least_price() const {
+    constexpr double kOfTheMean = 0.1;  // From 0.03 to 0.3 does alike.
+    double sum = 0;
+    for (const TransmitterPrices<T>& own : prices_) sum += std::max(-own.norm, 0.0);
+    return kOfTheMean * sum / to_real(count(prices_));
   }
 
   void drop_unreachable_users() {

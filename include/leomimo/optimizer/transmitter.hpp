@@ -185,15 +185,15 @@ class Transmitter {
   }
 
   /// Fits the preconditioner at the last gradient. Many listeners make the problem stiff: a beam's curvature is about
-  /// A + mu, where A prices the power at the other listeners and mu the total.
-  void fit_preconditioner(const TransmitterPrices<T>& prices) {
+  /// A + mu, where A prices the power at the other listeners and mu the total. That counts with `least_price` more.
+  void fit_preconditioner(const TransmitterPrices<T>& prices, double least_price) {
     constexpr double kCaution = 2;       // A mu this many times the true one converged fastest on real fleets.
     constexpr double kLeastMu = 1e-3;    // Of what its own users' interference costs. With spare power, mu would be 0.
     constexpr double kPositive = 1e-20;  // Keeps the inverse within float's range.
     if (!spec_->interferes) return;
     double own_cost = 0;
     for (const Index owner : spec_->owners) own_cost -= prices.powers(owner, 0) * powers(owner, 0);
-    const double mu = kCaution * (std::max(-prices.norm, 0.0) + kLeastMu * own_cost) + kPositive;
+    const double mu = kCaution * (std::max(-prices.norm, 0.0) + kLeastMu * own_cost + least_price) + kPositive;
     curvatures_.fit(array_->radiation, spec_->listeners, spec_->owners, parts(), prices.powers, coefficient_slopes_,
                     mu);
   }
