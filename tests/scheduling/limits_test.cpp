@@ -174,3 +174,14 @@ TEST_CASE("a barred link serves only a user whom no other link brings to the tab
   CHECK(frame.servers == std::vector<Index>{1, 0});
   CHECK(frame.score > 1);
 }
+
+TEST_CASE("satellites with rate to spare silence no slot of a fleet that shares a site", "[properties]") {
+  Mix mix = draw_mix(138);  // With NR's table, whose top mode several satellites give all their users.
+  REQUIRE((mix.fleet && !mix.scenario.protected_sites.empty() && mix.scenario.modcods == Modcods::nr_64qam));
+  mix.strategy.slots = 16;
+  const FleetSnapshot now = mix.at(0);
+  const Frame least = mix.plan("max-min");
+  const Frame fair = mix.plan("proportional-fair");
+  CHECK(worth_beside(now, Objective::max_min, least, fair) > worth_beside(now, Objective::max_min, fair, least));
+  for (const Slot& slot : least.slots) CHECK(slot.users.size() > 4);
+}
