@@ -32,6 +32,7 @@ struct Mask {
 
   /// If set, it fills values that have their sizes faster than one call after another would, to about 0.01 dB. It only
   /// finds where to look. It returns false if `cap_w` and `guide` are not the functions that it stands for.
+  /// Several threads may then call all three at once.
   bool (*many)(const Mask&, const Directions&, MaskValues&) = nullptr;
   /// Radii of circles about boresight on which the caps may have a crease, as a table of an element's gains makes.
   std::vector<double> creases;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/core/parallel.hpp>
 #include <leomimo/optimizer/mask_disc.hpp>
 #include <leomimo/optimizer/trench_samples.hpp>
 #include <map>
@@ -20,9 +21,9 @@ class MaskSurvey {
         log_weights_(disc.v.size() + 2, disc.u.size() + 2),
         guides_(log_weights_.rows(), log_weights_.cols()) {
     survey_lattice();
-    for_each_line([&](Index i, Index first, Index end) { find_steps(i, first, end); });
+    add_from_each_line(&MaskSurvey::find_steps);
     steps = count(extras);
-    for_each_line([&](Index i, Index first, Index end) { find_trenches(i, first, end); });
+    add_from_each_line(&MaskSurvey::find_trenches);
     const Eigen::ArrayXd turns = Eigen::ArrayXd::LinSpaced(rim_points(), 0, 2 * kPi * (1 - 1 / to_real(rim_points())));
     const Directions rim{disc.mask.radius * turns.cos(), disc.mask.radius * turns.sin()};
     const MaskValues on_rim = disc.values(rim);
@@ -58,16 +59,43 @@ class MaskSurvey {
     return found;
   }
 
-  void survey_lattice() {
-    for (Index i = -1; i <= disc_.u.size(); ++i) {
+  /// Directions with their log weights.
+  using Found = std::vector<std::pair<std::complex<double>, double>>;
+
+  /// Threads share so many `lines`, unless the mask is only a function, which may be for one thread.
+  template <class Work>
+  void share_lines(Index lines, const Work& work) const {
+    constexpr Index kFlopsPerPoint = 100;
+    parallel_if_large(lines, disc_.mask.many != nullptr ? kFlopsPerPoint * lines * disc_.v.size() : 0, [&](Index line) {
       InterruptCheck::poll();
+      work(line);
+    });
+  }
+
+  /// What `find` finds among the points of each line that are on the disc, in the lines' order.
+  void add_from_each_line(void (MaskSurvey::*find)(Index, Index, Index, Found&) const) {
+    std::vector<Found> found(to_size(disc_.u.size()));
+    share_lines(count(found), [&](Index i) {
+      if (const Index own = reach(i); own >= 0)
+        (this->*find)(i, disc_.v.half - own, disc_.v.half + own + 1, found[to_size(i)]);
+    });
+    for (const Found& own : found) add_extras(own);
+  }
+
+  void survey_lattice() {
+    share_lines(disc_.u.size() + 2, [&](Index line) {
+      const Index i = line - 1;
       const Index own = std::max({reach(i - 1), reach(i) + 1, reach(i + 1)});
       const double end = to_real(own) * disc_.v.step;
       const MaskValues values = disc_.values(
           {Eigen::ArrayXd::Constant(2 * own + 1, disc_.u.at(i)), Eigen::ArrayXd::LinSpaced(2 * own + 1, -end, end)});
       log_weights_.col(i + 1).segment(disc_.v.half - own + 1, 2 * own + 1) = -values.log_caps;
       guides_.col(i + 1).segment(disc_.v.half - own + 1, 2 * own + 1) = values.guides;
-    }
+    });
+  }
+
+  void add_extras(const Found& found) {
+    for (const auto& [at, log_weight] : found) add_extra(at, log_weight);
   }
 
   void add_extra(std::complex<double> at, double log_weight) {
@@ -75,19 +103,19 @@ class MaskSurvey {
     extra_log_weights.push_back(static_cast<float>(log_weight));
   }
 
-  void find_steps(Index i, Index first, Index end) {
+  void find_steps(Index i, Index first, Index end, Found& found) const {
     const auto suspected = static_cast<float>(std::log(kSuspectedStep));
     const float* const line = &log_weights_(1, i + 1);
     const float* const last_line = &log_weights_(1, i);
     for (Index j = first; j < end; ++j) {
-      if (std::abs(line[j] - last_line[j]) > suspected) find_step(i, j, 1, 0);
-      if (std::abs(line[j] - line[j - 1]) > suspected) find_step(i, j, 0, 1);
+      if (std::abs(line[j] - last_line[j]) > suspected) find_step(i, j, 1, 0, found);
+      if (std::abs(line[j] - line[j - 1]) > suspected) find_step(i, j, 0, 1, found);
     }
   }
 
   /// Between (i, j) and the point before it, unless the caps only go on falling as they do beside them. It bisects for
   /// as long as they stay far apart.
-  void find_step(Index i, Index j, Index di, Index dj) {
+  void find_step(Index i, Index j, Index di, Index dj, Found& found) const {
     static const double confirmed = std::log(kConfirmedStep);
     if (!disc_.covers(disc_.point(i - di, j - dj))) return;
     const auto rise = [&](Index shift) {
@@ -101,7 +129,7 @@ class MaskSurvey {
     std::pair tight{double{log_weight(i - di, j - dj)}, disc_.point(i - di, j - dj)};
     if (rise(0) > 0) std::swap(loose, tight);
     for (int halvings = 0; tight.first > loose.first + confirmed; ++halvings) {
-      if (halvings == kHalvings) return add_extra(tight.second, tight.first);
+      if (halvings == kHalvings) return found.push_back({tight.second, tight.first});
       const std::complex<double> middle = (loose.second + tight.second) / 2.0;
       const double own = std::log(disc_.weight(middle));
       (2 * own > loose.first + tight.first ? tight : loose) = {own, middle};
@@ -115,7 +143,7 @@ class MaskSurvey {
 
   /// Of the two lines through a point, that which crosses the trench more steeply samples it. By the rim both do,
   /// since the ground is so foreshortened there that the guide does not tell.
-  void find_trenches(Index i, Index first, Index end) {
+  void find_trenches(Index i, Index first, Index end, Found& found) const {
     constexpr double kSteeper = 0.9;  // Below 1, so that both lines sample a trench that runs between them.
     const float* const last = &guides_(1, i);
     const float* const line = &guides_(1, i + 1);
@@ -132,24 +160,26 @@ class MaskSurvey {
       const double u_rise = std::max(last[j], next[j]) - line[j];
       const double v_rise = std::max(line[j - 1], line[j + 1]) - line[j];
       if (across && (by_rim || !(u_rise < kSteeper * v_rise)))
-        sample_trench(disc_.array.rectangle().nx, {last[j], line[j], next[j]},
-                      [&](double along, double aside) { return at + along * u_step + aside * v_step; });
+        sample_trench(
+            disc_.array.rectangle().nx, {last[j], line[j], next[j]},
+            [&](double along, double aside) { return at + along * u_step + aside * v_step; }, found);
       if (down && (by_rim || !(v_rise < kSteeper * u_rise)))
-        sample_trench(disc_.array.rectangle().ny, {line[j - 1], line[j], line[j + 1]},
-                      [&](double along, double aside) { return at + along * v_step + aside * u_step; });
+        sample_trench(
+            disc_.array.rectangle().ny, {line[j - 1], line[j], line[j + 1]},
+            [&](double along, double aside) { return at + along * v_step + aside * u_step; }, found);
     }
   }
 
   /// `direction` turns a TrenchSampler's place into one. A single element cannot put a null between two samples.
   void sample_trench(Index elements, std::array<double, 3> guides,
-                     const std::function<std::complex<double>(double, double)>& direction) {
+                     const std::function<std::complex<double>(double, double)>& direction, Found& found) const {
     const auto log_weight_at = [&](double along, double aside) {
       return std::log(disc_.weight(direction(along, aside)) + kTiny);
     };
     const TrenchSampler sampler([&](double along, double aside) { return disc_.guide(direction(along, aside)); },
                                 log_weight_at, guides);
     for (const auto& [along, aside] : elements > 1 ? sampler.places() : sampler.bottom())
-      add_extra(direction(along, aside), log_weight_at(along, aside));
+      found.emplace_back(direction(along, aside), log_weight_at(along, aside));
   }
 
   [[nodiscard]] double innermost_ring() const {
@@ -163,14 +193,19 @@ class MaskSurvey {
 
   void find_trenches_on_rim(const Eigen::ArrayXf& guides) {
     const Index points = guides.size();
+    Found found;
     for (Index i = 0; i < points; ++i) {
       const float before = guides[i > 0 ? i - 1 : points - 1];
       const float after = guides[i + 1 < points ? i + 1 : 0];
       if (!is_dip(before, guides[i], after)) continue;
-      sample_trench(disc_.array.size(), {before, guides[i], after}, [&](double along, double /*aside*/) {
-        return std::polar(disc_.mask.radius, 2 * kPi * (to_real(i) + along) / to_real(points));
-      });
+      sample_trench(
+          disc_.array.size(), {before, guides[i], after},
+          [&](double along, double /*aside*/) {
+            return std::polar(disc_.mask.radius, 2 * kPi * (to_real(i) + along) / to_real(points));
+          },
+          found);
     }
+    add_extras(found);
   }
 
   /// Halves the stretch of each radius that holds its lowest cap, by the way that the caps fall in its middle.

@@ -55,7 +55,7 @@ class TrenchSampler {
   /// The `guide` is least within a step of the place (0, 0), and has the values `around` at -1, 0 and 1 steps along.
   /// `log_weight` is that of one over the cap.
   TrenchSampler(Field guide, Field log_weight, const std::array<double, 3>& around)
-      : guide_(std::move(guide)), log_weight_(std::move(log_weight)), middle_(find_first_middle(around)) {}
+      : guide_(std::move(guide)), log_weight_(std::move(log_weight)), middle_(find_middle(0, 0, around)) {}
 
   /// The one place at the trench's bottom.
   [[nodiscard]] std::vector<Place> bottom() const { return {{middle_.along, 0}}; }
@@ -93,16 +93,18 @@ class TrenchSampler {
   [[nodiscard]] Sample sample(double along, double aside) const { return {along, log_weight_(along, aside)}; }
 
   [[nodiscard]] Sample find_middle(double around, double aside) const {
-    constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
-    return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, around - 1, around + 1, kSteps),
-                  aside);
+    return find_middle(around, aside, {guide_(around - 1, aside), guide_(around, aside), guide_(around + 1, aside)});
   }
 
-  /// A guide is often a distance, and then three values show where its V has its point.
-  [[nodiscard]] Sample find_first_middle(const std::array<double, 3>& around) const {
-    const double slope = std::max(around[0], around[2]) - around[1];
-    const double along = (around[0] - around[2]) / (2 * slope);
-    return std::isfinite(along) && guide_(along, 0) < kNarrowest * slope ? sample(along, 0) : find_middle(0, 0);
+  /// A guide is often a distance, and then its values at -1, 0 and 1 steps from `around` show where its V has its
+  /// point.
+  [[nodiscard]] Sample find_middle(double around, double aside, const std::array<double, 3>& guides) const {
+    constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
+    const double slope = std::max(guides[0], guides[2]) - guides[1];
+    const double point = around + (guides[0] - guides[2]) / (2 * slope);
+    if (std::abs(point - around) <= 1 && guide_(point, aside) < kNarrowest * slope) return sample(point, aside);
+    return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, around - 1, around + 1, kSteps),
+                  aside);
   }
 
   /// Within which the weight stays level.
