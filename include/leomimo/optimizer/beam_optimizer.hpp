@@ -23,17 +23,25 @@ struct OptimizerOptions {
   int max_iterations;
   double tolerance;   ///< On the objective's relative gain over the last five steps.
   double least_part;  ///< Of the mean power, that each beam starts with; see Transmitter::read.
+  bool warm = false;  ///< Its stages are then short, so each goes on for as long as it gains briskly.
   /// If set, it gives each receiver's real rate under some beams, where hardware errors take more than the optimiser
   /// knows of. It is asked once, after half of the stages; see Receivers::calibrate. At a high SNR, that raises the
   /// least rate by 3 to 6 %.
   std::function<Eigen::VectorXd(const Eigen::MatrixXcd&)> real_rates{};
 };
 
-/// Takes L-BFGS steps on `f` from `x` until `summary` counts `last_step`. It leaves `x` evaluated, and is false if its
-/// value is not finite. `score()` gives the trace's entry for the point last evaluated.
+/// Whether the last two steps gained so much that the top is still far off.
+inline bool gains_briskly(const std::vector<double>& values) {
+  constexpr double kBrisk = 0.007;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
+  return values.size() > 2 && values.back() - values[values.size() - 3] > kBrisk;
+}
+
+/// Takes L-BFGS steps on `f` from `x` until `summary` counts `last_step`, and up to `overtime` more while it
+/// gains_briskly(). It leaves `x` evaluated, and is false if its value is not finite. `score()` gives the trace's entry
+/// for the point last evaluated.
 template <class T, class Function, class Score>
 bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double tolerance, const Score& score,
-            Summary& summary) {
+            Summary& summary, double overtime = 0) {
   constexpr std::size_t kWindow = 5;  // One step's gain is too erratic to stop by.
   std::vector<double> values{f.evaluate(x)};
   summary.status = Status::stalled;
@@ -44,7 +52,8 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   f.differentiate(gradient);
   f.fit_preconditioner(x);
   summary.status = Status::iteration_limit;
-  while (summary.iterations < std::round(last_step) && summary.status == Status::iteration_limit) {
+  while (summary.status == Status::iteration_limit &&
+         summary.iterations < std::round(last_step + (gains_briskly(values) ? overtime : 0))) {
     double value = values.back();
     if (!lbfgs.step(f, x, value, gradient)) {
       summary.status = Status::stalled;
@@ -74,6 +83,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
                  Eigen::MatrixXcd& precoder, Summary& summary) {
   constexpr int kSharpSquarings = 5;   // From p = 33 on, the peaks stay where they are.
   constexpr int kStepsPerScaling = 6;  // Where the preconditioner is a third of a step.
+  constexpr double kOvertime = 3;      // Times a warm stage's steps, which makes about those of a cold start.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
   if (*std::max_element(weights.begin(), weights.end()) == 0) {
@@ -101,8 +111,10 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     problem.exponent = stage.exponent;
     problem.hardness = stage.hardness;
     receivers.steepness = stage.steepness;
-    last_step += part * stage.part * options.max_iterations;
-    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary)) break;
+    const double steps = part * stage.part * options.max_iterations;
+    last_step += steps;
+    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, options.warm ? kOvertime * steps : 0)) break;
+    if (summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);
     if (&stage != &options.stages.back() && stage.exponent.squarings >= kSharpSquarings) problem.sample_peaks();

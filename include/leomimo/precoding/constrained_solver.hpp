@@ -24,7 +24,7 @@ class ConstrainedSolver : public Solver<ConstrainedSolver<Scalar>, Scalar, Const
  public:
   /// What to maximise, and when to stop.
   struct Options {
-    /// `refine` takes an eighth of them. Under a mask a large problem takes as few as 35 %, and more gain a little.
+    /// `refine` takes an eighth of them or more. Under a mask a large problem takes as few as 35 %; more gain little.
     int max_iterations = 220;
     double tolerance = 3e-5;                    ///< On the stationarity. Below 1e-5 it always works in double.
     Objective objective = Objective::sum_rate;  ///< Max-min ignores the weights.
@@ -136,8 +136,8 @@ template <class Scalar>
 auto ConstrainedSolver<Scalar>::optimize(const Problem& problem, const HardwareErrors& errors,
                                          const detail::TransmitterLimits& limits, const detail::Start& start,
                                          detail::Receivers& receivers) const -> Design<Real> {
-  detail::OptimizerOptions options{start.warm ? detail::warm_stages() : detail::cold_stages(), options_.max_iterations,
-                                   options_.tolerance, start.least_part};
+  detail::OptimizerOptions options{start.warm ? detail::warm_stages(start.misshapen) : detail::cold_stages(),
+                                   options_.max_iterations, options_.tolerance, start.least_part, start.warm};
   if (errors.any() && options_.objective == Objective::max_min)
     options.real_rates = [&](const Eigen::MatrixXcd& beams) {
       return detail::drawn_reception<Real>(problem, errors, beams).mean_rates(receivers.fading);

@@ -40,12 +40,16 @@ void drop_choices(std::vector<Choice>& choices, const Test& is_dropped) {
   choices.erase(std::remove_if(choices.begin(), choices.end(), is_dropped), choices.end());
 }
 
-/// Takes the barred links from each user who has others.
-inline void drop_barred(Choices& choices) {
+/// Takes the barred links from each user who has others. False if there were none.
+inline bool drop_barred(Choices& choices) {
   const auto is_barred = [](const Choice& choice) { return choice.link->barred; };
+  bool dropped = false;
   for (std::vector<Choice>& own : choices) {
+    const std::size_t before = own.size();
     if (!std::all_of(own.begin(), own.end(), is_barred)) drop_choices(own, is_barred);
+    dropped = dropped || own.size() < before;
   }
+  return dropped;
 }
 
 /// Satellite s's `beams` in a slot.
@@ -75,6 +79,11 @@ class FleetTransmitters {
   [[nodiscard]] bool limited() const {
     return std::any_of(problem.satellites.begin(), problem.satellites.end(),
                        [](const FleetSatellite& own) { return !own.constraints.empty(); });
+  }
+
+  /// Whether any mask that has been sampled has a deep part.
+  [[nodiscard]] bool has_trench() const {
+    return std::any_of(limits_.begin(), limits_.end(), [](const auto& own) { return own && own->deep; });
   }
 
   /// Whether the arrays have errors.

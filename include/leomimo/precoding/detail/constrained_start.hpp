@@ -15,8 +15,12 @@ namespace leomimo::detail {
 /// From soft limits to hard ones, p = 5 to 1025. Soft ones find the region, and hard ones use the last 0.1 dB.
 inline std::vector<Stage> cold_stages() { return {{{2}, 0.17}, {{3}, 0.23}, {{5}, 0.26}, {{7}, 0.17}, {{10}, 0.17}}; }
 
-/// A warm start is near its top already, and takes an eighth of the steps.
-inline std::vector<Stage> warm_stages() { return {{{7}, 0.06}, {{9}, 0.065}}; }
+/// A warm start is near its top already, and takes an eighth of the steps. But beams that have followed their users
+/// have moved their nulls off a trench. Hard limits would hold such `misshapen` beams far down, so they start soft.
+inline std::vector<Stage> warm_stages(bool misshapen) {
+  if (misshapen) return {{{3}, 0.06}, {{4}, 0.05}, {{5}, 0.05}, {{7}, 0.04}, {{9}, 0.04}};
+  return {{{7}, 0.06}, {{9}, 0.065}};
+}
 
 /// A satellite with a beam for each of `users`, who are also the receivers and the precoder's columns.
 inline TransmitterSpec lone_transmitter(const Problem& problem, const std::vector<Index>& users,
@@ -51,6 +55,7 @@ struct Start {
   Utility utility{};
   Eigen::MatrixXcd precoder{};
   bool warm = false;
+  bool misshapen = false;  ///< See warm_stages().
   double expected_power = 1;
   double least_part = 0;  ///< See OptimizerOptions.
 };
@@ -71,6 +76,7 @@ class StartChooser {
     if ((usage <= kFeasible && is_optimum) || free_.summary.status == Status::nobody_to_serve) return start;
 
     start.warm = earlier.squaredNorm() > kNoPower * problem.total_power_w;
+    start.misshapen = start.warm && limits.deep && is_misshapen(limits, earlier);
     if (limits.deep) {  // Beams can dodge that part, too.
       const Padded<Real> pattern = radiation_of(Radiation<Real>(limits.mask->array), free_.precoder);
       margins.back().used_w = limits.mask->unit * limits.mask->template sampler<Real>().rough_usage(
@@ -95,6 +101,12 @@ class StartChooser {
   /// Limits change who is worth serving, so a cold start for the sum rate gives everyone a real chance. The fair
   /// objectives' starts serve everyone already.
   static constexpr double kLeastPartIfCold = 0.1, kLeastPartIfWarm = 1e-3, kLeastPartIfFair = 1e-4;
+
+  static bool is_misshapen(const TransmitterLimits& limits, const Eigen::MatrixXcd& beams) {
+    constexpr double kFarOverTheMask = 1.5;
+    const Margin margin = rough_mask_margin(limits, Scatter(), beams, beams.squaredNorm());
+    return margin.used_w > kFarOverTheMask * margin.cap_w;
+  }
 
   /// The objective's own solver, which knows only the total power.
   void solve_free(const Problem& problem, const Fading* fading) {

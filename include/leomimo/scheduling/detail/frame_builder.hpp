@@ -36,7 +36,7 @@ class FrameBuilder {
     if (is_coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large)) {
       const bool warm = keep_beams(earlier, frame) > kLeastKept;
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
-      optimize(frame_stages(warm), frame);
+      optimize(warm, frame);
       enforce(frame);
     }
     in_stretch(1 - kPartForDraws, 1, [&] { finish(frame); });
@@ -126,7 +126,7 @@ class FrameBuilder {
     const bool is_smooth = goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
     // The beams of the turns that have changed hands are new, and only soft limits let them find their shape.
     if (is_smooth && warm) return {{{2}, 0.04}, {{3}, 0.055}, {{5}, 0.08}, {{8}, 0.075}};
-    if (is_smooth || warm) return warm ? warm_stages() : cold_stages();
+    if (is_smooth || warm) return warm ? warm_stages(transmitters_.has_trench()) : cold_stages();
     return {{{4}, 0.07, kNearlyProportional, 1},
             {{5}, 0.09, 4, 1},
             {{6}, 0.11, 16, 1},
@@ -228,7 +228,7 @@ class FrameBuilder {
   }
 
   /// The optimiser, with a transmitter for each satellite in each slot. A site's limit holds in each slot apart.
-  void optimize(const std::vector<Stage>& stages, Frame& frame) {
+  void optimize(bool warm, Frame& frame) {
     constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
     const typename ConstrainedSolver<Real>::Options usual;
     Receivers receivers = goal_.receivers(frame.slots);
@@ -256,7 +256,8 @@ class FrameBuilder {
       first_site = next_site;
     }
     frame.summary = {};
-    optimize_beams<Real>(std::move(specs), {stages, usual.max_iterations, usual.tolerance, kLeastPart}, receivers,
+    optimize_beams<Real>(std::move(specs),
+                         {frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm}, receivers,
                          beams, frame.summary);
     const std::complex<double>* next = beams.data();
     for (Slot& slot : frame.slots) {
