@@ -37,6 +37,13 @@ inline std::vector<Index> nearest_clear_servers(const FleetProblem& problem, con
   return servers;
 }
 
+/// Whether a warm start moves users by Spreading::reconsider(). As a trench sweeps over them, their links change by
+/// more than prices can tell, and the estimates see it. They are too rough for a minimum.
+template <class Real>
+bool moves_by_estimates(const FleetTransmitters<Real>& transmitters, Objective objective) {
+  return transmitters.has_trench() && objective != Objective::max_min;
+}
+
 /// Chooses servers by an estimate of every user's SINR, passed through the objective.
 ///
 /// A satellite's users share its power, each beam within its Allowance, and with more users than beams they share the
@@ -77,6 +84,20 @@ class Spreading {
     }
   }
 
+  /// Moves each user who would gain clearly, and by more than `margin_bps_hz`, to a satellite with fewer users than
+  /// `room`. Everyone must have been placed.
+  void reconsider(double margin_bps_hz, Index room = limits::kUsers) {
+    if (!std::isfinite(margin_bps_hz)) return;
+    incumbents_ = {servers_, margin_bps_hz, room};
+    for (std::vector<Member>& members : members_) update_terms(members);
+    std::vector<std::size_t> movers;
+    for (std::size_t k = 0; k < servers_.size(); ++k) {
+      if (choices_[k].size() > 1) movers.push_back(k);
+    }
+    for (const std::size_t k : movers) choose(k);
+    for (const std::size_t k : movers) displace(k, movers);
+  }
+
   /// What the objective gains if the user joins a satellite that does not have it. Threads may ask for different users.
   [[nodiscard]] double gain_of_joining(const Choice& choice) const {
     const std::vector<Member>& members = members_[to_size(choice.satellite)];
@@ -97,6 +118,17 @@ class Spreading {
     double leak = 0;   ///< Its SINR is its SNR over one plus this.
     double crowd = 1;  ///< The users in its beam.
     double term = 0;   ///< In the objective.
+  };
+
+  /// The servers that users had before reconsider(), and its arguments.
+  struct Incumbents {
+    std::vector<Index> servers{};
+    double margin_bps_hz = 0;
+    Index room = limits::kUsers + 1;
+
+    [[nodiscard]] bool has(const Choice& own) const {
+      return !servers.empty() && servers[to_size(own.link->user)] == own.satellite;
+    }
   };
 
   /// As one of n users.
@@ -136,7 +168,8 @@ class Spreading {
   }
 
   [[nodiscard]] double term(const Member& member, Index n) const {
-    constexpr int kSquarings = 2;  // For the minimum. A harder one would trust the estimate too far.
+    constexpr int kSquarings = 2;       // For the minimum. A harder one would trust the estimate too far.
+    constexpr double kClearGain = 1.1;  // A smaller one is within the estimate's error, and not worth a handover.
     const double share = std::min(to_real(beams_) / to_real(n), 1.0);
     const double own_snr = snr(*member.choice, n);
     double rate = share * std::log2(1 + own_snr / (1 + share * member.leak));
@@ -145,6 +178,7 @@ class Spreading {
       const double leak = std::min(own_snr * std::max(member.crowd / turns - 1, 0.0), member.leak / turns);
       rate = std::max(rate, std::log2(1 + own_snr / (1 + leak)) / turns);
     }
+    if (incumbents_.has(*member.choice)) rate = kClearGain * rate + incumbents_.margin_bps_hz;
     return utility_.term(member.choice->link->user, rate, kSquarings, 1);
   }
 
@@ -214,6 +248,7 @@ class Spreading {
     const Choice* best = choices_[k].data();
     double most = -kInfinity;
     for (const Choice& choice : choices_[k]) {
+      if (&choice != before && count(members_[to_size(choice.satellite)]) >= incumbents_.room) continue;
       const double gain = gain_of_joining(choice);
       if (gain > most) std::tie(best, most) = std::pair(&choice, gain);
     }
@@ -230,6 +265,7 @@ class Spreading {
   /// For each of a user's choices, the last two loudnesses with their leaks. A search comes back to the same few.
   mutable std::vector<std::vector<std::pair<double, double>>> known_leaks_;
   double total_ = 0;  ///< Of their terms.
+  Incumbents incumbents_;
 };
 
 }  // namespace detail

@@ -34,6 +34,7 @@ class FleetSolver {
 
   /// From `design`. A user keeps its server unless that no longer covers it, or a move promises more than the handover
   /// margin. It takes a few steps, or all of them if over one user in 80 lost its server, as after a long wait.
+  /// Under a mask with a trench, only max-min goes by that count, and the rest go on while their steps gain briskly.
   void refine(const FleetProblem& problem, FleetDesign& design);
 
   /// Of the last cold solve: design_independently() with the nearest satellites, or with the fixed association.

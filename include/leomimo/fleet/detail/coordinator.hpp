@@ -48,9 +48,16 @@ class Coordinator {
     const bool recent = kUsersPerLoss * (lost - 1) <= kept;
     const double margin_bps_hz = options_.handover_margin_bps_hz;
     const std::vector<Index> before = design.servers;
-    Spreading(problem_, goal_, choices_, design.servers).place();
+    const bool by_estimates = moves_by_estimates(transmitters_, options_.objective);
+    Spreading spreading(problem_, goal_, choices_, design.servers);
+    spreading.place();
+    if (by_estimates) spreading.reconsider(margin_bps_hz);
     reassociation_.start_beams(before, design);
     design.summary = {};
+    if (by_estimates) {
+      optimize({{{2}, 0.1}, {{3}, 0.1}, {{5}, 0.15}, {{7}, 0.12}, {{9}, 0.12}}, options_.tolerance, design, true);
+      return enforce(design);
+    }
     design = coordinate({std::isfinite(margin_bps_hz) ? 1 : 0, recent ? kRivalsIfWarm : kRivalsIfCold, margin_bps_hz,
                          std::max(options_.tolerance, recent ? kWarmTolerance : 0), !recent},
                         std::move(design));
@@ -127,19 +134,24 @@ class Coordinator {
     const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
     if (is_minimum)
       optimize({{{5}, kHardPart}, {{6}, kHardPart}, {{7}, kHardPart}, {{9}, kHardPart}}, effort.tolerance, design);
-    if (!transmitters_.limited()) return design;
-    const Association association(problem_, design.servers);
-    transmitters_.enforce(association, design.precoder);
-    set_rates(problem_, mean_rates<Real>(problem_, association, design.precoder), design);
+    if (transmitters_.limited()) enforce(design);
     return design;
   }
 
-  /// Optimises all beams, and enforces the limits roughly.
-  FleetReception<Real> optimize(std::vector<Stage> own_stages, double tolerance, FleetDesign& design) {
+  /// Scales the beams to their limits exactly, and writes their rates.
+  void enforce(FleetDesign& design) {
+    const Association association(problem_, design.servers);
+    transmitters_.enforce(association, design.precoder);
+    set_rates(problem_, mean_rates<Real>(problem_, association, design.precoder), design);
+  }
+
+  /// Optimises all beams, and enforces the limits roughly. See OptimizerOptions for `warm`.
+  FleetReception<Real> optimize(std::vector<Stage> own_stages, double tolerance, FleetDesign& design,
+                                bool warm = false) {
     constexpr double kLeastPart = 1e-3;  // Of the mean power. It lets a user that had faded come back.
     const Association association(problem_, design.servers);
     Receivers receivers{goal_};
-    OptimizerOptions options{std::move(own_stages), options_.max_iterations, tolerance, kLeastPart};
+    OptimizerOptions options{std::move(own_stages), options_.max_iterations, tolerance, kLeastPart, warm};
     if (transmitters_.erring() && options.stages.back().hardness > kPricedHardness &&
         options_.objective == Objective::max_min)
       options.real_rates = [&](const Eigen::MatrixXcd& beams) {

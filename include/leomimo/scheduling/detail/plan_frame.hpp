@@ -21,16 +21,19 @@ class FramePlan {
         nearest_(nearest_clear_servers(problem, choices_of(problem), 0)),
         unreachable_(drop_unreachable(transmitters_, Staircase(options.table()), choices_)),
         goal_(options, choices_, problem.weights, demands_bps_hz) {
-    drop_barred(choices_);
+    Choices unbarred = choices_;
+    if (!drop_barred(unbarred)) return;
+    // Barred links stay open if some users could have no turn without them.
+    if (!goal_.is_fair() || least_slots(unbarred) <= options.slots) choices_ = std::move(unbarred);
   }
 
-  /// From an `earlier` frame, if that has slots.
-  Frame plan(const Frame& earlier) {
+  /// From an `earlier` frame, if that has slots. See FleetOptions for the margin.
+  Frame plan(const Frame& earlier, double handover_margin_bps_hz = kInfinity) {
     validate_slots(earlier, problem_.users, problem_.antennas());
     for (const Slot& slot : earlier.slots)
       require(std::isfinite(slot.precoder.squaredNorm()), "each slot of the earlier frame must have finite beams");
     const bool hops = goal_.options.method == FrameMethod::hopping;
-    Frame frame = hops ? hop() : plan_best(earlier);
+    Frame frame = hops ? hop() : plan_best(earlier, handover_margin_bps_hz);
     for (std::size_t k = 0; k < nearest_.size(); ++k) {  // A user who gets no beam is still covered.
       if (frame.servers[k] == kNoServer) frame.servers[k] = nearest_[k];
     }
@@ -41,13 +44,15 @@ class FramePlan {
   }
 
   /// The fewest slots in which each user who counts can have a turn.
-  [[nodiscard]] Index least_slots() const {
-    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
-    const Index beams = std::max<Index>(goal_.beams(problem_.users), 1);
-    return 1 + (balance(beams, servers) - 1) / beams;
-  }
+  [[nodiscard]] Index least_slots() const { return least_slots(choices_); }
 
  private:
+  [[nodiscard]] Index least_slots(const Choices& choices) const {
+    std::vector<Index> servers = nearest_clear_servers(problem_, choices, 0);
+    const Index beams = std::max<Index>(goal_.beams(problem_.users), 1);
+    return 1 + (balance(choices, beams, servers) - 1) / beams;
+  }
+
   /// Max-min refuses a user of a single satellite who has no gain, as the solvers of one design do.
   Choices audible_choices(const FrameOptions& options, const Eigen::VectorXd& demands) {
     Choices choices = transmitters_.choices();
@@ -65,15 +70,17 @@ class FramePlan {
     return {problem_, goal_.utility, choices_, servers, goal_.beams(problem_.users), goal_.options.slots};
   }
 
-  Index balance(Index capacity, std::vector<Index>& servers) const {
+  Index balance(const Choices& choices, Index capacity, std::vector<Index>& servers) const {
     const double power_w = problem_.total_power_w / to_real(std::max<Index>(goal_.beams(problem_.users), 1));
-    return balance_loads(choices_, count(problem_.satellites), capacity, power_w, servers);
+    return balance_loads(choices, count(problem_.satellites), capacity, power_w, servers);
   }
+
+  /// That each satellite has to give.
+  [[nodiscard]] Index turns() const { return goal_.options.slots * goal_.beams(problem_.users); }
 
   /// With a turn for each user, if the objective is fair.
   FrameBuilder<Real> builder_for(std::vector<Index> servers) {
-    const Index turns = goal_.options.slots * goal_.beams(problem_.users);
-    if (goal_.is_fair()) goal_.require_turns(balance(turns, servers));
+    if (goal_.is_fair()) goal_.require_turns(balance(choices_, turns(), servers));
     return {transmitters_, goal_, choices_, std::move(servers)};
   }
 
@@ -86,15 +93,18 @@ class FramePlan {
            !users_with_servers(servers).empty();
   }
 
-  /// Users keep their `earlier` servers. With none, they take those of the one design for the same objective.
-  Frame plan_best(const Frame& earlier) {
+  /// Users start from their `earlier` servers. With none, they take those of the one design for the same objective.
+  Frame plan_best(const Frame& earlier, double handover_margin_bps_hz) {
     std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
     constexpr double kPartForServers = 0.3;  // Of the time.
     const bool several = problem_.satellites.size() > 1;
     double done = 0;
     if (several && !earlier.slots.empty()) {
       drop_lost_servers(choices_, servers = earlier.servers);
-      spreading(servers).place();
+      Spreading estimates = spreading(servers);
+      estimates.place();
+      if (moves_by_estimates(transmitters_, goal_.options.objective))
+        estimates.reconsider(handover_margin_bps_hz, turns());
     } else if (several || is_one_design(servers)) {
       const ProgressScope first(0, is_one_design(servers) ? 1 : (done = kPartForServers));
       FleetOptions options;
