@@ -9,6 +9,9 @@ if command -v ccache >/dev/null; then  # pip builds the solvers again, with the 
 fi
 cmake --preset default --log-level=WARNING "$@"
 build all
+install_package &  # Much of it takes one core, so it runs beside the tests.
+installing=$!
+trap wait EXIT
 ctest --preset default -j "$jobs"
-install_package
+wait "$installing"
 LEOMIMO=$PWD/build/examples/leomimo "$venv_python" -m pytest -q -p no:cacheprovider
