@@ -26,6 +26,7 @@ CASES = {
     "The same as a pass of 5 instants": f"pass {FRAME} --duration-s 4 --step-s 1",
     "A fair design for the shell": f"design {SHELL} {FAIR}",
     "The same in 4 slots of 4 beams": f"design {SHELL} {FAIR} --slots 4 --max-beams 4",
+    "The shell's one design as a pass of 5 instants": f"pass {SHELL} {FAIR} --duration-s 4 --step-s 1",
 }
 GROWTH = {
     "One design on 64 x 64": f"design {ONE} --array 64x64",
