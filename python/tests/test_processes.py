@@ -46,7 +46,7 @@ def test_a_fork_finds_none_of_our_threads_and_later_solves_get_new_ones():
 import os
 threads = lambda: len(os.listdir("/proc/self/task"))
 for _ in range(2):
-    lm.FastSolver(threads=3).solve(problem)
+    lm.solve_batch(lm.FastSolver(), [problem] * 3, threads=3)
     before = threads()
     if os.fork() == 0:
         os._exit(0)
