@@ -42,7 +42,7 @@ class MaskSurvey {
   void for_each_line(const Work& work) const {
     for (Index i = 0; i < disc_.u.size(); ++i) {
       InterruptCheck::poll();
-      if (const Index own = reach(i); own >= 0) work(i, disc_.v.half - own, disc_.v.half + own + 1);
+      on_line(i, work);
     }
   }
 
@@ -50,6 +50,12 @@ class MaskSurvey {
   static constexpr double kSuspectedStep = 1.2, kConfirmedStep = 1.1;  ///< Ratios of two neighbours' caps.
   static constexpr int kHalvings = 12;            ///< They place a step to within 0.001 dB of the pattern.
   static constexpr double kInnermostRing = 0.97;  ///< Of the radius. Low elevations lie outside it.
+
+  /// See for_each_line().
+  template <class Work>
+  void on_line(Index i, const Work& work) const {
+    if (const Index own = reach(i); own >= 0) work(i, disc_.v.half - own, disc_.v.half + own + 1);
+  }
 
   /// How many steps line i goes either way on the disc, or -1.
   [[nodiscard]] Index reach(Index i) const {
@@ -76,8 +82,7 @@ class MaskSurvey {
   void add_from_each_line(void (MaskSurvey::*find)(Index, Index, Index, Found&) const) {
     std::vector<Found> found(to_size(disc_.u.size()));
     share_lines(count(found), [&](Index i) {
-      if (const Index own = reach(i); own >= 0)
-        (this->*find)(i, disc_.v.half - own, disc_.v.half + own + 1, found[to_size(i)]);
+      on_line(i, [&](Index, Index first, Index end) { (this->*find)(i, first, end, found[to_size(i)]); });
     });
     for (const Found& own : found) add_extras(own);
   }
