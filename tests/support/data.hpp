@@ -45,9 +45,9 @@ inline std::vector<leomimo::User> india_users() {
 }
 
 /// A Ku-band satellite with the array that 3GPP assumes for 6G, under the flux limit and the arc's.
-inline leomimo::Scenario real_size_scenario() {
+inline leomimo::Scenario real_size_scenario(leomimo::Index side = 36) {
   leomimo::Scenario scenario;
-  scenario.array = {36, 36, 0.5, 0.5};
+  scenario.array = {side, side, 0.5, 0.5};
   scenario.terminal = {32, 32, 0.5, 0.5};
   scenario.element_exponent = 1;
   scenario.max_nadir_rad = leomimo::radians(50);
@@ -73,16 +73,32 @@ inline std::vector<leomimo::Problem> at_paper_powers(const std::vector<leomimo::
   return all;
 }
 
+/// The 100 towns around one of the world's large cities.
+struct Region {
+  std::string name;
+  leomimo::Geodetic middle;  ///< 1,000 km up.
+  std::vector<leomimo::User> towns{};
+};
+
+inline const std::vector<Region>& world_regions() {
+  static const std::vector<Region> all = [] {
+    std::vector<Region> regions;
+    for (const Row& row : read_rows("examples/data/cities_world.csv")) {
+      if (regions.empty() || regions.back().name != row.text("region"))
+        regions.push_back({row.text("region"), above(row["satellite_latitude"], row["satellite_longitude"])});
+      regions.back().towns.push_back({row.text("name"), above(row["latitude"], row["longitude"], 0), 1, {}});
+    }
+    return regions;
+  }();
+  return all;
+}
+
 /// Frankfurt and the first `regions` - 1 of the 16 other satellites over large cities, at four powers.
 inline std::vector<leomimo::Problem> city_problems(std::size_t regions = 17) {
   std::vector<leomimo::Problem> problems{frankfurt()};
-  std::vector<leomimo::User> users;
-  for (const Row& row : read_rows("examples/data/cities_world.csv")) {
-    users.push_back({row.text("name"), above(row["latitude"], row["longitude"], 0), 1, {}});
-    if (users.size() < 100 || problems.size() == regions) continue;
-    problems.push_back(
-        observe({}, leomimo::Satellite(above(row["satellite_latitude"], row["satellite_longitude"])), users).problem);
-    users.clear();
+  for (const Region& region : world_regions()) {
+    if (problems.size() < regions)
+      problems.push_back(observe({}, leomimo::Satellite(region.middle), region.towns).problem);
   }
   return at_paper_powers(problems);
 }

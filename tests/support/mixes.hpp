@@ -38,18 +38,17 @@ inline constexpr std::array kObjectiveNames{"sum-rate", "proportional-fair", "ma
 
 /// One satellite or a fleet, one design or a frame, with any of the limits, a table and demands.
 inline Mix draw_mix(int seed) {
-  static const std::vector<Row> world = read_rows("examples/data/cities_world.csv");
   Random random = Random(25).stream("mix", seed);
   const auto one_in = [&](Index n) { return random.below(n) == 0; };
   Mix mix;
   mix.fleet = one_in(2);
-  const std::size_t first = 100 * to_size(random.below(16));
-  mix.over = above(world[first]["satellite_latitude"], world[first]["satellite_longitude"], 700e3);
+  const Region& region = world_regions().at(to_size(random.below(16)));
+  mix.over = {region.middle.latitude_rad, region.middle.longitude_rad, 700e3};
   const Index towns = 12 + random.below(24);
   const bool framed = !one_in(3);
   const bool has_demands = framed && one_in(3);
-  for (std::size_t i = first; i < first + to_size(towns); ++i) {
-    mix.users.push_back({world[i].text("name"), above(world[i]["latitude"], world[i]["longitude"], 0), 1, {}});
+  for (std::size_t i = 0; i < to_size(towns); ++i) {
+    mix.users.push_back(region.towns[i]);
     if (has_demands) mix.users.back().demand_mbps = random.uniform(1, 5);
   }
 
