@@ -41,8 +41,11 @@ inline std::vector<Index> nearest_clear_servers(const FleetProblem& problem, con
 /// more than prices can tell, and the estimates see it. They are too rough for a minimum.
 template <class Real>
 bool moves_by_estimates(const FleetTransmitters<Real>& transmitters, Objective objective) {
-  return transmitters.has_trench() && objective != Objective::max_min;
+  return transmitters.has_deep_mask() && objective != Objective::max_min;
 }
+
+/// What a beam loses to spare a neighbour with that `snr`: its SINR is its SNR over one plus this.
+inline double sparing_loss(double overlap, double snr) { return overlap * snr / (1 + snr * (1 - overlap)); }
 
 /// Chooses servers by an estimate of every user's SINR, passed through the objective.
 ///

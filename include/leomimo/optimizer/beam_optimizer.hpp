@@ -4,19 +4,10 @@
 #include <leomimo/core/summary.hpp>
 #include <leomimo/optimizer/beam_problem.hpp>
 #include <leomimo/optimizer/lbfgs.hpp>
+#include <leomimo/optimizer/stages.hpp>
 
 // Any objective under any quadratic limits, for any number of transmitters: L-BFGS on a BeamProblem, while p rises.
 namespace leomimo::detail {
-
-/// A stretch of the optimisation at one exponent, with its part of the steps.
-struct Stage {
-  NormExponent exponent;
-  double part;
-  /// Of the Utility. It rises with the norm's, but is the stiffer of the two.
-  double hardness = (exponent.p() - 1) / 4;
-  /// Of any table; see soft_throughput(). A steeper one would underflow.
-  double steepness = std::clamp(hardness, 1.0, 64.0);
-};
 
 struct OptimizerOptions {
   std::vector<Stage> stages;

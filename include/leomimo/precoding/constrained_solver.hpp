@@ -136,7 +136,8 @@ template <class Scalar>
 auto ConstrainedSolver<Scalar>::optimize(const Problem& problem, const HardwareErrors& errors,
                                          const detail::TransmitterLimits& limits, const detail::Start& start,
                                          detail::Receivers& receivers) const -> Design<Real> {
-  detail::OptimizerOptions options{start.warm ? detail::warm_stages(start.misshapen) : detail::cold_stages(),
+  const detail::WarmStart warmth = start.misshapen ? detail::WarmStart::misshapen : detail::WarmStart::near;
+  detail::OptimizerOptions options{start.warm ? detail::warm_stages(warmth) : detail::cold_stages(),
                                    options_.max_iterations, options_.tolerance, start.least_part, start.warm};
   if (errors.any() && options_.objective == Objective::max_min)
     options.real_rates = [&](const Eigen::MatrixXcd& beams) {

@@ -45,7 +45,6 @@ class Coordinator {
     constexpr Index kUsersPerLoss = 80;  // If more lose their server, the design is too old for a few steps to mend.
     constexpr double kWarmTolerance = 0.005;  // The next instant carries on where this one stops.
     const auto [kept, lost] = drop_lost_servers(choices_, design.servers);
-    const bool recent = kUsersPerLoss * (lost - 1) <= kept;
     const double margin_bps_hz = options_.handover_margin_bps_hz;
     const std::vector<Index> before = design.servers;
     const bool by_estimates = moves_by_estimates(transmitters_, options_.objective);
@@ -55,9 +54,10 @@ class Coordinator {
     reassociation_.start_beams(before, design);
     design.summary = {};
     if (by_estimates) {
-      optimize({{{2}, 0.1}, {{3}, 0.1}, {{5}, 0.15}, {{7}, 0.12}, {{9}, 0.12}}, options_.tolerance, design, true);
+      optimize(warm_stages(WarmStart::new_servers), options_.tolerance, design, true);
       return enforce(design);
     }
+    const bool recent = kUsersPerLoss * (lost - 1) <= kept;
     design = coordinate({std::isfinite(margin_bps_hz) ? 1 : 0, recent ? kRivalsIfWarm : kRivalsIfCold, margin_bps_hz,
                          std::max(options_.tolerance, recent ? kWarmTolerance : 0), !recent},
                         std::move(design));

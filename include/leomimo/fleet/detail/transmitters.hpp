@@ -82,7 +82,7 @@ class FleetTransmitters {
   }
 
   /// Whether any mask that has been sampled has a deep part.
-  [[nodiscard]] bool has_trench() const {
+  [[nodiscard]] bool has_deep_mask() const {
     return std::any_of(limits_.begin(), limits_.end(), [](const auto& own) { return own && own->deep; });
   }
 

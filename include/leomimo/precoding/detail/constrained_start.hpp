@@ -9,18 +9,8 @@
 #include <leomimo/precoding/proportional_fair_solver.hpp>
 #include <optional>
 
-// Where the optimiser starts for one satellite, and how it goes on from there.
+// Where the optimiser starts for one satellite.
 namespace leomimo::detail {
-
-/// From soft limits to hard ones, p = 5 to 1025. Soft ones find the region, and hard ones use the last 0.1 dB.
-inline std::vector<Stage> cold_stages() { return {{{2}, 0.17}, {{3}, 0.23}, {{5}, 0.26}, {{7}, 0.17}, {{10}, 0.17}}; }
-
-/// A warm start is near its top already, and takes an eighth of the steps. But beams that have followed their users
-/// have moved their nulls off a trench. Hard limits would hold such `misshapen` beams far down, so they start soft.
-inline std::vector<Stage> warm_stages(bool misshapen) {
-  if (misshapen) return {{{3}, 0.06}, {{4}, 0.05}, {{5}, 0.05}, {{7}, 0.04}, {{9}, 0.04}};
-  return {{{7}, 0.06}, {{9}, 0.065}};
-}
 
 /// A satellite with a beam for each of `users`, who are also the receivers and the precoder's columns.
 inline TransmitterSpec lone_transmitter(const Problem& problem, const std::vector<Index>& users,
@@ -55,7 +45,7 @@ struct Start {
   Utility utility{};
   Eigen::MatrixXcd precoder{};
   bool warm = false;
-  bool misshapen = false;  ///< See warm_stages().
+  bool misshapen = false;  ///< See WarmStart.
   double expected_power = 1;
   double least_part = 0;  ///< See OptimizerOptions.
 };

@@ -124,18 +124,18 @@ class FrameBuilder {
   /// until the objective has hardened, since its steps would hold a beam wherever it happened to be.
   [[nodiscard]] std::vector<Stage> frame_stages(bool warm) const {
     const bool is_smooth = goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
-    // The beams of the turns that have changed hands are new, and only soft limits let them find their shape.
-    if (is_smooth && warm) return {{{2}, 0.04}, {{3}, 0.055}, {{5}, 0.08}, {{8}, 0.075}};
-    if (is_smooth || warm) return warm ? warm_stages(transmitters_.has_trench()) : cold_stages();
+    if (warm && is_smooth) return warm_stages(WarmStart::new_turns);
+    if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near);
+    if (is_smooth) return cold_stages();
     return {{{4}, 0.07, kNearlyProportional, 1},
             {{5}, 0.09, 4, 1},
             {{6}, 0.11, 16, 1},
             {{6}, 0.11, 16, 2},
             {{7}, 0.11, 32, 4},
-            {{7}, 0.11, 32, 8},
-            {{7}, 0.12, 64, 16},
-            {{8}, 0.14, 64, 32},
-            {{10}, 0.14, 256, 64}};
+            {{7}, 0.11, 32, 12},
+            {{8}, 0.12, 64, 32},
+            {{9}, 0.14, 64, 80},
+            {{10}, 0.14, 256, kSteepest}};
   }
 
   [[nodiscard]] bool is_worth_sending(const Frame& frame, Index k, double rate, double negligible) const {
