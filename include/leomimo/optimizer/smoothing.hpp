@@ -28,19 +28,21 @@ inline ValueAndSlope soft_cap(double x, double hardness) {
 /// of each later rise moves into a ramp just below its threshold. A beam then settles at the top of a ramp, where none
 /// of its power is wasted.
 inline ValueAndSlope soft_throughput(const Staircase& table, double rate, double steepness) {
-  constexpr double kHeadroom = 0.025;  // In bit/s/Hz. A ramp ends this far above its threshold, which it must not miss.
+  // A ramp ends a little above its threshold, which it must not miss. At a low SINR, a bit takes more power.
+  constexpr double kHeadroom = 0.025, kLeastHeadroom = 0.01;  // In bit/s/Hz.
   constexpr double kNoRamps = 4, kWholeRamps = 24;  // Of the steepness. Which beams carry data is settled first.
   constexpr double kMostInRamp = 0.8;               // Of the rise. The rest shows a beam the way to the next step.
   constexpr double kNarrowestRamp = 0.25;           // Of the step's width.
   if (table.steps().empty()) return {rate, 1};
-  const double reached = std::max(rate - kHeadroom, rate / 2);
+  const double spared = (kHeadroom - kLeastHeadroom) * std::exp2(-rate);
+  const double reached = std::max(rate - kHeadroom + spared, rate / 2);
   const auto next = table.above(reached);
   if (next == table.steps().end()) return {table.steps().back().throughput, 0};
   const bool lowest = next == table.steps().begin();
   const Staircase::Step last = lowest ? Staircase::Step{0, 0} : *std::prev(next);
   const double x = (reached - last.rate) / (next->rate - last.rate);
   const double rise = next->throughput - last.throughput;
-  const double per_rate = (reached > rate / 2 ? 1 : 0.5) * rise / (next->rate - last.rate);
+  const double per_rate = (reached > rate / 2 ? 1 - spared / kBitsPerNat : 0.5) * rise / (next->rate - last.rate);
   if (lowest) {
     const double below = std::pow(x, steepness - 1);
     return {rise * below * x, per_rate * below * steepness};
