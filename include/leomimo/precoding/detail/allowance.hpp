@@ -57,19 +57,25 @@ template <class Real>
 std::vector<Allowance> find_allowances(const Responses& towards, const TransmitterLimits& limits) {
   constexpr double kLeast = 1e-12;
   constexpr double kFlatTop = 1.5;  // A beam with a flattened top holds this much more power under a cap.
+  // A trench is wider than its anchors' line, so a loud beam beside it keeps less than they let it. The best beams of 6
+  // x 6 to 10 x 10 elements keep about that part to the power 1.75.
+  constexpr double kOfTheWidth = 0.75;
+  constexpr double kDeepInside = 1e-3;  // Of that part. Below it, the user's own cap decides.
   const Eigen::VectorXd& antennas_w = limits.antenna_limits_w;
   const double by_antennas = antennas_w.size() > 0 ? antennas_w.sum() / limits.total_power_w : 1;
   const double usable = std::max(std::min(by_antennas, limits.part_above_floor()), kLeast);
-  Eigen::VectorXd kept = kept_beside_sites<Real>(towards, limits);
-  if (limits.deep) kept.array() *= kept_beside<Real>(*limits.deep, towards).array();
-  kept = kept.cwiseMax(kLeast);
+  const Eigen::VectorXd by_sites = kept_beside_sites<Real>(towards, limits);
+  Eigen::VectorXd by_trench = Eigen::VectorXd::Ones(towards.size());
+  if (limits.deep) by_trench = kept_beside<Real>(*limits.deep, towards);
   std::vector<Allowance> found;
   for (Index k = 0; k < towards.size(); ++k) {
+    const double kept = std::max(by_sites[k] * by_trench[k], kLeast);
     // The user's own cap holds its signal, and the caps around it the rest of a beam that leans away from a trench.
     const double cap_w = mask_cap_w(limits, towards, k);
-    found.push_back(
-        {usable * kept[k],
-         std::min(cap_w / kept[k], std::max(kFlatTop * cap_w, limits.deep ? limits.deep->usual_cap_w : 0)) / usable});
+    const double most_signal_w =
+        std::min(cap_w, kept * std::max(kFlatTop * cap_w, limits.deep ? limits.deep->usual_cap_w : 0));
+    const double of_power = usable * kept * std::pow(std::max(by_trench[k], kDeepInside), kOfTheWidth);
+    found.push_back({of_power, most_signal_w / of_power});
   }
   return found;
 }
