@@ -13,9 +13,12 @@ int mixes() {
 /// How often a plan that should be at least as good as another misses by more than 2 %, among the mixes of one kind.
 class Comparisons {
  public:
+  explicit Comparisons(double least_part = 0.98) : least_part_(least_part) {}
+
   void add(const FleetSnapshot& now, Objective objective, const Frame& good, const Frame& other) {
     ++all_;
-    missed_ += worth_beside(now, objective, good, other) < 0.98 * worth_beside(now, objective, other, good) ? 1 : 0;
+    missed_ +=
+        worth_beside(now, objective, good, other) < least_part_ * worth_beside(now, objective, other, good) ? 1 : 0;
   }
 
   [[nodiscard]] double share_missed() const {
@@ -25,6 +28,7 @@ class Comparisons {
   }
 
  private:
+  double least_part_;
   double all_ = 0, missed_ = 0;
 };
 
@@ -53,6 +57,23 @@ std::vector<Mix> with_more_room(const Mix& mix) {
 }
 
 }  // namespace
+
+TEST_CASE("with no limits, one satellite's plans for a table miss no property by over 3.5 %", "[properties]") {
+  // In these crowded mixes, choosing the modes slot by slot misses by 4 to 10 %. The search is random, and about one
+  // comparison in 200 misses by a little over 2 %.
+  Comparisons stepped(0.965);
+  for (const int seed : {67, 118, 164, 199, 265}) {
+    const Mix mix = draw_mix(seed);
+    REQUIRE((!mix.fleet && !mix.scenario.limited() && mix.scenario.modcods != Modcods::shannon));
+    for (std::size_t i = 0; i < kObjectives.size(); ++i) {
+      const Frame plan = mix.plan(kObjectiveNames[i]);
+      stepped.add(mix.at(0), kObjectives[i], plan, mix.plan(kObjectiveNames[(i + 1) % 3]));
+      for (const Mix& roomier : with_more_room(mix))
+        stepped.add(mix.at(0), kObjectives[i], roomier.plan(kObjectiveNames[i]), plan);
+    }
+  }
+  CHECK(stepped.share_missed() == 0);
+}
 
 TEST_CASE("a plan is the best by its own objective, beats its baseline, and gains by more room", "[properties]") {
   // A fleet's frames have many local optima, and a table's steps are up to half of a fair objective. See frames.md.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <leomimo/precoding/detail/fairness/duality.hpp>
+#include <leomimo/scheduling/detail/first_turns.hpp>
 #include <leomimo/scheduling/detail/frame_powers.hpp>
 #include <leomimo/scheduling/detail/mode_chooser.hpp>
 #include <leomimo/scheduling/detail/slot_filler.hpp>
@@ -34,21 +35,35 @@ class CellPlanner {
 
   /// The slots, with the cell's own numbers for their users. It starts from the `earlier` ones, if there are any.
   std::vector<Slot> plan(const std::vector<Slot>& earlier, Summary& summary) {
-    plans_.assign(to_size(goal_.options.slots), {});
-    const bool warm = start_from(earlier);
-    for (int squarings = warm ? kHardest : (is_large() ? 2 : 1); squarings <= kHardest; ++squarings)
-      in_stretch(kPartForSweep * (squarings - 1), kPartForSweep * squarings, [&] { sweep(squarings, warm); });
-    if (goal_.is_fair()) give_everyone_a_turn();
-    if (goal_.is_fair() && !warm && !is_large() && SlotSwaps<T>::pay(goal_.users(), plans_))
-      SlotSwaps<T>(users_, plans_).run();
+    schedule(earlier);
     const auto is_small = [](const SlotPlan& plan) { return count(plan.users) <= kMostInUplink; };
     if (std::all_of(plans_.begin(), plans_.end(), is_small))
       in_stretch(kPartForSweep * kHardest, 1, [&] { improve(summary); });
-    if (goal_.is_fair() && coupled_) give_everyone_a_turn();  // The real beams may find a mode where these did not.
+    // The real beams may find a mode where these did not.
+    if (goal_.is_fair() && coupled_) give_everyone_a_turn(users_, beams(), plans_);
     std::vector<Slot> slots;
     slots.reserve(plans_.size());
     for (const SlotPlan& plan : plans_) slots.push_back(form_beams(plan));
     return slots;
+  }
+
+  /// The slots that estimate() plans for so many `users`: enough for two turns each, and to part a crowd.
+  static Index slots_for_estimate(const FrameGoal& goal, Index users) {
+    constexpr Index kForCrowds = 8;
+    return users <= 1 ? 1 : std::min(goal.options.slots, std::max((2 * users - 1) / goal.beams(users) + 1, kForCrowds));
+  }
+
+  /// The throughputs that plan() would give, mostly to within a few percent, in a small part of its time.
+  Eigen::VectorXd estimate() {
+    constexpr Index kRounds = 4;  // With no trades, a crowd's rates come out up to half too low.
+    constexpr typename FramePowers<T>::Stage kRoughly{32, 25};
+    goal_.options.slots = slots_for_estimate(goal_, goal_.users());
+    schedule({});
+    Summary ignored;
+    trade(kRounds, ignored);
+    powers_.optimize(users_, goal_, {kRoughly}, plans_, ignored);
+    if (goal_.table.steps().empty()) return powers_.throughputs();
+    return ModeChooser<T>(users_, make_utility(kHardest), plans_).throughputs();
   }
 
  private:
@@ -56,6 +71,8 @@ class CellPlanner {
 
   static constexpr int kHardest = 3;  ///< Three sweeps, each twice as hard as the last. More gain next to nothing.
   static constexpr double kPartForSweep = 0.13;  ///< Of the time.
+
+  [[nodiscard]] Index beams() const { return goal_.beams(goal_.users()); }
 
   /// With this much choice, two sweeps do as well as three, and trades gain little.
   [[nodiscard]] bool is_large() const { return goal_.users() * most_chosen() > 100'000; }
@@ -67,7 +84,18 @@ class CellPlanner {
   }
 
   /// The most users that the greedy choice puts in a slot. An array cannot separate more than it has antennas.
-  [[nodiscard]] Index most_chosen() const { return std::min(goal_.beams(goal_.users()), cell_.problem.antennas()); }
+  [[nodiscard]] Index most_chosen() const { return std::min(beams(), cell_.problem.antennas()); }
+
+  /// Chooses the users of each slot, at equal powers.
+  void schedule(const std::vector<Slot>& earlier) {
+    plans_.assign(to_size(goal_.options.slots), {});
+    const bool warm = start_from(earlier);
+    for (int squarings = warm ? kHardest : (is_large() ? 2 : 1); squarings <= kHardest; ++squarings)
+      in_stretch(kPartForSweep * (squarings - 1), kPartForSweep * squarings, [&] { sweep(squarings, warm); });
+    if (goal_.is_fair()) give_everyone_a_turn(users_, beams(), plans_);
+    if (goal_.is_fair() && !warm && !is_large() && SlotSwaps<T>::pay(goal_.users(), plans_))
+      SlotSwaps<T>(users_, plans_).run();
+  }
 
   /// False if none of the cell's users had a beam.
   bool start_from(const std::vector<Slot>& earlier) {
@@ -76,7 +104,7 @@ class CellPlanner {
       SlotPlan& plan = plans_[n];
       const Slot& slot = earlier[n];
       plan.users = cell_.columns_of(slot.users);
-      if (count(plan.users) > std::min(goal_.beams(goal_.users()), kMostInUplink)) plan.users.clear();
+      if (count(plan.users) > std::min(beams(), kMostInUplink)) plan.users.clear();
       plan.share_equally(users_.most);
       if (slot.lambda.size() == count(plan.users) && slot.users.size() == plan.users.size() && slot.lambda.sum() > 0) {
         for (Index i = 0; i < slot.lambda.size(); ++i) plan.lambda[to_size(i)] = slot.lambda[i] / slot.lambda.sum();
@@ -130,30 +158,34 @@ class CellPlanner {
     return steps >= kQuickSteps || 2 * ahead >= goal_.users();
   }
 
-  /// Trades turns and sets the powers.
+  /// Trades turns and sets the powers, and under a table the modes.
   void improve(Summary& summary) {
     constexpr int kMostTries = 4;
+    constexpr Index kRounds = 6, kRoundsIfLarge = 2;  // Twice as many gain another 0.1 %.
+    constexpr Index kLeastMoves = 64;                 // A slot makes one in a round, so a short frame gets more rounds.
+    const Index rounds = std::max(is_large() ? kRoundsIfLarge : kRounds, kLeastMoves / count(plans_));
     std::vector<SlotPlan> best;
     double highest = -1;
     for (int tries = 0; tries < kMostTries; ++tries) {
       const ProgressScope own(1 - std::ldexp(1.0, -tries), 1 - std::ldexp(0.5, -tries));
-      trade(summary);
+      trade(rounds, summary);
       const int steps_before = summary.iterations;
-      if (const double score = set_powers(plans_, summary); score > highest) {
+      if (const double score = powers_.optimize(users_, goal_, stages(), plans_, summary); score > highest) {
         highest = score;
         best = plans_;
       }
       if (!hangs_on_turns(highest, summary.iterations - steps_before)) break;
     }
     plans_ = std::move(best);
-    if (!coupled_) try_exchanges(highest);
+    if (!goal_.table.steps().empty()) {
+      choose_modes();
+    } else if (!coupled_) {
+      try_exchanges(highest);
+    }
   }
 
   /// Optimises the powers roughly and trades turns at their prices, round after round. A round that loses is undone.
-  void trade(Summary& summary) {
-    constexpr Index kRounds = 6, kRoundsIfLarge = 2;  // Twice as many gain another 0.1 %.
-    constexpr Index kLeastMoves = 64;                 // A slot makes one in a round, so a short frame gets more rounds.
-    const Index rounds = std::max(is_large() ? kRoundsIfLarge : kRounds, kLeastMoves / count(plans_));
+  void trade(Index rounds, Summary& summary) {
     constexpr int kFirstSteps = 16, kSteps = 6;                                       // Prices need not be exact.
     const double hardness = goal_.options.objective == Objective::max_min ? 16 : 32;  // Harder prices are erratic.
     const ProgressScope unreported(0, 0);  // The final powers report for all.
@@ -170,49 +202,28 @@ class CellPlanner {
     }
   }
 
-  /// The final powers for a schedule. Returns the objective.
-  double set_powers(std::vector<SlotPlan>& plans, Summary& summary) {
-    const double score = powers_.optimize(users_, goal_, stages(), plans, summary);
-    if (goal_.table.steps().empty()) return score;
-    return ModeChooser<T>(users_, make_utility(kHardest)).choose(plans, coupled_);
+  /// Where a mask leaves a slot power to spare, shaped beams may fit more users than the uplinks do. So there a user
+  /// who gets no mode keeps its place at a low power, while there is room.
+  void choose_modes() {
+    constexpr double kLowPower = 0.5, kWholePower = 0.99;
+    ModeChooser<T> chooser(users_, make_utility(kHardest), plans_);
+    chooser.search();
+    const std::vector<SlotPlan> before = std::exchange(plans_, chooser.plans());
+    for (std::size_t n = 0; coupled_ && n < plans_.size(); ++n) {
+      SlotPlan& plan = plans_[n];
+      if (std::accumulate(plan.lambda.begin(), plan.lambda.end(), 0.0) > kWholePower) continue;
+      for (std::size_t i = 0; i < before[n].users.size() && count(plan.users) < beams(); ++i) {
+        if (!plan.has(before[n].users[i]))
+          plan.put(plan.users.size(), before[n].users[i], kLowPower * before[n].lambda[i]);
+      }
+    }
   }
 
   [[nodiscard]] SlotUtility make_utility(int squarings) const {
     const Eigen::VectorXd& demands = goal_.utility.demands;
     const double rate = std::log2(1 + users_.snr.cwiseProduct(users_.most.cwiseMin(1 / to_real(most_chosen()))).mean());
     const double all_demands = demands.size() > 0 ? demands.sum() : to_real(goal_.users());
-    return {goal_, to_real(goal_.beams(goal_.users())) * rate / all_demands + kTiny, squarings};
-  }
-
-  /// A user whom the greedy choice left out joins the slot whose users it overlaps least. Where that is full, it takes
-  /// the place of someone who has other turns.
-  void give_everyone_a_turn() {
-    std::vector<Index> turns(to_size(goal_.users()));
-    for (const SlotPlan& plan : plans_) {
-      for (const Index k : plan.users) ++turns[to_size(k)];
-    }
-    Eigen::VectorXd overlaps;
-    for (Index k = 0; k < goal_.users(); ++k) {
-      if (turns[to_size(k)] > 0) continue;
-      InterruptCheck::poll();
-      users_.basis.overlap_powers(k, overlaps);
-      std::tuple<double, SlotPlan*, std::size_t> best{kInfinity, nullptr, 0};
-      for (SlotPlan& plan : plans_) {
-        double overlap = 0;
-        for (const Index member : plan.users) overlap += overlaps[member];
-        const bool has_room = count(plan.users) < goal_.beams(goal_.users());
-        if (has_room) best = std::min(best, {overlap, &plan, plan.users.size()});
-        for (std::size_t place = 0; !has_room && place < plan.users.size(); ++place) {
-          if (turns[to_size(plan.users[place])] > 1)
-            best = std::min(best, {overlap - overlaps[plan.users[place]], &plan, place});
-        }
-      }
-      const auto [overlap, plan, place] = best;
-      if (place < plan->users.size()) --turns[to_size(plan->users[place])];
-      plan->put(place, k, 0);
-      plan->share_equally(users_.most);
-      turns[to_size(k)] = 1;
-    }
+    return {goal_, to_real(beams()) * rate / all_demands + kTiny, squarings};
   }
 
   /// In a small frame each turn matters, and equal powers mislead the greedy choice. So it tries every user in every
@@ -220,12 +231,11 @@ class CellPlanner {
   void try_exchanges(double score) {
     constexpr Index kMostTrials = 150;  // In a round. They take about as long as a large frame's whole plan.
     constexpr int kMostRounds = 4;
-    const Index beams = goal_.beams(goal_.users());
-    if (goal_.options.slots * beams * goal_.users() > kMostTrials) return;
+    if (goal_.options.slots * beams() * goal_.users() > kMostTrials) return;
     for (int round = 0; round < kMostRounds; ++round) {
       const double before = score;
       for (std::size_t n = 0; n < plans_.size(); ++n) {
-        for (Index place = 0; place < beams; ++place) {
+        for (Index place = 0; place < beams(); ++place) {
           for (Index k = 0; k < goal_.users(); ++k) try_user(n, to_size(place), k, score);
         }
       }
@@ -248,7 +258,7 @@ class CellPlanner {
       users[place] = k;
       for (const std::size_t changed : {n, other}) trial[changed].share_equally(users_.most);
       Summary ignored;
-      const double reached = set_powers(trial, ignored);
+      const double reached = powers_.optimize(users_, goal_, stages(), trial, ignored);
       if (reached <= kLeastGain * score) continue;
       score = reached;
       plans_ = std::move(trial);

@@ -1,192 +1,203 @@
 #pragma once
 
-#include <leomimo/scheduling/detail/slot_utility.hpp>
+#include <leomimo/scheduling/detail/bit_loader.hpp>
 
 namespace leomimo::detail {
 
 /// Gives each beam a mode of the MODCOD table and just the power for it, so that none is wasted between thresholds.
 ///
-/// Slot by slot, every beam drops a mode, and the freed power buys whichever next mode gains the most for its cost
-/// (bit loading; Hughes-Hartogs, US patent 4,679,227). The neediest users outside the slot bid too, so a user who loses
-/// its turn in one slot may win one in the next.
+/// It lowers the modes of a slot or two, and lets a BitLoader spend the freed power (ruin and recreate; Schrimpf et
+/// al., J. Comput. Phys., 2000). Users outside those slots bid too, so turns change hands as well. The random numbers
+/// have a fixed seed.
 template <class T>
 class ModeChooser {
  public:
-  /// `users` must outlive it. `utility` has no slot counted in.
-  ModeChooser(const UplinkUsers<T>& users, SlotUtility utility)
-      : users_(users), table_(utility.goal.table), utility_(std::move(utility)) {}
-
-  /// Returns the objective. With `keep_all`, a user who gets no mode keeps its place at a low power while there is
-  /// room, since the real beams may do better than these.
-  double choose(std::vector<SlotPlan>& plans, bool keep_all) {
-    constexpr int kSweeps = 3;        // Each is twice as hard as the last.
-    constexpr int kMostRefills = 20;  // While a user of a fair objective has nothing, every beam starts from no mode.
-    constexpr double kNoHeadStart = 1e-6, kNothing = 1e-9, kLowPower = 0.5;
-    const FrameGoal& goal = utility_.goal;
-    const std::vector<SlotPlan> before = plans;
-    if (goal.options.objective == Objective::proportional_fair) utility_.typical *= kNoHeadStart;
-    for (const SlotPlan& plan : plans) count_in(plan, 1);
-    const int hardest = utility_.squarings + kSweeps;
-    for (int refills = 0; utility_.squarings < hardest;) {
-      const bool refill = goal.is_fair() && utility_.elsewhere.minCoeff() < kNothing && refills++ < kMostRefills;
-      if (!refill) ++utility_.squarings;
-      for (SlotPlan& plan : plans) improve(refill, plan);
-    }
-    for (std::size_t n = 0; keep_all && n < plans.size(); ++n) {
-      for (std::size_t i = 0; i < before[n].users.size() && has_room(plans[n]); ++i) {
-        if (!plans[n].has(before[n].users[i]))
-          plans[n].put(plans[n].users.size(), before[n].users[i], kLowPower * before[n].lambda[i]);
+  /// `users` must outlive it. `utility` has no slot counted in. It starts from the modes that the `plans` reach.
+  ModeChooser(UplinkUsers<T>& users, SlotUtility utility, const std::vector<SlotPlan>& plans)
+      : users_(users), utility_(std::move(utility)), loader_(users, utility_) {
+    constexpr double kNoHeadStart = 1e-6;  // A user with nothing takes the geometric mean to 0.
+    if (goal().options.objective == Objective::proportional_fair) utility_.typical *= kNoHeadStart;
+    utility_.squarings = kSquarings;
+    for (const SlotPlan& plan : plans) {
+      LoadedSlot& slot = slots_.emplace_back();
+      for (std::size_t i = 0; i < plan.users.size(); ++i)
+        slot.add(plan.users[i], plan.lambda[i],
+                 to_size(goal().table.above(plan.rates[i]) - goal().table.steps().begin()));
+      while (!loader_.fits(slot) && slot.beams() > 0) {  // The powers were set for a simpler picture of a mask.
+        for (std::size_t& mode : slot.modes) mode -= mode > 0 ? 1 : 0;
       }
+      turns_ += to_real(count(slot.users));
     }
-    return goal.utility.score(utility_.elsewhere.cwiseMax(0) / to_real(count(plans)));
+    note_progress();
+    sweep(false);
+  }
+
+  ModeChooser(const ModeChooser&) = delete;
+  ModeChooser& operator=(const ModeChooser&) = delete;
+
+  /// Ruins at random, for as long as that still gains.
+  void search() {
+    constexpr double kTriesPerTurn = 20;  // Without a gain, before it gives up.
+    constexpr double kMostTries = 200;
+    constexpr double kMostWork = 10'000;  // Of those, at beams squared for each. In a full slot, the steps average out.
+    constexpr double kIfMinimum = 4;      // A minimum rises only when all who are at it do.
+    constexpr Index kLongest = 5;         // Times the patience.
+    const double slots = to_real(count(slots_));
+    const double patience = std::min({kTriesPerTurn * turns_, kMostTries, kMostWork * std::pow(slots / turns_, 2)}) *
+                            (goal().options.objective == Objective::max_min ? kIfMinimum : 1);
+    const Index sweeps = std::lround(patience / slots);
+    for (Index made = 0, stalled = 0; stalled < sweeps && made < kLongest * sweeps; ++made)
+      stalled = sweep(true) ? 0 : stalled + 1;
+    slots_ = best_;
+    note_progress();
+    for (int calm = 0; calm < 2; ++calm) sweep(false);  // They spend what was left unbought.
+  }
+
+  /// Each user's mean over the best slots so far.
+  [[nodiscard]] Eigen::VectorXd throughputs() const { return sum_throughputs(best_) / to_real(count(best_)); }
+
+  /// Those slots, with all the power that they may use. Scaling all powers up lowers no SINR.
+  [[nodiscard]] std::vector<SlotPlan> plans() const {
+    std::vector<SlotPlan> found;
+    for (LoadedSlot slot : best_) {
+      slot.drop_silent();
+      double usage = std::accumulate(slot.lambda.begin(), slot.lambda.end(), kTiny);
+      for (std::size_t i = 0; i < slot.users.size(); ++i)
+        usage = std::max(usage, slot.lambda[i] / (LeastPowers<T>::kShaping * users_.most[slot.users[i]]));
+      for (double& lambda : slot.lambda) lambda /= usage;
+      found.push_back({std::move(slot.users), std::move(slot.lambda)});
+    }
+    return found;
   }
 
  private:
-  struct Loading : SlotPlan {
-    std::vector<Index> modes;  ///< How many of the table's steps each beam reaches.
-  };
+  static constexpr int kSquarings = 5;  ///< Of the SlotUtility. From 4 to 6 does alike.
 
-  /// Counts a slot's true throughputs in, or with a `sign` of -1 out.
-  void count_in(const SlotPlan& plan, double sign) {
-    for (std::size_t i = 0; i < plan.users.size(); ++i)
-      utility_.elsewhere[plan.users[i]] += sign * table_.throughput(plan.rates[i]);
-  }
+  [[nodiscard]] const FrameGoal& goal() const { return utility_.goal; }
 
-  [[nodiscard]] bool has_room(const SlotPlan& plan) const { return count(plan.users) < most_beams(); }
-  [[nodiscard]] Index most_beams() const { return utility_.goal.beams(users_.snr.size()); }
-
-  void improve(bool refill, SlotPlan& plan) {
-    constexpr double kTie = 1e-9;  // A change that loses nothing is made, since it may make room for one that gains.
-    InterruptCheck::poll();
-    count_in(plan, -1);
-    Loading loading{plan, {}};
-    for (const double rate : plan.rates)
-      loading.modes.push_back(refill ? 0 : std::max<Index>(table_.above(rate) - table_.steps().begin() - 1, 0));
-    add_outsiders(loading);
-    if (find_powers(loading)) {
-      raise_modes(plan.users.size(), loading);
-      SlotPlan loaded = with_whole_power(loading);
-      if (gain_of(loaded) > (1 - kTie) * gain_of(plan)) plan = std::move(loaded);
+  [[nodiscard]] Eigen::VectorXd sum_throughputs(const std::vector<LoadedSlot>& slots) const {
+    Eigen::VectorXd sums = Eigen::VectorXd::Zero(users_.snr.size());
+    for (const LoadedSlot& slot : slots) {
+      for (std::size_t i = 0; i < slot.users.size(); ++i) sums[slot.users[i]] += loader_.throughput(slot.modes[i]);
     }
-    count_in(plan, 1);
+    return sums;
   }
 
-  [[nodiscard]] double threshold(Index mode) const {
-    return mode > 0 ? std::exp2(table_.steps()[to_size(mode - 1)].rate) - 1 : 0;
+  /// The smooth objective. Unlike a true minimum, it sees each user who is lifted off the bottom.
+  double find_value() {
+    constexpr double kRounding = 1e-9;    // What is left of a sum when all its terms have been taken out.
+    constexpr double kCapHardness = 128;  // As the SlotUtility's.
+    means_ = (utility_.elsewhere.array() > kRounding).select(utility_.elsewhere / to_real(count(slots_)), 0);
+    return goal().utility.smooth(
+        means_, goal().options.objective == Objective::max_min ? 1 << kSquarings : kCapHardness, slopes_);
   }
 
-  /// What user k gains by going on from `mode` to the next.
-  [[nodiscard]] double gain_above(Index k, Index mode) const {
-    return utility_.with_more(k, table_.steps()[to_size(mode)].throughput) -
-           utility_.with_more(k, mode > 0 ? table_.steps()[to_size(mode - 1)].throughput : 0);
+  /// Keeps the slots if they are the best so far. True if their value is clearly the highest so far.
+  bool note_progress() {
+    constexpr double kClearGain = 1e-3;  // A value is a logarithm.
+    utility_.elsewhere = sum_throughputs(slots_);
+    value_ = find_value();
+    if (const double score = goal().utility.score(means_); score >= best_score_)
+      std::tie(best_score_, best_) = std::tie(score, slots_);
+    if (!(value_ > record_ + kClearGain)) return false;
+    record_ = value_;
+    return true;
   }
 
-  [[nodiscard]] double gain_of(const SlotPlan& plan) const {
-    double sum = 0;
-    for (std::size_t i = 0; i < plan.users.size(); ++i)
-      sum += utility_.with_more(plan.users[i], table_.throughput(plan.rates[i])) - utility_.with_more(plan.users[i], 0);
-    return sum;
+  /// Rebuilds each slot: `at_random` together with another, or else alone and from one mode lower.
+  bool sweep(bool at_random) {
+    for (std::size_t n = 0; n < slots_.size(); ++n) {
+      InterruptCheck::poll();
+      in_hand_.assign(1, n);
+      if (at_random && slots_.size() > 1)
+        in_hand_.push_back((n + 1 + to_size(random_.below(count(slots_) - 1))) % slots_.size());
+      rebuild(at_random);
+    }
+    return note_progress();
   }
 
-  /// Those who would gain the most by the lowest mode, with no power yet.
-  void add_outsiders(Loading& loading) const {
-    constexpr Index kOutsiders = 8;  // More seldom find room.
-    std::vector<std::pair<double, Index>> ranked;
+  /// A random rebuilding is kept even at a small loss, as in simulated annealing. It leaves unbought what hardly
+  /// counts, such as more for those far above a minimum, since that would only be in the way of the next.
+  void rebuild(bool at_random) {
+    constexpr double kTemperature = 0.02;  // Of what a turn is worth.
+    constexpr double kNegligible = 1e-4;   // Of the largest gain.
+    before_ = utility_.elsewhere;
+    drafts_.resize(in_hand_.size());
+    for (std::size_t i = 0; i < drafts_.size(); ++i) drafts_[i] = slots_[in_hand_[i]];
+    const double largest_gain = invite_neediest(at_random);
+    ruin(at_random);
+    const bool fits = loader_.load(drafts_, at_random ? kNegligible * largest_gain : 0, at_random ? &random_ : nullptr);
+    const double value = find_value();
+    if (!fits || value < value_ - (at_random ? kTemperature * random_.exponential() / turns_ : 0)) {
+      utility_.elsewhere = before_;
+      return;
+    }
+    value_ = value;
+    for (std::size_t i = 0; i < drafts_.size(); ++i) {
+      drafts_[i].drop_silent();
+      std::swap(slots_[in_hand_[i]], drafts_[i]);
+    }
+  }
+
+  /// Makes `invited_` the users who would gain the most by the lowest mode. Returns the largest gain of anyone.
+  double invite_neediest(bool at_random) {
+    constexpr Index kOutsiders = 6;  // More seldom find room.
+    ranked_.clear();
+    double largest = 0;
     for (Index k = 0; k < users_.snr.size(); ++k) {
-      if (!loading.has(k)) ranked.emplace_back(-gain_above(k, 0), k);
+      const double gain = utility_.with_more(k, loader_.throughput(1)) - utility_.with_more(k, 0);
+      const double luck = at_random ? random_.uniform() : 1;
+      largest = std::max(largest, gain);
+      if (at_random || !drafts_[0].has(k)) ranked_.emplace_back(-gain * luck * luck, k);
     }
-    const auto last = ranked.begin() + std::min(kOutsiders, count(ranked));
-    std::partial_sort(ranked.begin(), last, ranked.end());
-    for (auto own = ranked.begin(); own != last; ++own) loading.put(loading.users.size(), own->second, 0);
-    loading.modes.resize(loading.users.size());
+    const auto last = ranked_.begin() + std::min(kOutsiders, count(ranked_));
+    std::partial_sort(ranked_.begin(), last, ranked_.end());
+    invited_.clear();
+    for (auto own = ranked_.begin(); own != last; ++own) invited_.push_back(own->second);
+    return largest;
   }
 
-  /// The users who have a mode, with their powers. It makes `uplink_` theirs.
-  SlotPlan sending(const Loading& loading) {
-    SlotPlan plan;
-    for (std::size_t i = 0; i < loading.users.size(); ++i) {
-      if (loading.modes[i] > 0) plan.put(plan.users.size(), loading.users[i], loading.lambda[i]);
+  /// Lowers every mode in the drafts. At random it may go deeper, and it also takes away whole turns: about one in each
+  /// slot, and most of those in the beam of one user. Whoever loses a turn bids in both slots.
+  void ruin(bool at_random) {
+    constexpr double kDeeper = 0.3;         // The chance of going twice as deep.
+    constexpr double kMostReach = 1.5;      // Times a user's overlap with that beam: its chance to lose its turn.
+    constexpr double kOfTheNeediest = 0.5;  // The chance that the beam is theirs, and not anyone's.
+    std::size_t depth = 1;
+    const double reach = at_random ? kMostReach * random_.uniform() : 0;
+    if (at_random) {
+      while (depth < goal().table.steps().size() && random_.uniform() < kDeeper) depth *= 2;
+      invited_.push_back(random_.uniform() < kOfTheNeediest ? invited_[0] : random_.below(users_.snr.size()));
+      users_.basis.overlap_powers(invited_.back(), overlaps_);
     }
-    if (plan.users != assigned_) uplink_.assign(users_, assigned_ = plan.users);
-    return plan;
-  }
-
-  /// The least powers that reach the modes, by power control (Yates, 1995). False if they exceed a limit.
-  bool find_powers(Loading& loading) {
-    constexpr double kHeadroom = 1.002;  // It aims this far above each threshold, and stops once all are as near.
-    constexpr int kMostSteps = 30;
-    if (count(loading.modes) - std::count(loading.modes.begin(), loading.modes.end(), 0) > most_beams()) return false;
-    SlotPlan plan = sending(loading);
-    std::vector<double> aims;
-    for (const Index mode : loading.modes) {
-      if (mode > 0) aims.push_back(kHeadroom * threshold(mode));
-    }
-    for (std::size_t i = 0; i < aims.size(); ++i)
-      plan.lambda[i] = std::max(plan.lambda[i], aims[i] / users_.snr[plan.users[i]]);
-    std::vector<double> sinrs(aims.size());
-    bool settled = false;
-    for (int step = 0; step < kMostSteps && !settled; ++step) {
-      uplink_.evaluate(plan.lambda.data(), sinrs.data());
-      settled = true;
-      for (std::size_t i = 0; i < aims.size(); ++i) {
-        const double shortfall = aims[i] / (sinrs[i] + kTiny);
-        settled = settled && shortfall < kHeadroom && shortfall * kHeadroom > 1;
-        plan.lambda[i] *= shortfall;
+    for (LoadedSlot& draft : drafts_) {
+      for (std::size_t i = 0; i < draft.users.size(); ++i) {
+        const bool loses_turn =
+            at_random && random_.uniform() < reach * overlaps_[draft.users[i]] + 1 / to_real(count(draft.users));
+        loader_.set_mode(draft, i, loses_turn ? 0 : draft.modes[i] - std::min(depth, draft.modes[i]));
+        if (draft.modes[i] == 0) invited_.push_back(draft.users[i]);
       }
-      if (usage_of(plan) > 1) return false;
     }
-    for (std::size_t i = 0, next = 0; i < loading.users.size(); ++i)
-      loading.lambda[i] = loading.modes[i] > 0 ? plan.lambda[next++] : 0;
-    return settled;
-  }
-
-  /// Of the total power or of a beam's own cap, whichever is the fullest.
-  [[nodiscard]] double usage_of(const SlotPlan& plan) const {
-    double usage = std::accumulate(plan.lambda.begin(), plan.lambda.end(), kTiny);
-    for (std::size_t i = 0; i < plan.users.size(); ++i)
-      usage = std::max(usage, plan.lambda[i] / users_.most[plan.users[i]]);
-    return usage;
-  }
-
-  /// Raises the mode that gains the most for each unit of power, until none fits. The first users are `members`.
-  void raise_modes(std::size_t members, Loading& loading) {
-    constexpr double kNewcomersLead = 1.5;  // So that of two equals, the turn passes to the one who lacks it.
-    const auto appeal_of = [&](std::size_t i) {
-      const Index k = loading.users[i];
-      const Index mode = loading.modes[i];
-      if (mode == count(table_.steps())) return 0.0;
-      const double cost =
-          mode > 0 ? loading.lambda[i] * (threshold(mode + 1) / threshold(mode) - 1) : threshold(1) / users_.snr[k];
-      return (i < members ? 1 : kNewcomersLead) * gain_above(k, mode) / cost;
-    };
-    std::vector<double> appeals;
-    for (std::size_t i = 0; i < loading.users.size(); ++i) appeals.push_back(appeal_of(i));
-    while (true) {
-      const std::size_t i = to_size(std::max_element(appeals.begin(), appeals.end()) - appeals.begin());
-      if (!(appeals[i] > 0)) return;
-      Loading raised = loading;
-      ++raised.modes[i];
-      if (loading.modes[i] > 0) raised.lambda[i] *= threshold(raised.modes[i]) / threshold(loading.modes[i]);
-      const bool fits = find_powers(raised);
-      if (fits) loading = std::move(raised);
-      appeals[i] = fits ? appeal_of(i) : 0;
+    for (LoadedSlot& draft : drafts_) {
+      for (const Index k : invited_) {
+        if (!draft.has(k)) draft.add(k, 0, 0);
+      }
     }
   }
 
-  /// Scaling all powers up lowers no SINR.
-  SlotPlan with_whole_power(const Loading& loading) {
-    SlotPlan loaded = sending(loading);
-    const double usage = usage_of(loaded);
-    for (double& lambda : loaded.lambda) lambda /= usage;
-    uplink_.write_rates(loaded);
-    return loaded;
-  }
+  UplinkUsers<T>& users_;
+  SlotUtility utility_;  ///< It counts all of `slots_`.
+  BitLoader<T> loader_;
+  Random random_{0};
+  std::vector<LoadedSlot> slots_, best_;
+  double turns_ = kTiny;  ///< At the start.
+  double value_ = 0, record_ = -kInfinity, best_score_ = 0;
 
-  const UplinkUsers<T>& users_;
-  const Staircase& table_;
-  SlotUtility utility_;
-  SlotUplink<T> uplink_;
-  std::vector<Index> assigned_;  ///< Whose it is.
+  std::vector<std::size_t> in_hand_;  ///< The slots that are being rebuilt.
+  std::vector<LoadedSlot> drafts_;    ///< Their new state.
+  std::vector<std::pair<double, Index>> ranked_;
+  std::vector<Index> invited_;
+  Eigen::VectorXd before_, means_, slopes_, overlaps_;
 };
 
 }  // namespace leomimo::detail

@@ -37,6 +37,27 @@ struct UplinkUsers {
   Basis<T> basis;
   Eigen::VectorXd snr;   ///< Of each, with the whole power.
   Eigen::VectorXd most;  ///< The part of that power that a mask allows its beam. 1 if it allows all.
+
+  /// The Gram matrix of `some` users' responses.
+  void write_gram(const std::vector<Index>& some, Padded<T>& gram) const {
+    static thread_local Padded<T> rows;
+    static thread_local Padded<T> product;
+    static thread_local std::vector<Index> columns;
+    columns.clear();
+    for (const Index k : some) {
+      for (Index part = 0; part < basis.parts(); ++part) columns.push_back(basis.parts() * k + part);
+    }
+    gram.resize(count(columns), count(columns));
+    if (const Padded<T>* const whole = basis.known_gram()) {
+      for (Index j = 0; j < gram.cols(); ++j) {
+        for (Index i = 0; i < gram.rows(); ++i) gram(i, j) = (*whole)(columns[to_size(i)], columns[to_size(j)]);
+      }
+    } else if (!some.empty()) {
+      kernels<T>().select_transposed(basis.columns(), {count(columns), columns.data()}, rows);
+      kernels<T>().multiply(rows, transposed(rows), product);  // It writes spare columns, which `gram` may lack.
+      kernels<T>().select(product, {product.cols()}, gram);
+    }
+  }
 };
 
 /// One slot's virtual uplink. With its users' SNRs in D^2, the diagonal of (I + D R D)^-1 holds their MMSEs.
@@ -44,24 +65,10 @@ template <class T>
 class SlotUplink {
  public:
   void assign(const UplinkUsers<T>& all, const std::vector<Index>& users) {
-    Scratch& work = scratch();
     parts_ = all.basis.parts();
     snr_.clear();
-    std::vector<Index> columns;
-    for (const Index k : users) {
-      snr_.push_back(all.snr[k]);
-      for (Index part = 0; part < parts_; ++part) columns.push_back(parts_ * k + part);
-    }
-    if (users.empty()) return;
-    if (const Padded<T>* const whole = all.basis.known_gram()) {
-      gram_.resize(count(columns), count(columns));
-      for (Index j = 0; j < gram_.cols(); ++j) {
-        for (Index i = 0; i < gram_.rows(); ++i) gram_(i, j) = (*whole)(columns[to_size(i)], columns[to_size(j)]);
-      }
-      return;
-    }
-    kernels<T>().select_transposed(all.basis.columns(), {count(columns), columns.data()}, work.matrix);
-    kernels<T>().multiply(work.matrix, transposed(work.matrix), gram_);
+    for (const Index k : users) snr_.push_back(all.snr[k]);
+    all.write_gram(users, gram_);
   }
 
   [[nodiscard]] Index size() const { return count(snr_); }
