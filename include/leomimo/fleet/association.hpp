@@ -74,17 +74,14 @@ class Spreading {
 
   /// Gives a server to each user who has none, or with `crowded` to each whose satellite has too few beams.
   void place(bool crowded = false) {
-    constexpr int kRounds = 4;  // The first users choose among empty satellites, and then think again.
+    constexpr int kRounds = 2;  // The first users have chosen among empty satellites. A third gains nothing.
     std::vector<std::size_t> movers;
     for (std::size_t k = 0; k < servers_.size(); ++k) {
       const bool moves = servers_[k] == kNoServer || (crowded && count(members_[to_size(servers_[k])]) > beams_);
       if (moves && !choices_[k].empty()) movers.push_back(k);
     }
-    for (int round = 0; round < kRounds; ++round) {
-      for (const std::size_t k : movers) choose(k);
-      if (round == 0) continue;
-      for (const std::size_t k : movers) displace(k, movers);
-    }
+    for (const std::size_t k : movers) choose(k);
+    for (int round = 0; round < kRounds; ++round) think_again(movers);
   }
 
   /// Moves each user who would gain clearly, and by more than `margin_bps_hz`, to a satellite with fewer users than
@@ -97,19 +94,21 @@ class Spreading {
     for (std::size_t k = 0; k < servers_.size(); ++k) {
       if (choices_[k].size() > 1) movers.push_back(k);
     }
-    for (const std::size_t k : movers) choose(k);
-    for (const std::size_t k : movers) displace(k, movers);
+    think_again(movers);
   }
 
   /// What the objective gains if the user joins a satellite that does not have it. Threads may ask for different users.
   [[nodiscard]] double gain_of_joining(const Choice& choice) const {
+    constexpr double kFaint = 0.03;  // Of the noise. Most pairs of users leak less, which changes no choice.
     const std::vector<Member>& members = members_[to_size(choice.satellite)];
     const Index n = count(members) + 1;
     Member joined = as_member(choice, n);
     double gain = 0;
     for (Member member : members) {
-      meet(joined, member, 1);
-      gain += term(member, n) - member.term;
+      const double shared = overlap(choice, *member.choice);
+      const bool is_far = shared * std::max({joined.loudness, member.loudness, 1.0}) < kFaint;
+      if (!is_far) meet(joined, member, shared, 1);
+      gain += (is_far ? member.term_with_one_more : term(member, n)) - member.term;
     }
     return gain + term(joined, n);
   }
@@ -117,10 +116,11 @@ class Spreading {
  private:
   struct Member {
     const Choice* choice;
-    double loudness;   ///< Its SNR when it joined, which is what its neighbours must spare.
-    double leak = 0;   ///< Its SINR is its SNR over one plus this.
-    double crowd = 1;  ///< The users in its beam.
-    double term = 0;   ///< In the objective.
+    double loudness;                ///< Its SNR when it joined, which is what its neighbours must spare.
+    double leak = 0;                ///< Its SINR is its SNR over one plus this.
+    double crowd = 1;               ///< The users in its beam.
+    double term = 0;                ///< In the objective.
+    double term_with_one_more = 0;  ///< If a user who is far away joined its satellite.
   };
 
   /// The servers that users had before reconsider(), and its arguments.
@@ -139,16 +139,12 @@ class Spreading {
     return own.link->gain * own.allowed.signal_w(problem_.total_power_w / to_real(std::min(n, beams_)));
   }
 
-  /// What a beam loses to spare a neighbour with that `snr`.
-  static double leak(double overlap, double snr) { return overlap * snr / (1 + snr * (1 - overlap)); }
-
-  /// Adds what two users cost each other, or with a `sign` of -1 takes it back.
-  void meet(Member& a, Member& b, double sign) const {
-    const double shared = overlap(*a.choice, *b.choice);
+  /// Adds what two users whose beams overlap by `shared` cost each other, or with a `sign` of -1 takes it back.
+  static void meet(Member& a, Member& b, double shared, double sign) {
     a.crowd += sign * shared;
     b.crowd += sign * shared;
-    a.leak = std::max(a.leak + sign * leak(shared, b.loudness), 0.0);
-    b.leak = std::max(b.leak + sign * leak(shared, a.loudness), 0.0);
+    a.leak = std::max(a.leak + sign * sparing_loss(shared, b.loudness), 0.0);
+    b.leak = std::max(b.leak + sign * sparing_loss(shared, a.loudness), 0.0);
   }
 
   /// With the leak to other satellites' users within its main lobe, who hear it through their side lobes.
@@ -164,7 +160,7 @@ class Spreading {
     const double heard = made.loudness * std::pow(to_real(problem_.terminal.size()), -kSideLobeExponent);
     overlaps.for_each_in_lobe(*own.link, [&](const Link& other) {
       if (!choices_[to_size(other.user)].empty())
-        made.leak += kForeignWeight * leak(overlaps.between(*own.link, other), heard);
+        made.leak += kForeignWeight * sparing_loss(overlaps.between(*own.link, other), heard);
     });
     known_leak = made.leak;
     return made;
@@ -188,7 +184,7 @@ class Spreading {
   void join(const Choice& choice) {
     std::vector<Member>& members = members_[to_size(choice.satellite)];
     Member joined = as_member(choice, count(members) + 1);
-    for (Member& member : members) meet(joined, member, 1);
+    for (Member& member : members) meet(joined, member, overlap(choice, *member.choice), 1);
     members.push_back(joined);
     update_terms(members);
     servers_[to_size(choice.link->user)] = choice.satellite;
@@ -201,8 +197,13 @@ class Spreading {
     Member left = *place;
     members.erase(place);
     total_ -= left.term;
-    for (Member& member : members) meet(left, member, -1);
+    for (Member& member : members) meet(left, member, overlap(choice, *member.choice), -1);
     update_terms(members);
+  }
+
+  void think_again(const std::vector<std::size_t>& movers) {
+    for (const std::size_t k : movers) choose(k);
+    for (const std::size_t k : movers) displace(k, movers);
   }
 
   /// Users inside one beam block each other's moves. So user k also tries each satellite in the place of such a rival,
@@ -241,6 +242,7 @@ class Spreading {
     for (Member& member : members) {
       total_ -= member.term;
       total_ += member.term = term(member, count(members));
+      member.term_with_one_more = term(member, count(members) + 1);
     }
   }
 
