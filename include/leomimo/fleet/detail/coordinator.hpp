@@ -116,9 +116,12 @@ class Coordinator {
     const auto optimize_round = [&](int round, FleetDesign& own) {
       const double parts = effort.rounds + (is_minimum ? 3 : 1);  // Of the time.
       const ProgressScope progress(round / parts, (round + 1) / parts);
-      return optimize(stages_of(round), effort.tolerance, own);
+      optimize(stages_of(round), effort.tolerance, own);
+      return receive(own);
     };
-    FleetReception<Real> received = optimize_round(0, design);
+    // With no limits, beams that have followed their users are near enough to their top to give its prices.
+    const bool is_priced = !effort.soft && effort.rounds > 0 && !is_minimum && !transmitters_.limited();
+    FleetReception<Real> received = is_priced ? receive(design) : optimize_round(0, design);
     typename Reassociation<FloatWith<Real>>::Moves tried;
     for (int round = 1; round <= effort.rounds; ++round) {
       const double before = value_of(received);
@@ -127,14 +130,17 @@ class Coordinator {
       reassociation_.move(received, prices, effort.margin_bps_hz, effort.rivals, tried, next);
       if (is_minimum && next.servers == design.servers) break;
       FleetReception<Real> reached = optimize_round(round, next);
-      if (!(value_of(reached) > before)) continue;
-      design = std::move(next);
-      received = std::move(reached);
+      if (value_of(reached) > before) {
+        design = std::move(next);
+        received = std::move(reached);
+      } else if (is_priced) {
+        received = optimize_round(round, design);
+      }
     }
     const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
     if (is_minimum)
       optimize({{{5}, kHardPart}, {{6}, kHardPart}, {{7}, kHardPart}, {{9}, kHardPart}}, effort.tolerance, design);
-    if (transmitters_.limited()) enforce(design);
+    if (transmitters_.limited() || is_minimum) enforce(design);
     return design;
   }
 
@@ -145,9 +151,8 @@ class Coordinator {
     set_rates(problem_, mean_rates<Real>(problem_, association, design.precoder), design);
   }
 
-  /// Optimises all beams, and enforces the limits roughly. See OptimizerOptions for `warm`.
-  FleetReception<Real> optimize(std::vector<Stage> own_stages, double tolerance, FleetDesign& design,
-                                bool warm = false) {
+  /// Optimises all beams, and leaves their rates as they were. See OptimizerOptions for `warm`.
+  void optimize(std::vector<Stage> own_stages, double tolerance, FleetDesign& design, bool warm = false) {
     constexpr double kLeastPart = 1e-3;  // Of the mean power. It lets a user that had faded come back.
     const Association association(problem_, design.servers);
     Receivers receivers{goal_};
@@ -158,6 +163,11 @@ class Coordinator {
         return mean_rates<Real>(problem_, association, beams);
       };
     optimize_beams<Real>(transmitters_.specs(association, goal_), options, receivers, design.precoder, design.summary);
+  }
+
+  /// Enforces the limits roughly, and writes the rates.
+  FleetReception<Real> receive(FleetDesign& design) {
+    const Association association(problem_, design.servers);
     transmitters_.enforce(association, design.precoder, true);
     FleetReception<Real> received(problem_, association, design.precoder);
     received.reception.write_rates(nullptr, design.rates);
