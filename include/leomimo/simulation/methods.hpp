@@ -91,9 +91,7 @@ class NamedMethod {
   Drift plan(const FleetSnapshot& now, bool warm, Frame& frame) const {
     const FrameOptions options = with_table(frame_options<Real>(strategy_), now);
     if (!warm) frame = {};
-    // With no margin a pass takes its new servers from cold plans, and moves by estimates would only undo those.
-    const double margin_bps_hz = strategy_.handover_margin_bps_hz > 0 ? strategy_.handover_margin_bps_hz : kInfinity;
-    frame = FramePlan<Real>(options, now.problem, now.demands_bps_hz).plan(frame, margin_bps_hz);
+    frame = FramePlan<Real>(options, now.problem, now.demands_bps_hz).plan(frame, strategy_.handover_margin_bps_hz);
     if (options.method == FrameMethod::hopping) return {};
     Drift drift{kInfinity};  // A schedule can fall behind at once, as a minimum can.
     if (now.problem.satellites.size() > 1) return fleet_drift(drift, strategy_.handover_margin_bps_hz);

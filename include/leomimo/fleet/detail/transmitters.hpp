@@ -40,16 +40,18 @@ void drop_choices(std::vector<Choice>& choices, const Test& is_dropped) {
   choices.erase(std::remove_if(choices.begin(), choices.end(), is_dropped), choices.end());
 }
 
-/// Takes the barred links from each user who has others. False if there were none.
-inline bool drop_barred(Choices& choices) {
-  const auto is_barred = [](const Choice& choice) { return choice.link->barred; };
-  bool dropped = false;
+inline bool is_barred(const Choice& choice) { return choice.link->barred; }
+
+inline bool has_barred(const Choices& choices) {
+  return std::any_of(choices.begin(), choices.end(),
+                     [](const std::vector<Choice>& own) { return std::any_of(own.begin(), own.end(), is_barred); });
+}
+
+/// Takes the barred links from each user who has others.
+inline void drop_barred(Choices& choices) {
   for (std::vector<Choice>& own : choices) {
-    const std::size_t before = own.size();
     if (!std::all_of(own.begin(), own.end(), is_barred)) drop_choices(own, is_barred);
-    dropped = dropped || own.size() < before;
   }
-  return dropped;
 }
 
 /// Satellite s's `beams` in a slot.

@@ -18,12 +18,12 @@ class FrameBuilder {
         servers_(std::move(servers)),
         antennas_(transmitters.problem.antennas()) {
     Index all_beams = 0;
-    for (const std::vector<const Link*>& links : Association(transmitters.problem, servers_).members) {
-      if (links.empty()) continue;
-      RadioCell& cell = cells_.emplace_back(RadioCell{transmitters.along(links), users_along(links), {}});
-      for (const Index k : cell.users)
-        cell.allowed.push_back(find_choice(choices[to_size(k)], servers_[to_size(k)])->allowed);
-      all_beams += goal.beams(count(links));
+    const Association association(transmitters.problem, servers_);
+    for (Index s = 0; s < count(association.members); ++s) {
+      const std::vector<Index> users = users_along(association.members[to_size(s)]);
+      if (users.empty()) continue;
+      cells_.push_back(make_cell(transmitters, choices, s, users));
+      all_beams += goal.beams(count(users));
     }
     goal.require_room(all_beams, antennas_);
   }

@@ -103,4 +103,18 @@ struct RadioCell {
   }
 };
 
+/// For satellite s and its `users`, who rise, and have it among their `choices`.
+template <class Real>
+RadioCell make_cell(const FleetTransmitters<Real>& transmitters, const Choices& choices, Index s,
+                    const std::vector<Index>& users) {
+  std::vector<const Link*> links;
+  std::vector<Allowance> allowed;
+  for (const Index k : users) {
+    const Choice& choice = *find_choice(choices[to_size(k)], s);
+    links.push_back(choice.link);
+    allowed.push_back(choice.allowed);
+  }
+  return {transmitters.along(links), users, std::move(allowed)};
+}
+
 }  // namespace leomimo::detail

@@ -4,6 +4,7 @@
 #include <leomimo/fleet/detail/reach.hpp>
 #include <leomimo/scheduling/detail/frame_builder.hpp>
 #include <leomimo/scheduling/detail/load_balance.hpp>
+#include <leomimo/scheduling/detail/server_search.hpp>
 
 namespace leomimo::detail {
 
@@ -21,8 +22,9 @@ class FramePlan {
         nearest_(nearest_clear_servers(problem, choices_of(problem), 0)),
         unreachable_(drop_unreachable(transmitters_, Staircase(options.table()), choices_)),
         goal_(options, choices_, problem.weights, demands_bps_hz) {
+    if (!has_barred(choices_)) return;
     Choices unbarred = choices_;
-    if (!drop_barred(unbarred)) return;
+    drop_barred(unbarred);
     // Barred links stay open if some users could have no turn without them.
     if (!goal_.is_fair() || least_slots(unbarred) <= options.slots) choices_ = std::move(unbarred);
   }
@@ -78,10 +80,9 @@ class FramePlan {
   /// That each satellite has to give.
   [[nodiscard]] Index turns() const { return goal_.options.slots * goal_.beams(problem_.users); }
 
-  /// With a turn for each user, if the objective is fair.
-  FrameBuilder<Real> builder_for(std::vector<Index> servers) {
+  /// Makes sure of a turn for each user, if the objective is fair.
+  void give_turns(std::vector<Index>& servers) const {
     if (goal_.is_fair()) goal_.require_turns(balance(choices_, turns(), servers));
-    return {transmitters_, goal_, choices_, std::move(servers)};
   }
 
   /// Whether the best frame is one design, repeated: each user can have a beam, and turns would gain nothing.
@@ -94,16 +95,19 @@ class FramePlan {
   }
 
   /// Users start from their `earlier` servers. With none, they take those of the one design for the same objective.
+  /// Under max-min they then move to where the slots suit them.
   Frame plan_best(const Frame& earlier, double handover_margin_bps_hz) {
     std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
     constexpr double kPartForServers = 0.3;  // Of the time.
     const bool several = problem_.satellites.size() > 1;
+    const bool warm = !earlier.slots.empty();
     double done = 0;
-    if (several && !earlier.slots.empty()) {
+    if (several && warm) {
       drop_lost_servers(choices_, servers = earlier.servers);
       Spreading estimates = spreading(servers);
       estimates.place();
-      if (moves_by_estimates(transmitters_, goal_.options.objective))
+      // With no margin a pass takes its new servers from cold plans, and moves by estimates would only undo those.
+      if (handover_margin_bps_hz > 0 && moves_by_estimates(transmitters_, goal_.options.objective))
         estimates.reconsider(handover_margin_bps_hz, turns());
     } else if (several || is_one_design(servers)) {
       const ProgressScope first(0, is_one_design(servers) ? 1 : (done = kPartForServers));
@@ -112,10 +116,16 @@ class FramePlan {
       Frame single =
           to_frame(problem_, Coordinator<Real>(transmitters_, choices_, options, goal_.utility.demands).solve());
       servers = single.servers;
-      if (is_one_design(servers)) return builder_for(servers).repeat(std::move(single));
+      if (is_one_design(servers))
+        return FrameBuilder<Real>(transmitters_, goal_, choices_, servers).repeat(std::move(single));
       spreading(servers).place(true);
     }
-    return in_stretch(done, 1, [&] { return builder_for(servers).plan(earlier); });
+    give_turns(servers);
+    const double margin_bps_hz = warm ? handover_margin_bps_hz : 0;
+    if (several && goal_.options.objective == Objective::max_min && std::isfinite(margin_bps_hz))
+      ServerSearch<Real>(transmitters_, goal_, choices_, servers, margin_bps_hz).run();
+    return in_stretch(done, 1,
+                      [&] { return FrameBuilder<Real>(transmitters_, goal_, choices_, servers).plan(earlier); });
   }
 
   /// Values of the masks' guide within which a baseline tries leaving users to other satellites, or unserved. Each
@@ -180,7 +190,8 @@ class FramePlan {
     frame.expected_rates = frame.rates;
     if (problem_.satellites.size() < 2) return;
     std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
-    FrameBuilder<Real> builder = builder_for(std::move(servers));
+    give_turns(servers);
+    FrameBuilder<Real> builder(transmitters_, goal_, choices_, std::move(servers));
     Frame alone = builder.plan_cells({});
     frame.expected_rates = alone.rates;
     builder.enforce(alone);

@@ -1,0 +1,205 @@
+#pragma once
+
+#include <leomimo/fleet/association.hpp>
+#include <leomimo/scheduling/detail/cell_planner.hpp>
+#include <map>
+
+namespace leomimo::detail {
+
+/// Raises a frame's minimum by moving users away from the satellites that hold it down.
+///
+/// A minimum hangs on a few turns of one satellite, which neither prices nor Spreading's estimates can see. So each set
+/// of users that a satellite might have is judged by a quick plan of its slots.
+template <class Real>
+class ServerSearch {
+ public:
+  /// The arguments must outlive it. Each satellite must have a turn for each of its users. A user's rate at any other
+  /// than its first server counts `margin_bps_hz` less.
+  ServerSearch(const FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const Choices& choices,
+               std::vector<Index>& servers, double margin_bps_hz)
+      : transmitters_(transmitters),
+        goal_(goal),
+        choices_(choices),
+        servers_(servers),
+        first_servers_(servers),
+        margin_bps_hz_(margin_bps_hz),
+        members_(transmitters.problem.satellites.size()) {
+    constexpr double kOfTheWeakest = 0.1;  // Users share, so the minimum is well below what any could have alone.
+    for (const Index k : users_with_servers(servers)) {
+      const Choice& own = *find_choice(choices[to_size(k)], servers[to_size(k)]);
+      members_[to_size(own.satellite)].push_back(k);
+      unit_ = std::min(unit_, kOfTheWeakest * goal.utility.counted(k, std::log2(1 + snr_alone(own)) + kTiny));
+    }
+    first_members_ = members_;
+  }
+
+  void run() {
+    constexpr double kClearGain = 1.02;      // Of the power mean. A smaller one is within the quick plans' error.
+    constexpr double kWorkPerUser = 12'000;  // See work_for(). It takes about as long as the rest of the frame.
+    constexpr double kFewestRounds = 20;     // Where the work allows fewer, one user hardly matters in its cell.
+    constexpr double kLeastShare = 0.05;     // Of the whole shortfall. A satellite with less is not in the way.
+    work_left_ = kWorkPerUser * to_real(count(users_with_servers(servers_)));
+    double round_work = 0;
+    for (const Users& users : members_) round_work += work_for(users);
+    if (kFewestRounds * round_work > work_left_) return;
+    const ProgressScope unreported(0, 0);
+    std::vector<bool> tried(members_.size());
+    while (true) {
+      const double total = total_shortfall();
+      std::pair<double, Index> worst{kLeastShare * total, kNoServer};
+      for (Index s = 0; s < count(members_); ++s) {
+        if (!tried[to_size(s)]) worst = std::max(worst, {shortfall(s, members_[to_size(s)]), s});
+      }
+      if (worst.second == kNoServer || total == 0) return;
+      tried[to_size(worst.second)] = true;
+      if (relieve(worst.second, total * std::pow(kClearGain, -(1 << kSquarings)))) tried.assign(tried.size(), false);
+    }
+  }
+
+ private:
+  using Users = std::vector<Index>;  ///< In rising order.
+
+  static constexpr int kSquarings = 3;  ///< Of the power mean. A softer one settles for a lower minimum.
+
+  struct Move {
+    double rise;  ///< Of the whole shortfall.
+    Index user, to;
+
+    bool operator<(const Move& other) const { return rise < other.rise; }
+  };
+
+  /// With user k if it is not among them, and otherwise without.
+  static Users toggled(Users users, Index k) {
+    const auto place = std::lower_bound(users.begin(), users.end(), k);
+    if (place != users.end() && *place == k) {
+      users.erase(place);
+    } else {
+      users.insert(place, k);
+    }
+    return users;
+  }
+
+  [[nodiscard]] double snr_alone(const Choice& own) const {
+    return own.link->gain * own.allowed.signal_w(transmitters_.problem.total_power_w);
+  }
+
+  /// That of a quick plan.
+  [[nodiscard]] double work_for(const Users& users) const {
+    return to_real(count(users) * count(users) * CellPlanner<Real>::slots_for_estimate(goal_, count(users)));
+  }
+
+  /// A user's shortfall is its term in the power mean, and grows as its rate falls. This is user k's at a
+  /// `throughput` from satellite s.
+  [[nodiscard]] double shortfall(Index s, Index k, double throughput) const {
+    const double counted = throughput - (s == first_servers_[to_size(k)] ? 0 : margin_bps_hz_);
+    return -goal_.utility.term(k, std::max(counted, 0.0), kSquarings, unit_);
+  }
+
+  /// The sum for satellite s with these `users`. Infinite if it cannot have them, or the work has run out.
+  double shortfall(Index s, const Users& users) {
+    if (users.empty()) return 0;
+    const auto [known, is_new] = shortfalls_.try_emplace({s, users}, kInfinity);
+    const bool has_turns = count(users) <= goal_.options.slots * goal_.beams(count(users));
+    if (!is_new || !has_turns || (work_left_ -= work_for(users)) < 0) return known->second;
+    RadioCell cell = make_cell(transmitters_, choices_, s, users);
+    for (std::size_t i = 0; i < users.size(); ++i) cell.allowed[i].kept /= noise_rise(s, users[i]);
+    const Eigen::VectorXd throughputs = CellPlanner<Real>(cell, goal_, true).estimate();
+    known->second = 0;
+    for (Index i = 0; i < count(users); ++i) known->second += shortfall(s, users[to_size(i)], throughputs[i]);
+    return known->second;
+  }
+
+  double total_shortfall() {
+    double total = 0;
+    for (Index s = 0; s < count(members_); ++s) total += shortfall(s, members_[to_size(s)]);
+    return total;
+  }
+
+  /// How far the other satellites' first beams raise user k's noise, if its terminal points at satellite s. Nothing has
+  /// been done to spare a link that is not in use, so there it is squared. That keeps handhelds where they are.
+  double noise_rise(Index s, Index k) {
+    constexpr double kWeight = 3;  // The user's own beam does as much harm, and a minimum feels the worse of the two.
+    const FleetProblem& problem = transmitters_.problem;
+    const auto [known, is_new] = noise_rises_.try_emplace({s, k}, 1);
+    if (!is_new) return known->second;
+    const Upa lookalike = array_of(problem).lookalike();
+    const Link* const own = find_choice(choices_[to_size(k)], s)->link;
+    for (Index other = 0; other < count(members_); ++other) {
+      const Users& users = first_members_[to_size(other)];
+      const Link* const link = other == s || users.empty() ? nullptr : find_link(problem, other, k);
+      if (link == nullptr) continue;
+      const double beams = to_real(goal_.beams(count(users)));
+      const double gain = heard_gain(problem, *link, own);
+      for (const Index j : users) {
+        const Choice& beam = *find_choice(choices_[to_size(j)], other);
+        const double overlap = j == k ? 0 : beam_overlap(lookalike, beam.link->u - link->u, beam.link->v - link->v);
+        known->second += kWeight * beams / to_real(count(users)) *
+                         sparing_loss(overlap, gain * beam.allowed.signal_w(problem.total_power_w / beams));
+      }
+    }
+    return known->second *= s == first_servers_[to_size(k)] ? 1 : known->second;
+  }
+
+  /// The best `wanted` moves away from satellite s, of anyone but the user who must `stay`.
+  std::vector<Move> best_moves(Index s, std::size_t wanted, Index stay) {
+    const Users& users = members_[to_size(s)];
+    const auto rise_by = [&](Index satellite, Index k) {
+      const Users& own = members_[to_size(satellite)];
+      return shortfall(satellite, toggled(own, k)) - shortfall(satellite, own);
+    };
+    std::vector<Move> hoped;  // As if the user had the other satellite to itself.
+    for (const Index k : users) {
+      for (const Choice& choice : choices_[to_size(k)]) {
+        if (k == stay || choice.satellite == s) continue;
+        const double rate = std::log2(1 + snr_alone(choice) / noise_rise(choice.satellite, k));
+        const double throughput = soft_throughput(goal_.table, rate, 1).value;
+        hoped.push_back({rise_by(s, k) + shortfall(choice.satellite, k, throughput), k, choice.satellite});
+      }
+    }
+    std::stable_sort(hoped.begin(), hoped.end());
+    std::vector<Move> best;
+    for (Move move : hoped) {
+      if (best.size() == wanted && !(move < best.back())) break;
+      move.rise = rise_by(s, move.user) + rise_by(move.to, move.user);
+      if (move.rise < kInfinity) best.insert(std::upper_bound(best.begin(), best.end(), move), move);
+      best.resize(std::min(best.size(), wanted));
+    }
+    return best;
+  }
+
+  void move(Index k, Index to) {
+    for (const Index s : {std::exchange(servers_[to_size(k)], to), to})
+      members_[to_size(s)] = toggled(members_[to_size(s)], k);
+  }
+
+  /// Tries to bring the whole shortfall below `needed` by moving a user away from satellite s. Where that alone is not
+  /// enough, the satellite that takes it passes another user on (an ejection chain; Glover, 1996).
+  bool relieve(Index s, double needed) {
+    constexpr std::size_t kFirstMoves = 4;  // More gain next to nothing.
+    for (const Move& first : best_moves(s, kFirstMoves, -1)) {
+      move(first.user, first.to);
+      if (total_shortfall() < needed) return true;
+      for (const Move& second : best_moves(first.to, 1, first.user)) {
+        move(second.user, second.to);
+        if (total_shortfall() < needed) return true;
+        move(second.user, first.to);
+      }
+      move(first.user, s);
+    }
+    return false;
+  }
+
+  const FleetTransmitters<Real>& transmitters_;
+  const FrameGoal& goal_;
+  const Choices& choices_;
+  std::vector<Index>& servers_;
+  std::vector<Index> first_servers_;
+  double margin_bps_hz_;
+  std::vector<Users> members_, first_members_;  ///< Of each satellite.
+  std::map<std::pair<Index, Users>, double> shortfalls_;
+  std::map<std::pair<Index, Index>, double> noise_rises_;
+  double unit_ = kInfinity;  ///< Of a counted rate.
+  double work_left_ = 0;
+};
+
+}  // namespace leomimo::detail
