@@ -42,8 +42,7 @@ class BasicPass {
       const std::vector<Link*> barred = ways_back(now, next.frame.servers);
       const Drift drift = refine_without(barred, now, next.frame);
       const bool may_trail = drift.per_beam > 0 && !(drift.keeps_up && is_steady(*moved_beams, next.frame));
-      if (may_trail && !spend_slack(drift.per_beam * (*moved_beams + detail::kTiny), next))
-        compare_with_cold(barred, now, drift, next);
+      if (may_trail && !spend_slack(drift, *moved_beams, next)) compare_with_cold(barred, now, drift, next);
     } else {
       next.frame = planner_.solve(now);
       next.slack = slack_at(1, next.frame);
@@ -82,11 +81,14 @@ class BasicPass {
     detail::validate_orbits(now);
   }
 
+  static double root_of_users(const BasicFrame<Scalar>& frame) {
+    return std::sqrt(std::max(detail::to_real(detail::count(detail::users_with_servers(frame.servers))), 1.0));
+  }
+
   /// For a frame that has `lead` times the score of a cold one. A lead may be luck, so only a little of it counts.
   static double slack_at(double lead, const BasicFrame<Scalar>& frame) {
     constexpr double kLargestLead = 1.02;
-    const auto users = detail::to_real(detail::count(detail::users_with_servers(frame.servers)));
-    return std::min(lead, kLargestLead) - kPromise - kColdNoise / std::sqrt(std::max(users, 1.0));
+    return std::min(lead, kLargestLead) - kPromise - kColdNoise / root_of_users(frame);
   }
 
   /// Whether an instant is much like the last. One in which many users cross the trench of the arc is not, and
@@ -98,11 +100,13 @@ class BasicPass {
   }
 
   /// Whether any is left.
-  bool spend_slack(double drifted, PassState<Scalar>& next) const {
+  bool spend_slack(const Drift& drift, double moved_beams, PassState<Scalar>& next) const {
     const auto same_coverage = [](Index a, Index b) { return (a == kNoServer) == (b == kNoServer); };
     const std::vector<Index>& before = state_.frame.servers;
-    next.slack -= drifted + std::max(1 - next.frame.score / (state_.frame.score + detail::kTiniest), 0.0);
-    return next.slack > 0 && std::equal(before.begin(), before.end(), next.frame.servers.begin(), same_coverage);
+    next.slack -= drift.per_beam * (moved_beams + detail::kTiny) +
+                  std::max(1 - next.frame.score / (state_.frame.score + detail::kTiniest), 0.0);
+    return next.slack > drift.luck / root_of_users(next.frame) &&
+           std::equal(before.begin(), before.end(), next.frame.servers.begin(), same_coverage);
   }
 
   Drift refine_without(const std::vector<Link*>& barred, FleetSnapshot& now, BasicFrame<Scalar>& frame) {

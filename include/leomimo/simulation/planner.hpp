@@ -15,6 +15,8 @@ struct Drift {
   double per_beam = 0;    ///< The part of the objective that they may lose as users move by a beam width. 0 is never.
   double tolerated = 0;   ///< How far they may trail before a cold design is worth the handovers that it brings.
   bool keeps_up = false;  ///< Whether they lose nothing that adds up, as long as each instant is much like the last.
+  /// How much more a cold start varies than one satellite's does, times the root of the number of users.
+  double luck = 0;
 };
 
 /// Any method, for one satellite or a fleet, behind one pair of calls. make_planner() makes one by name. Use one copy
@@ -63,8 +65,9 @@ inline Drift optimizer_drift(Objective objective) {
 /// The same in a fleet, where a cold start moves three users in four.
 inline Drift fleet_drift(const Drift& drift, double handover_margin_bps_hz) {
   constexpr double kWorthHandovers = 0.017;
+  constexpr double kLuckOfServers = 0.05;
   if (handover_margin_bps_hz > 0) return {};  // The user has chosen fewer handovers over rate.
-  return {drift.per_beam, kWorthHandovers};
+  return {drift.per_beam, kWorthHandovers, false, kLuckOfServers};
 }
 
 /// Writes the frame's score from its rates.
