@@ -130,6 +130,7 @@ void bind_observer(nb::module_& m) {
 
 void bind_planner(nb::module_& m) {
   using AnyPlanner = Shared<Planner<>>;
+  const auto progress = "progress"_a = nb::none();
   nb::class_<AnyPlanner> planner(m, "Planner", "Any method, for one satellite or a fleet, for one design or a frame.");
   expose_constructor(
       planner, +[](const Strategy& strategy) { return AnyPlanner(make_planner(strategy)); }, "strategy"_a = "best");
@@ -138,8 +139,11 @@ void bind_planner(nb::module_& m) {
       nb::sig("def __reduce__(self) -> tuple[typing.Any, ...]"));
   expose_method(
       planner, "solve",
-      [](AnyPlanner* self, const FleetSnapshot& now) { return self->with([&](auto& own) { return own.solve(now); }); },
-      "snapshot"_a, "From a cold start.");
+      [](AnyPlanner* self, const FleetSnapshot& now, const Progress& listener) {
+        const detail::ProgressScope told(listener);
+        return self->with([&](auto& own) { return own.solve(now); });
+      },
+      "snapshot"_a, progress, "From a cold start. `progress` often hears what part is done, from 0 to 1.");
 
   struct AnyPass : Shared<BasicPass<>> {
     AnyMethod method;
@@ -163,8 +167,11 @@ void bind_planner(nb::module_& m) {
       "strategy"_a = "best");
   expose_method(
       pass, "advance",
-      [](AnyPass* self, const FleetSnapshot& now) { return self->with([&](auto& own) { return own.advance(now); }); },
-      "snapshot"_a, "Plans for the next instant.");
+      [](AnyPass* self, const FleetSnapshot& now, const Progress& listener) {
+        const detail::ProgressScope told(listener);
+        return self->with([&](auto& own) { return own.advance(now); });
+      },
+      "snapshot"_a, progress, "Plans for the next instant. `progress` is as Planner.solve's.");
 
   expose(m, "least_slots", &least_slots<double>, "strategy"_a, "snapshot"_a,
          "The fewest slots with which the strategy can plan a frame for the snapshot.");

@@ -26,6 +26,15 @@ def test_a_frames_rates_follow_from_its_beams_and_it_tells_its_progress(cities):
         planner.plan(cities, progress=lambda part: part / 0)
 
 
+def test_a_planner_and_a_pass_tell_their_progress():
+    now = lm.Observer(lm.Scenario(), lm.io.read_users(FRANKFURT)).observe_lone(SATELLITE)
+    strategy = lm.Strategy("proportional-fair", slots=8, max_beams=16)
+    for plan in lm.Planner(strategy).solve, lm.BasicPass(strategy).advance:
+        heard = []
+        assert plan(now, progress=heard.append).score > 0
+        assert heard == sorted(heard) and 0 <= heard[0] < 0.5 < heard[-1] <= 1
+
+
 def test_a_planner_with_demands_writes_the_tools_files(tool, tmp_path):
     users = lm.io.to_users(pd.read_csv(FRANKFURT), demand_column="population", relative_demands=True)
     assert users == lm.io.read_users(FRANKFURT, "population", True)
