@@ -1,7 +1,10 @@
 // Designs for the ergodic rate on one of the paper's drops, with no sampling noise.
 
 #include <cstdio>
-#include <leomimo/leomimo.hpp>
+#include <leomimo/precoding/ergodic_mm.hpp>
+#include <leomimo/precoding/rates.hpp>
+#include <leomimo/simulation/channels.hpp>
+#include <leomimo/simulation/drop.hpp>
 
 int main() {
   const leomimo::Scenario scenario = leomimo::paper_scenario();

@@ -1,7 +1,11 @@
 // Draws one urban link of TR 38.811 and takes it through Doppler and delay compensation to OFDM subcarriers.
 
 #include <cstdio>
-#include <leomimo/leomimo.hpp>
+#include <leomimo/channel/ntn/coefficients.hpp>
+#include <leomimo/channel/ntn/path_loss.hpp>
+#include <leomimo/channel/ofdm.hpp>
+#include <leomimo/geometry/orbit.hpp>
+#include <leomimo/geometry/sphere.hpp>
 
 int main() {
   using namespace leomimo;  // NOLINT(google-build-using-namespace)

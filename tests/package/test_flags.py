@@ -1,4 +1,7 @@
-"""A header-only library is compiled with its user's flags. Each gives the right answer, or stops the compiler."""
+"""A header-only library is compiled with its user's flags. Those that would give a wrong answer stop the compiler.
+
+toolchains.sh builds and runs a program with the others.
+"""
 
 import subprocess
 import tempfile
@@ -32,12 +35,6 @@ class Flags(unittest.TestCase):
             for header in ("precoding/lambda_mm.hpp", "io/npy.hpp"):
                 done = self.compile(flag, "-E", "-o", "out.i", ROOT / "include/leomimo" / header)
                 self.assertEqual((done.returncode > 0, cure in done.stderr), (True, True), (flag, header))
-
-    def test_the_rest_of_fast_math_gives_the_right_answer(self):
-        done = self.compile("-O1", "-ffast-math", "-fno-finite-math-only", "-DQUICK", "-pthread", PROGRAM)
-        self.assertEqual(done.returncode, 0, done.stderr)
-        done = subprocess.run([self.folder / "a.out"], capture_output=True, text=True)
-        self.assertEqual((done.returncode, done.stdout), (0, ""))
 
     def test_the_macros_of_windows_h_do_no_harm_and_outlast_the_headers(self):
         done = self.compile("-DWINDOWS_MACROS", "-fsyntax-only", PROGRAM)

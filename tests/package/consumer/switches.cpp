@@ -13,13 +13,11 @@
 #define max(a, b) ((a) > (b) ? (a) : (b))
 #endif
 
-#include <leomimo/precoding/lambda_mm.hpp>
-#ifndef QUICK
 #include <leomimo/io/design_files.hpp>
 #include <leomimo/io/elements.hpp>
 #include <leomimo/io/geojson.hpp>
 #include <leomimo/leomimo.hpp>
-#endif
+#include <leomimo/precoding/lambda_mm.hpp>
 
 #if defined(WINDOWS_MACROS) && !(defined(near) && defined(far) && defined(small) && defined(min) && defined(max))
 #error "leomimo took away its user's macros"
@@ -68,7 +66,6 @@ int main() {
       {4, 4, 1, 1}, Eigen::Matrix2Xd{{0.0, 0.2, -0.3}, {0.05, 0.1, 0.25}}, Eigen::Vector3d{3, 2, 1}, {}, 100, {}};
   expect_design(problem, leomimo::LambdaMm<double>().solve(problem), kUnlimited, "Algorithm 2");
 
-#ifndef QUICK
   expect_design(problem, leomimo::design(problem), kUnlimited, "the best design");
   leomimo::Constraints limits{Eigen::VectorXd::Constant(16, 5)};
   limits.mask = leomimo::Mask([](double /*u*/, double /*v*/) { return 20.0; }, 0.5);
@@ -84,7 +81,6 @@ int main() {
   const leomimo::FleetSnapshot now = observe_fleet(scenario, leomimo::Constellation(leomimo::Walker{}).at(0), users);
   const leomimo::Frame frame = leomimo::FramePlanner<>({leomimo::Objective::max_min, 2, 1}).plan_fleet(now.problem);
   expect(frame.rates.minCoeff() > 1 && frame.rates.maxCoeff() < 20, "a fleet's frame");
-#endif
 
   problem.gains[1] = std::numeric_limits<double>::quiet_NaN();
   try {
