@@ -136,7 +136,7 @@ template <class Scalar>
 auto ConstrainedSolver<Scalar>::optimize(const Problem& problem, const HardwareErrors& errors,
                                          const detail::TransmitterLimits& limits, const detail::Start& start,
                                          detail::Receivers& receivers) const -> Design<Real> {
-  const detail::WarmStart warmth = start.misshapen ? detail::WarmStart::misshapen : detail::WarmStart::near;
+  const detail::WarmStart warmth = start.misshapen ? detail::WarmStart::misshapen : detail::WarmStart::near_top;
   detail::OptimizerOptions options{start.warm ? detail::warm_stages(warmth) : detail::cold_stages(),
                                    options_.max_iterations, options_.tolerance, start.least_part, start.warm};
   if (errors.any() && options_.objective == Objective::max_min)

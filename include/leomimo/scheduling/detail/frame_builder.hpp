@@ -125,7 +125,7 @@ class FrameBuilder {
   [[nodiscard]] std::vector<Stage> frame_stages(bool warm) const {
     const bool is_smooth = goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
     if (warm && is_smooth) return warm_stages(WarmStart::new_turns);
-    if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near);
+    if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near_top);
     if (is_smooth) return cold_stages();
     return {{{4}, 0.07, kNearlyProportional, 1},
             {{5}, 0.09, 4, 1},
