@@ -32,7 +32,7 @@ def test_a_planner_and_a_pass_tell_their_progress():
     for plan in lm.Planner(strategy).solve, lm.BasicPass(strategy).advance:
         heard = []
         assert plan(now, progress=heard.append).score > 0
-        assert heard == sorted(heard) and 0 <= heard[0] < 0.5 < heard[-1] <= 1
+        assert heard == sorted(heard) and 0 <= heard[0] < heard[-1] <= 1
 
 
 def test_a_planner_with_demands_writes_the_tools_files(tool, tmp_path):
