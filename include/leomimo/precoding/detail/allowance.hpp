@@ -57,9 +57,10 @@ template <class Real>
 std::vector<Allowance> find_allowances(const Responses& towards, const TransmitterLimits& limits) {
   constexpr double kLeast = 1e-12;
   constexpr double kFlatTop = 1.5;  // A beam with a flattened top holds this much more power under a cap.
-  // A trench is wider than its anchors' line, so a loud beam beside it keeps less than they let it. The best beams of 6
-  // x 6 to 10 x 10 elements keep about that part to the power 1.75.
-  constexpr double kOfTheWidth = 0.75;
+  // A trench is wider than its anchors' line, so a small array's loud beam beside it keeps less than they let it. The
+  // best beams of up to 8 x 8 elements keep about that part to the power 1.75, and those of 16 x 16 nearly all of it.
+  constexpr double kMostExtraPower = 0.75, kSmallArray = 64;
+  const double extra_power = kMostExtraPower * std::min(kSmallArray / to_real(towards.antennas()), 1.0);
   constexpr double kDeepInside = 1e-3;  // Of that part. Below it, the user's own cap decides.
   const Eigen::VectorXd& antennas_w = limits.antenna_limits_w;
   const double by_antennas = antennas_w.size() > 0 ? antennas_w.sum() / limits.total_power_w : 1;
@@ -74,7 +75,7 @@ std::vector<Allowance> find_allowances(const Responses& towards, const Transmitt
     const double cap_w = mask_cap_w(limits, towards, k);
     const double most_signal_w =
         std::min(cap_w, kept * std::max(kFlatTop * cap_w, limits.deep ? limits.deep->usual_cap_w : 0));
-    const double of_power = usable * kept * std::pow(std::max(by_trench[k], kDeepInside), kOfTheWidth);
+    const double of_power = usable * kept * std::pow(std::max(by_trench[k], kDeepInside), extra_power);
     found.push_back({of_power, most_signal_w / of_power});
   }
   return found;
