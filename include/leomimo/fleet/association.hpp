@@ -74,14 +74,16 @@ class Spreading {
 
   /// Gives a server to each user who has none, or with `crowded` to each whose satellite has too few beams.
   void place(bool crowded = false) {
-    constexpr int kRounds = 2;  // The first users have chosen among empty satellites. A third gains nothing.
+    // The first users have chosen among empty satellites. A sum settles sooner than an objective that any user can
+    // spoil.
+    const int rounds = utility_.objective == Objective::sum_rate ? 2 : 3;
     std::vector<std::size_t> movers;
     for (std::size_t k = 0; k < servers_.size(); ++k) {
       const bool moves = servers_[k] == kNoServer || (crowded && count(members_[to_size(servers_[k])]) > beams_);
       if (moves && !choices_[k].empty()) movers.push_back(k);
     }
     for (const std::size_t k : movers) choose(k);
-    for (int round = 0; round < kRounds; ++round) think_again(movers);
+    for (int round = 0; round < rounds; ++round) think_again(movers);
   }
 
   /// Moves each user who would gain clearly, and by more than `margin_bps_hz`, to a satellite with fewer users than
