@@ -183,8 +183,8 @@ class MaskSurvey {
     };
     const TrenchSampler sampler([&](double along, double aside) { return disc_.guide(direction(along, aside)); },
                                 log_weight_at, guides);
-    for (const auto& [along, aside] : elements > 1 ? sampler.places() : sampler.bottom())
-      found.emplace_back(direction(along, aside), log_weight_at(along, aside));
+    for (const auto& [along, aside, log_weight] : elements > 1 ? sampler.places() : sampler.bottom())
+      found.emplace_back(direction(along, aside), log_weight);
   }
 
   [[nodiscard]] double innermost_ring() const {

@@ -49,7 +49,7 @@ class TrenchSampler {
   using Field = std::function<double(double along, double aside)>;
 
   struct Place {
-    double along, aside;
+    double along, aside, log_weight;
   };
 
   /// The `guide` is least within a step of the place (0, 0), and has the values `around` at -1, 0 and 1 steps along.
@@ -58,7 +58,7 @@ class TrenchSampler {
       : guide_(std::move(guide)), log_weight_(std::move(log_weight)), middle_(find_middle(0, 0, around)) {}
 
   /// The one place at the trench's bottom.
-  [[nodiscard]] std::vector<Place> bottom() const { return {{middle_.along, 0}}; }
+  [[nodiscard]] std::vector<Place> bottom() const { return {{middle_.along, 0, middle_.log_weight}}; }
 
   /// In order along each line. There are none if the grid is fine enough. Where the trench bends or ends before the
   /// next line of the grid, there are more lines between.
@@ -102,7 +102,13 @@ class TrenchSampler {
     constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
     const double slope = std::max(guides[0], guides[2]) - guides[1];
     const double point = around + (guides[0] - guides[2]) / (2 * slope);
-    if (std::abs(point - around) <= 1 && guide_(point, aside) < kNarrowest * slope) return sample(point, aside);
+    if (std::abs(point - around) <= 1) {
+      const double miss = guide_(point, aside) / slope;  // The V's arms bend, so its point is about so far to one side.
+      if (miss < kNarrowest) return sample(point, aside);
+      for (const double beside : {point - miss, point + miss}) {
+        if (miss < 1 && guide_(beside, aside) < kNarrowest * slope) return sample(beside, aside);
+      }
+    }
     return sample(golden_maximum([&](double along) { return -guide_(along, aside); }, around - 1, around + 1, kSteps),
                   aside);
   }
@@ -124,7 +130,7 @@ class TrenchSampler {
     constexpr double kLongestGap = 1.5;  // In grid steps. The grid has its own samples between.
     constexpr double kFurthest = 12;     // A beam's width and a little more.
     constexpr double kGentleFall = 1;    // Of the log weight in a step, which the grid can follow.
-    std::vector<double> places{middle.along};
+    std::vector<Sample> places{middle};
     for (const double side : {-1.0, 1.0}) {
       Sample inner = middle;
       for (double offset = std::min(width, kLongestGap); offset < kFurthest; offset += std::min(offset, kLongestGap)) {
@@ -133,21 +139,21 @@ class TrenchSampler {
             inner.log_weight - outer.log_weight < kGentleFall * std::abs(outer.along - inner.along))
           break;
         split(inner, outer, aside, places);
-        places.push_back(outer.along);
+        places.push_back(outer);
         inner = outer;
       }
     }
-    std::sort(places.begin(), places.end());
-    for (const double along : places) found.push_back({along, aside});
+    std::sort(places.begin(), places.end(), [](const Sample& a, const Sample& b) { return a.along < b.along; });
+    for (const auto& [along, log_weight] : places) found.push_back({along, aside, log_weight});
   }
 
   /// Adds samples between two for as long as the weight bulges above the line through them.
-  void split(const Sample& a, const Sample& b, double aside, std::vector<double>& places) const {
+  void split(const Sample& a, const Sample& b, double aside, std::vector<Sample>& places) const {
     constexpr double kBulge = 0.2;  // Of the log weight. MaskPeaks finds what is less.
     const Sample middle = sample((a.along + b.along) / 2, aside);
     if (std::abs(a.along - b.along) < kNarrowest || middle.log_weight < (a.log_weight + b.log_weight) / 2 + kBulge)
       return;
-    places.push_back(middle.along);
+    places.push_back(middle);
     split(a, middle, aside, places);
     split(middle, b, aside, places);
   }
