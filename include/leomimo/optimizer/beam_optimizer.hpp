@@ -14,7 +14,7 @@ struct OptimizerOptions {
   int max_iterations;
   double tolerance;   ///< On the objective's relative gain over the last five steps.
   double least_part;  ///< Of the mean power, that each beam starts with; see Transmitter::read.
-  bool warm = false;  ///< Its stages are then short, so each goes on for as long as it gains briskly.
+  bool warm = false;  ///< Its stages are then short, so each may go beyond its steps while it gains briskly.
   /// If set, it gives each receiver's real rate under some beams, where hardware errors take more than the optimiser
   /// knows of. It is asked once, after half of the stages; see Receivers::calibrate. At a high SNR, that raises the
   /// least rate by 3 to 6 %.
@@ -23,7 +23,7 @@ struct OptimizerOptions {
 
 /// Whether the last two steps gained so much that the top is still far off.
 inline bool gains_briskly(const std::vector<double>& values) {
-  constexpr double kBrisk = 0.007;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
+  constexpr double kBrisk = 0.004;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
   return values.size() > 2 && values.back() - values[values.size() - 3] > kBrisk;
 }
 
@@ -60,8 +60,8 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   return true;
 }
 
-/// The part of its steps that a problem under a mask takes. The last half percent needs two thirds of them, which only
-/// a small problem can afford. A minimum or a table gains too slowly to spare any.
+/// The part of its steps that a problem under a mask is sure to take. The rest mostly gain half a percent, so a large
+/// problem takes them only while it gains_briskly(). A minimum or a table gains too slowly to spare any.
 inline double part_of_steps(Index variables, const Receivers& receivers) {
   constexpr double kSmallProblem = 30'000;  // In variables.
   constexpr double kLeastPart = 0.35;
@@ -72,9 +72,9 @@ inline double part_of_steps(Index variables, const Receivers& receivers) {
 template <class T>
 void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptions& options, Receivers& receivers,
                  Eigen::MatrixXcd& precoder, Summary& summary) {
-  constexpr int kSharpSquarings = 5;   // From p = 33 on, the peaks stay where they are.
-  constexpr int kStepsPerScaling = 6;  // Where the preconditioner is a third of a step.
-  constexpr double kOvertime = 3;      // Times a warm stage's steps, which makes about those of a cold start.
+  constexpr int kSharpSquarings = 5;     // From p = 33 on, the peaks stay where they are.
+  constexpr int kStepsPerScaling = 6;    // Where the preconditioner is a third of a step.
+  constexpr double kOvertimeIfWarm = 3;  // Times a stage's steps, which makes about those of a cold start.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
   if (*std::max_element(weights.begin(), weights.end()) == 0) {
@@ -89,6 +89,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
   double last_step = summary.iterations;
   const double part = problem.is_masked() ? part_of_steps(problem.size(), receivers) : 1;
   const double tolerance = options.tolerance / (part * part);
+  const double overtime = options.warm ? kOvertimeIfWarm : 1 / part - 1;
   double all_steps = 0;
   for (const Stage& stage : options.stages) all_steps += part * stage.part * options.max_iterations;
   const auto score = [&, first_step = last_step] {
@@ -104,7 +105,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     receivers.steepness = stage.steepness;
     const double steps = part * stage.part * options.max_iterations;
     last_step += steps;
-    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, options.warm ? kOvertime * steps : 0)) break;
+    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, overtime * steps)) break;
     if (summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);

@@ -24,7 +24,8 @@ class ConstrainedSolver : public Solver<ConstrainedSolver<Scalar>, Scalar, Const
  public:
   /// What to maximise, and when to stop.
   struct Options {
-    /// `refine` takes an eighth of them or more. Under a mask a large problem takes as few as 35 %; more gain little.
+    /// `refine` takes an eighth of them or more. Under a mask a large problem stops after 35 %, or once it gains
+    /// little.
     int max_iterations = 220;
     double tolerance = 3e-5;                    ///< On the stationarity. Below 1e-5 it always works in double.
     Objective objective = Objective::sum_rate;  ///< Max-min ignores the weights.
