@@ -18,6 +18,15 @@ TEST_CASE("at real size, plans keep 99 % of the objectives that the released sol
   CHECK(make_planner(fair_strategy(16)).solve(now).score > 0.99 * 0.5412);
 }
 
+TEST_CASE("a fleet's design goes on for as long as it gains briskly, as it does for crowds beside the trench",
+          "[fleet]") {
+  const FleetSnapshot now =
+      Observer(real_size_scenario(), world_region("Jakarta").towns).observe_fleet(Constellation(Walker{}).at(14));
+  Strategy patient = fair_strategy({});
+  patient.iterations = 3 * FleetOptions().max_iterations;
+  CHECK(make_planner(fair_strategy({})).solve(now).score > 0.93 * make_planner(patient).solve(now).score);
+}
+
 TEST_CASE("warm frames under the arc keep 98 % of cold ones, in few steps where the sky is steady", "[pass]") {
   const Observer observer(real_size_scenario(), india_users());
   const CircularOrbit orbit(above(20, 78, 550e3));

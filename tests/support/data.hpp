@@ -93,6 +93,11 @@ inline const std::vector<Region>& world_regions() {
   return all;
 }
 
+inline const Region& world_region(const std::string& name) {
+  return *std::find_if(world_regions().begin(), world_regions().end(),
+                       [&](const Region& own) { return own.name == name; });
+}
+
 /// Frankfurt and the first `regions` - 1 of the 16 other satellites over large cities, at four powers.
 inline std::vector<leomimo::Problem> city_problems(std::size_t regions = 17) {
   std::vector<leomimo::Problem> problems{frankfurt()};

@@ -37,8 +37,8 @@ inline std::vector<Index> nearest_clear_servers(const FleetProblem& problem, con
   return servers;
 }
 
-/// Whether a warm start moves users by Spreading::reconsider(). As a trench sweeps over them, their links change by
-/// more than prices can tell, and the estimates see it. They are too rough for a minimum.
+/// Whether Spreading alone chooses the servers. Beside a trench, links differ by more than prices can tell, and prices
+/// settle only after most of the steps. The estimates see the trench, but are too rough for a minimum.
 template <class Real>
 bool moves_by_estimates(const FleetTransmitters<Real>& transmitters, Objective objective) {
   return transmitters.has_deep_mask() && objective != Objective::max_min;
@@ -169,8 +169,8 @@ class Spreading {
   }
 
   [[nodiscard]] double term(const Member& member, Index n) const {
-    constexpr int kSquarings = 2;       // For the minimum. A harder one would trust the estimate too far.
-    constexpr double kClearGain = 1.1;  // A smaller one is within the estimate's error, and not worth a handover.
+    constexpr int kSquarings = 2;        // For the minimum. A harder one would trust the estimate too far.
+    constexpr double kClearGain = 1.05;  // A smaller one is within the estimate's error, and not worth a handover.
     const double share = std::min(to_real(beams_) / to_real(n), 1.0);
     const double own_snr = snr(*member.choice, n);
     double rate = share * std::log2(1 + own_snr / (1 + share * member.leak));

@@ -9,8 +9,10 @@ namespace leomimo {
 
 /// What a FleetSolver maximises, and how hard it tries.
 struct FleetOptions {
-  int max_iterations = 58;  ///< Steps of a solve, times 3 with limits or fairness. Each 50 bring a round of moves.
-  double tolerance = 3e-5;  ///< On the objective's relative gain over five steps.
+  /// Steps of a solve, times up to 3 with limits or fairness. Each 50 bring a round of moves, unless a mask has a
+  /// trench.
+  int max_iterations = 58;
+  double tolerance = 3e-5;                    ///< On the objective's relative gain over five steps.
   Objective objective = Objective::sum_rate;  ///< Over the users that have a server. Max-min ignores the weights.
   double handover_margin_bps_hz = 0;  ///< What a move must promise before `refine` makes it. Infinity allows none.
   int threads = 0;                    ///< 0 means one per core. The result has the same bytes on any number.

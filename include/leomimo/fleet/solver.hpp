@@ -9,7 +9,8 @@ namespace leomimo {
 /// Chooses each user's server and coordinates all beams, within every satellite's limits and the sites' common ones.
 ///
 /// It spreads the users over the satellites, and then takes turns: ConstrainedSolver's optimiser on all beams at once,
-/// and moving users to where its prices make them cheapest. The summary is as ConstrainedSolver's.
+/// and moving users to where its prices make them cheapest. Under a mask with a trench, only max-min makes such moves.
+/// The summary is as ConstrainedSolver's.
 ///
 /// `Scalar` changes nothing: the optimiser is in float wherever that is exact enough, and results are in double.
 template <class Scalar = double>  // A template, so that only programs that use it compile it.

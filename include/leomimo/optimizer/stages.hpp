@@ -20,23 +20,23 @@ struct Stage {
 };
 
 /// From soft limits to hard ones, p = 5 to 1025. Soft ones find the region, and hard ones use the last 0.1 dB.
-inline std::vector<Stage> cold_stages() { return {{{2}, 0.17}, {{3}, 0.23}, {{5}, 0.26}, {{7}, 0.17}, {{10}, 0.17}}; }
+/// Together they take this `part` of the steps.
+inline std::vector<Stage> cold_stages(double part = 1) {
+  return {{{2}, 0.17 * part}, {{3}, 0.23 * part}, {{5}, 0.26 * part}, {{7}, 0.17 * part}, {{10}, 0.17 * part}};
+}
 
 /// How far a warm start is from its top. Hard limits would hold a beam of the wrong shape far down, so the further it
 /// is, the softer it starts.
 enum class WarmStart {
-  near_top,     ///< It takes an eighth of a cold start's steps.
-  misshapen,    ///< The beams have followed their users, and so moved their nulls off a trench.
-  new_turns,    ///< In a frame, the beams of the turns that have changed hands are new.
-  new_servers,  ///< In a fleet beside a trench, so are those of the users who have moved. A fleet has fewer steps to
-                ///< share.
+  near_top,   ///< It takes an eighth of a cold start's steps.
+  misshapen,  ///< The beams have followed their users, and so moved their nulls off a trench.
+  new_turns,  ///< In a frame, the beams of the turns that have changed hands are new.
 };
 
 inline std::vector<Stage> warm_stages(WarmStart start) {
   if (start == WarmStart::near_top) return {{{7}, 0.06}, {{9}, 0.065}};
   if (start == WarmStart::misshapen) return {{{3}, 0.06}, {{4}, 0.05}, {{5}, 0.05}, {{7}, 0.04}, {{9}, 0.04}};
-  if (start == WarmStart::new_turns) return {{{2}, 0.04}, {{3}, 0.055}, {{5}, 0.08}, {{8}, 0.075}};
-  return {{{2}, 0.1}, {{3}, 0.1}, {{5}, 0.15}, {{7}, 0.12}, {{9}, 0.12}};
+  return {{{2}, 0.04}, {{3}, 0.055}, {{5}, 0.08}, {{8}, 0.075}};
 }
 
 }  // namespace leomimo::detail

@@ -32,6 +32,10 @@ class Coordinator {
     if (problem_.satellites.size() == 1) return solve_for_one(std::move(design));
     Spreading(problem_, goal_, choices_, design.servers).place();
     reassociation_.start_beams(nobody, design);
+    if (moves_by_estimates(transmitters_, options_.objective)) {
+      shape_beams(false, design);
+      return design;
+    }
     const auto can_move = [](const std::vector<Choice>& own) { return own.size() > 1; };
     const int rounds = std::max(options_.max_iterations / kStepsPerRound, 1) +
                        (options_.objective == Objective::max_min ? kMoreRoundsIfMinimum : 0);
@@ -53,10 +57,7 @@ class Coordinator {
     if (by_estimates) spreading.reconsider(margin_bps_hz);
     reassociation_.start_beams(before, design);
     design.summary = {};
-    if (by_estimates) {
-      optimize(warm_stages(WarmStart::new_servers), options_.tolerance, design, true);
-      return enforce(design);
-    }
+    if (by_estimates) return shape_beams(true, design);
     const bool recent = kUsersPerLoss * (lost - 1) <= kept;
     design = coordinate({std::isfinite(margin_bps_hz) ? 1 : 0, recent ? kRivalsIfWarm : kRivalsIfCold, margin_bps_hz,
                          std::max(options_.tolerance, recent ? kWarmTolerance : 0), !recent},
@@ -96,6 +97,13 @@ class Coordinator {
     }
     set_rates(problem_, mean_rates<Real>(problem_, association, design.precoder, transmitters_.steering), design);
     return design;
+  }
+
+  /// For servers that stay as they are. Even `warm` beams start soft, since their nulls have left the trench.
+  void shape_beams(bool warm, FleetDesign& design) {
+    constexpr double kPartIfCold = 2.5, kPartIfWarm = 0.8;  // Of max_iterations.
+    optimize(cold_stages(warm ? kPartIfWarm : kPartIfCold), options_.tolerance, design, warm);
+    enforce(design);
   }
 
   /// Optimises and moves users in turn. A round of moves that loses is taken back, and those moves are not tried again.
