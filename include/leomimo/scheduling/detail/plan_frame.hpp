@@ -94,22 +94,30 @@ class FramePlan {
            !users_with_servers(servers).empty();
   }
 
-  /// Users start from their `earlier` servers. With none, they take those of the one design for the same objective.
-  /// Under max-min they then move to where the slots suit them.
+  /// A fleet's servers by estimates, from those of an `earlier` frame if that has slots.
+  [[nodiscard]] std::vector<Index> spread_users(const Frame& earlier, double handover_margin_bps_hz) const {
+    const bool warm = !earlier.slots.empty();
+    std::vector<Index> servers = warm ? earlier.servers : std::vector<Index>(choices_.size(), kNoServer);
+    drop_lost_servers(choices_, servers);
+    Spreading estimates = spreading(servers);
+    estimates.place();
+    // With no margin a pass takes its new servers from cold plans, and moves by estimates would only undo those.
+    if (warm && handover_margin_bps_hz > 0 && moves_by_estimates(transmitters_, goal_.options.objective))
+      estimates.reconsider(handover_margin_bps_hz, turns());
+    return servers;
+  }
+
+  /// A cold fleet takes the servers of the one design for the same objective, unless estimates alone choose. Under
+  /// max-min, users then move to where the slots suit them.
   Frame plan_best(const Frame& earlier, double handover_margin_bps_hz) {
-    std::vector<Index> servers = nearest_clear_servers(problem_, choices_, 0);
     constexpr double kPartForServers = 0.3;  // Of the time.
     const bool several = problem_.satellites.size() > 1;
     const bool warm = !earlier.slots.empty();
+    const bool by_prices = several && !warm && !moves_by_estimates(transmitters_, goal_.options.objective);
+    std::vector<Index> servers = several && !by_prices ? spread_users(earlier, handover_margin_bps_hz)
+                                                       : nearest_clear_servers(problem_, choices_, 0);
     double done = 0;
-    if (several && warm) {
-      drop_lost_servers(choices_, servers = earlier.servers);
-      Spreading estimates = spreading(servers);
-      estimates.place();
-      // With no margin a pass takes its new servers from cold plans, and moves by estimates would only undo those.
-      if (handover_margin_bps_hz > 0 && moves_by_estimates(transmitters_, goal_.options.objective))
-        estimates.reconsider(handover_margin_bps_hz, turns());
-    } else if (several || is_one_design(servers)) {
+    if (by_prices || (is_one_design(servers) && !(several && warm))) {
       const ProgressScope first(0, is_one_design(servers) ? 1 : (done = kPartForServers));
       FleetOptions options;
       options.objective = goal_.options.objective;
