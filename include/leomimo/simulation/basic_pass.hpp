@@ -36,6 +36,7 @@ class BasicPass {
   /// Plans for the next instant. Its satellites are matched with the last one's by their numbers.
   const BasicFrame<Scalar>& advance(FleetSnapshot now) {
     validate(now);
+    const detail::SharedLimits shared(now.problem);
     PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
     const std::optional<double> moved_beams = carry_over(now, next.frame);
     if (moved_beams) {

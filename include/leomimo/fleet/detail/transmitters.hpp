@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/fleet/detail/shared_limits.hpp>
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/detail/allowance.hpp>
@@ -71,11 +72,17 @@ class FleetTransmitters {
   const Eigen::MatrixXcd steering;  ///< Unless it is empty, it replaces the array of a fleet of one.
 
   explicit FleetTransmitters(const FleetProblem& given, Eigen::MatrixXcd measured = {})
-      : problem(given), steering(std::move(measured)), limits_(given.satellites.size()) {
+      : problem(given),
+        steering(std::move(measured)),
+        own_limits_(given.satellites.size()),
+        limits_(SharedLimits::of(given, own_limits_)) {
     for (std::size_t s = 0; s < limits_.size(); ++s) {
       if (!problem.satellites[s].constraints.mask) limits(s);
     }
   }
+
+  FleetTransmitters(const FleetTransmitters&) = delete;
+  FleetTransmitters& operator=(const FleetTransmitters&) = delete;
 
   /// Whether any has a limit beside its total power.
   [[nodiscard]] bool limited() const {
@@ -231,7 +238,8 @@ class FleetTransmitters {
     return made;
   }
 
-  std::vector<std::optional<TransmitterLimits>> limits_;
+  FleetLimits own_limits_;
+  FleetLimits& limits_;  ///< Those, or the SharedLimits.
 };
 
 }  // namespace leomimo::detail
