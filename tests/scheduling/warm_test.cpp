@@ -63,4 +63,6 @@ TEST_CASE("a barred link serves a user who could otherwise have no turn", "[sche
   const Frame frame = FramePlanner<>({Objective::proportional_fair, 1, 1}).plan_fleet(problem);
   CHECK((frame.servers[0] != frame.servers[1] && frame.score > 1));
   CHECK(FramePlanner<>({Objective::proportional_fair, 2, 1}).plan_fleet(problem).servers == std::vector<Index>{1, 1});
+  problem.satellites[0].links[1].barred = false;
+  CHECK(FleetSolver<>().solve(problem).servers == std::vector<Index>{1, 0});
 }

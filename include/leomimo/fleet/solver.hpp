@@ -60,6 +60,7 @@ FleetDesign FleetSolver<Scalar>::solve_cold(const FleetProblem& problem, const s
   detail::Choices choices = transmitters.choices();
   for (std::size_t k = 0; k < choices.size() && !choose; ++k)
     detail::drop_choices(choices[k], [&](const detail::Choice& own) { return own.satellite != servers[k]; });
+  detail::drop_barred(choices);
   FleetDesign design = detail::Coordinator<Real>(transmitters, choices, options_).solve();
   if (!choose) design.servers = servers;
   detail::Utility utility{options_.objective};

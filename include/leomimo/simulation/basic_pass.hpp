@@ -118,7 +118,8 @@ class BasicPass {
   }
 
   /// Where a cold frame is clearly better, it catches up with as few handovers as it can: by new slots for the same
-  /// servers, then by the cold servers but for the `barred` links, and only then by the cold frame as it is.
+  /// servers, then by the cold servers but for the `barred` links, then by a cold start without those, and only then
+  /// by the cold frame as it is.
   void compare_with_cold(const std::vector<Link*>& barred, FleetSnapshot& now, const Drift& drift,
                          PassState<Scalar>& next) {
     BasicFrame<Scalar> cold = planner_.solve(now);
@@ -129,6 +130,7 @@ class BasicPass {
       refine_without(barred, now, next.frame);
     }
     if (falls_short() && !barred.empty()) refine_without(barred, now, next.frame = cold);
+    if (falls_short() && !barred.empty()) refine_without(barred, now, next.frame = {});
     if (falls_short()) next.frame = std::move(cold);
     next.slack = slack_at(next.frame.score / (cold_score + detail::kTiniest), next.frame);
   }
