@@ -6,10 +6,9 @@ namespace {
 
 /// From a satellite that sets out over the middle of a region of the world.
 FleetSnapshot over(const std::string& name, const Scenario& scenario, double time_s) {
-  const auto region =
-      std::find_if(world_regions().begin(), world_regions().end(), [&](const Region& own) { return own.name == name; });
-  const Geodetic start{region->middle.latitude_rad, region->middle.longitude_rad, 550e3};
-  return Observer(scenario, region->towns).observe_moving({1, "", CircularOrbit::along_track(start).at(time_s)});
+  const Region& region = world_region(name);
+  const Geodetic start{region.middle.latitude_rad, region.middle.longitude_rad, 550e3};
+  return Observer(scenario, region.towns).observe_moving({1, "", CircularOrbit::along_track(start).at(time_s)});
 }
 
 /// A pass that never falls back on a cold start.
@@ -18,6 +17,15 @@ BasicPass<> warm_only(const Strategy& strategy) {
       Planner<>([planner = make_planner(strategy)](const FleetSnapshot& now, bool warm, Frame& frame) mutable {
         planner.refine(now, warm ? frame : frame = {});
         return Drift();
+      }));
+}
+
+/// A pass that adds each of its cold starts to `colds`.
+BasicPass<> counting(const Strategy& strategy, int& colds) {
+  return BasicPass<>(
+      Planner<>([planner = make_planner(strategy), &colds](const FleetSnapshot& now, bool warm, Frame& frame) mutable {
+        colds += warm ? 0 : 1;
+        return planner.refine(now, warm ? frame : frame = {});
       }));
 }
 
@@ -32,13 +40,56 @@ TEST_CASE("refining follows users past the arc's trench without a cold start", "
   CHECK(pass.advance(now).score > 0.96 * make_planner(strategy).solve(now).score);
 }
 
-TEST_CASE("a fair frame keeps 98 % of a cold start where most users lie along the arc's trench", "[pass]") {
+TEST_CASE("a fair frame keeps 98 % of a cold start without one, though its users lie along the trench", "[pass]") {
   Strategy strategy{"proportional-fair"};
   strategy.slots = strategy.max_beams = 16;
-  BasicPass<> pass(make_planner(strategy));
+  int colds = 0;
+  BasicPass<> pass = counting(strategy, colds);
   for (int time_s = 0; time_s < 4; ++time_s) pass.advance(over("Jakarta", real_size_scenario(), time_s));
   const FleetSnapshot now = over("Jakarta", real_size_scenario(), 4);
   CHECK(pass.advance(now).score > 0.98 * make_planner(strategy).solve(now).score);
+  CHECK(colds == 1);
+}
+
+TEST_CASE("a fleet's pass solves cold only while some plan could be 2 % better", "[pass]") {
+  const Strategy strategy{"proportional-fair"};
+  const bool sparse = GENERATE(false, true);
+  std::vector<User> towns = sparse ? india_users() : world_region("Tokyo").towns;
+  towns.resize(20);
+  const Observer observer(real_size_scenario(sparse ? 20 : 8), towns);
+  const Constellation shell(Walker{});
+  int colds = 0;
+  BasicPass<> pass = counting(strategy, colds);
+  for (int time_s = 0; time_s < 4; ++time_s) {
+    const FleetSnapshot now = observer.observe_fleet(shell.at(time_s));
+    Planner<> planner = make_planner(strategy);
+    Frame fresh = planner.solve(now);
+    CHECK(pass.advance(now).score > 0.98 * fresh.score);
+    const double ceiling = planner.refine(now, fresh).ceiling;
+    CHECK(fresh.score < 1.001 * ceiling);
+    CHECK(ceiling < std::log2(1 + 28));  // The flux limit leaves these terminals an SNR of 14.4 dB.
+  }
+  CHECK(colds == (sparse ? 1 : 4));
+}
+
+TEST_CASE("an instant of a pass samples each mask once, for its warm start and its cold one", "[pass]") {
+  Strategy strategy{"max-min"};
+  strategy.slots = 2;
+  strategy.threads = 1;
+  FleetSnapshot now = over("Madrid", real_size_scenario(4), 0);
+  static int samplings = 0;
+  Mask& mask = now.problem.satellites[0].constraints.mask;
+  mask.many = [](const Mask& own, const Directions& directions, MaskValues& values) {
+    ++samplings;
+    return write_flux_caps(own, directions, values);
+  };
+  make_planner(strategy).solve(now);
+  const int in_one_plan = std::exchange(samplings, 0);
+  int colds = 0;
+  BasicPass<> pass = counting(strategy, colds);
+  for (int instant = 0; instant < 2; ++instant) pass.advance(now);
+  CHECK(colds == 2);
+  CHECK((in_one_plan > 0 && samplings == 2 * in_one_plan));
 }
 
 TEST_CASE("with a handover margin, a fleet still hands over the users whom the arc's trench reaches", "[pass]") {

@@ -27,6 +27,7 @@ struct PassState {
 /// Warm starts stay with one local optimum, and each instant is meant to reach 98 % of a cold start. So the pass keeps
 /// count of its slack above that. The users' motion uses it up at the method's Drift, and so does a fall in the
 /// objective. When it is gone, or users enter or leave, the pass also solves cold, keeps the better, and counts afresh.
+/// A frame that has 98 % of the Drift's ceiling needs no such proof.
 template <class Scalar = double>
 class BasicPass {
  public:
@@ -42,8 +43,9 @@ class BasicPass {
     if (moved_beams) {
       const std::vector<Link*> barred = ways_back(now, next.frame.servers);
       const Drift drift = refine_without(barred, now, next.frame);
-      const bool may_trail = drift.per_beam > 0 && !(drift.keeps_up && is_steady(*moved_beams, next.frame));
-      if (may_trail && !spend_slack(drift, *moved_beams, next)) compare_with_cold(barred, now, drift, next);
+      const bool may_trail = drift.per_beam > 0 && !(drift.keeps_up && is_steady(drift, *moved_beams, next.frame));
+      if (may_trail && !spend_slack(drift, *moved_beams, next) && next.frame.score < kPromise * drift.ceiling)
+        compare_with_cold(barred, now, drift, next);
     } else {
       next.frame = planner_.solve(now);
       next.slack = slack_at(1, next.frame);
@@ -92,11 +94,11 @@ class BasicPass {
     return std::min(lead, kLargestLead) - kPromise - kColdNoise / root_of_users(frame);
   }
 
-  /// Whether an instant is much like the last. One in which many users cross the trench of the arc is not, and
-  /// with a few users a cold start's luck is more than the promise allows.
-  [[nodiscard]] bool is_steady(double moved_beams, const BasicFrame<Scalar>& frame) const {
-    constexpr double kMostBeams = 0.5, kMostChange = 0.04;
-    return moved_beams < kMostBeams && std::abs(frame.score - state_.frame.score) < kMostChange * frame.score &&
+  /// Whether an instant is much like the last. With a few users none is, since a cold start's luck is more than the
+  /// promise allows.
+  [[nodiscard]] bool is_steady(const Drift& drift, double moved_beams, const BasicFrame<Scalar>& frame) const {
+    constexpr double kMostBeams = 0.5;
+    return moved_beams < kMostBeams && std::abs(frame.score - state_.frame.score) < drift.steady_change * frame.score &&
            slack_at(1, frame) > 0;
   }
 

@@ -10,6 +10,21 @@ namespace leomimo {
 
 namespace detail {
 
+/// Each user's rate if it heard only its best satellite, with the whole power or all that the mask allows towards it.
+inline Eigen::VectorXd rate_ceilings(const FleetProblem& problem) {
+  Eigen::VectorXd snrs = Eigen::VectorXd::Zero(problem.users);
+  for (const FleetSatellite& satellite : problem.satellites) {
+    const Mask& mask = satellite.constraints.mask;
+    for (const Link& link : satellite.links) {
+      if (!link.covered) continue;
+      const bool capped = mask && std::hypot(link.u, link.v) < mask.radius;
+      const double most_w = std::min(problem.total_power_w, capped ? mask.cap_w(link.u, link.v) : kInfinity);
+      snrs[link.user] = std::max(snrs[link.user], link.gain * most_w);
+    }
+  }
+  return kBitsPerNat * snrs.array().log1p();
+}
+
 /// One design for a constellation, as a frame of one slot.
 template <class Real>
 Drift design_fleet(const FleetOptions& options, const FleetProblem& problem, bool warm, Frame& frame) {
@@ -23,8 +38,10 @@ Drift design_fleet(const FleetOptions& options, const FleetProblem& problem, boo
     frame.uncoordinated_rates = solver.baseline().rates;
     frame.expected_rates = solver.baseline().expected_rates;
   }
-  score_frame(options.objective, problem.weights, frame);
-  return fleet_drift(optimizer_drift(options.objective), options.handover_margin_bps_hz);
+  frame.score = score_of(options.objective, problem.weights, frame.servers, frame.rates);
+  Drift drift = fleet_drift(optimizer_drift(options.objective), options.handover_margin_bps_hz);
+  if (warm) drift.ceiling = score_of(options.objective, problem.weights, frame.servers, rate_ceilings(problem));
+  return drift;
 }
 
 }  // namespace detail

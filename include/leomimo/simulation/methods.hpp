@@ -98,8 +98,13 @@ class NamedMethod {
     // With no servers to choose and no steps to climb, a fair frame finds its top again as it trades turns.
     // With no limits a cold plan costs so little that it is still worth the comparison.
     const bool limited = !now.problem.satellites.empty() && !now.problem.satellites[0].constraints.empty();
-    drift.keeps_up =
-        limited && options.objective == Objective::proportional_fair && options.modcods == Modcods::shannon;
+    const Index beams = options.max_beams.value_or(now.problem.users);
+    drift.keeps_up = limited && options.objective == Objective::proportional_fair &&
+                     options.modcods == Modcods::shannon && beams < now.problem.users;
+    // The fewer the beams, the less each depends on the others, and the further a few steps can follow a trench.
+    constexpr double kChangePerAntennaOfBeam = 0.0025;
+    drift.steady_change =
+        kChangePerAntennaOfBeam * to_real(now.problem.antennas()) / to_real(std::max<Index>(beams, 1));
     return drift;
   }
 

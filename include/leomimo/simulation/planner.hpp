@@ -17,6 +17,8 @@ struct Drift {
   bool keeps_up = false;  ///< Whether they lose nothing that adds up, as long as each instant is much like the last.
   /// How much more a cold start varies than one satellite's does, times the root of the number of users.
   double luck = 0;
+  double steady_change = 0.04;  ///< An instant is much like the last if its score has changed by less than this part.
+  double ceiling = detail::kInfinity;  ///< No plan for this instant scores more.
 };
 
 /// Any method, for one satellite or a fleet, behind one pair of calls. make_planner() makes one by name. Use one copy
@@ -70,12 +72,12 @@ inline Drift fleet_drift(const Drift& drift, double handover_margin_bps_hz) {
   return {drift.per_beam, kWorthHandovers, false, kLuckOfServers};
 }
 
-/// Writes the frame's score from its rates.
-template <class Scalar>
-void score_frame(Objective objective, const Eigen::VectorXd& weights, BasicFrame<Scalar>& frame) {
+/// The objective of the `rates` of those users who have `servers`.
+inline double score_of(Objective objective, const Eigen::VectorXd& weights, const std::vector<Index>& servers,
+                       const Eigen::VectorXd& rates) {
   Utility utility{objective};
-  utility.set_weights(weights, frame.rates.size(), users_with_servers(frame.servers));
-  frame.score = utility.score(frame.rates);
+  utility.set_weights(weights, rates.size(), users_with_servers(servers));
+  return utility.score(rates);
 }
 
 /// One design for at most one satellite, as a frame of one slot with a column for each covered user.
@@ -101,7 +103,7 @@ Drift design_single(Designer<Scalar>& designer, const FleetProblem& fleet, const
   frame.servers.assign(to_size(fleet.users), kNoServer);
   for (const Index k : covered) frame.servers[to_size(k)] = 0;
   average_rates(fleet.users, frame);
-  score_frame(designer.objective().value_or(Objective::sum_rate), fleet.weights, frame);
+  frame.score = score_of(designer.objective().value_or(Objective::sum_rate), fleet.weights, frame.servers, frame.rates);
   frame.summary = design.summary;
   if (!warm) frame.uncoordinated_rates = frame.expected_rates = frame.rates;
   if (task.limited() && designer.objective()) return optimizer_drift(*designer.objective());

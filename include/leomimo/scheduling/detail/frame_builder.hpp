@@ -34,7 +34,7 @@ class FrameBuilder {
     Frame frame = in_stretch(0, is_coupled() ? kPartForCells : 1, [&] { return plan_cells(earlier.slots); });
     const auto is_large = [](const Slot& slot) { return count(slot.users) > kMostInUplink; };
     if (is_coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large)) {
-      const bool warm = keep_beams(earlier, frame) > kLeastKept;
+      const bool warm = keep_beams(earlier, frame) > (is_smooth() ? 0 : kLeastKept);
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
       optimize(warm, frame);
       enforce(frame);
@@ -117,16 +117,20 @@ class FrameBuilder {
  private:
   static constexpr double kPartForCells = 0.2;  ///< Of the time, where the optimiser follows.
   static constexpr double kPartForDraws = 0.5;  ///< Likewise, under errors.
-  static constexpr double kLeastKept = 0.5;     ///< Of the turns. With fewer, the optimiser takes a cold start's steps.
+  static constexpr double kLeastKept = 0.5;     ///< Of the turns. With fewer, a minimum or a table starts cold.
   static constexpr double kNegligible = 1e-5;   ///< Of a user's mean rate, or under the sum rate of what it could use.
+
+  /// Whether the objective has no corners and no steps. A few steps of the optimiser then take new beams near its top.
+  [[nodiscard]] bool is_smooth() const {
+    return goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
+  }
 
   /// The first stage is nearly proportional fairness, from which a minimum converges far better. A table stays a line
   /// until the objective has hardened, since its steps would hold a beam wherever it happened to be.
   [[nodiscard]] std::vector<Stage> frame_stages(bool warm) const {
-    const bool is_smooth = goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
-    if (warm && is_smooth) return warm_stages(WarmStart::new_turns);
+    if (warm && is_smooth()) return warm_stages(WarmStart::new_turns);
     if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near_top);
-    if (is_smooth) return cold_stages();
+    if (is_smooth()) return cold_stages();
     return {{{4}, 0.07, kNearlyProportional, 1},
             {{5}, 0.09, 4, 1},
             {{6}, 0.11, 16, 1},
