@@ -31,10 +31,15 @@ TEST_CASE("warm frames under the arc keep 98 % of cold ones, in few steps where 
   const Observer observer(real_size_scenario(), india_users());
   const CircularOrbit orbit(above(20, 78, 550e3));
   BasicPass<> pass(make_planner(fair_strategy(16)));
-  for (const double time_s : {0, 1, 2}) pass.advance(observer.observe_moving({1, "", orbit.at(time_s)}));
+  const auto steps_at = [&](double time_s) {
+    return pass.advance(observer.observe_moving({1, "", orbit.at(time_s)})).summary.iterations;
+  };
+  steps_at(0);
+  double mean_steps = 0;
+  for (const double time_s : {1, 2, 3}) mean_steps += steps_at(time_s) / 3.0;
   const Frame cold = make_planner(fair_strategy(16)).solve(pass.snapshot());
   CHECK(pass.state().frame.score > 0.98 * cold.score);
-  CHECK(3 * pass.state().frame.summary.iterations < cold.summary.iterations);
+  CHECK(3 * mean_steps < cold.summary.iterations);
   const double after_a_jump = pass.advance(observer.observe_moving({1, "", orbit.at(20)})).score;
   CHECK(after_a_jump >= make_planner(fair_strategy(16)).solve(pass.snapshot()).score);
 }

@@ -23,7 +23,7 @@ struct OptimizerOptions {
 
 /// Whether the last two steps gained so much that the top is still far off.
 inline bool gains_briskly(const std::vector<double>& values) {
-  constexpr double kBrisk = 0.004;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
+  constexpr double kBrisk = 0.005;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
   return values.size() > 2 && values.back() - values[values.size() - 3] > kBrisk;
 }
 

@@ -34,7 +34,7 @@ class FrameBuilder {
     Frame frame = in_stretch(0, is_coupled() ? kPartForCells : 1, [&] { return plan_cells(earlier.slots); });
     const auto is_large = [](const Slot& slot) { return count(slot.users) > kMostInUplink; };
     if (is_coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large)) {
-      const bool warm = keep_beams(earlier, frame) > (is_smooth() ? 0 : kLeastKept);
+      const bool warm = keep_beams(earlier, frame) > kLeastKept;
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
       optimize(warm, frame);
       enforce(frame);
@@ -117,10 +117,10 @@ class FrameBuilder {
  private:
   static constexpr double kPartForCells = 0.2;  ///< Of the time, where the optimiser follows.
   static constexpr double kPartForDraws = 0.5;  ///< Likewise, under errors.
-  static constexpr double kLeastKept = 0.5;     ///< Of the turns. With fewer, a minimum or a table starts cold.
+  static constexpr double kLeastKept = 0.5;     ///< Of the turns. With fewer, the optimiser takes a cold start's steps.
   static constexpr double kNegligible = 1e-5;   ///< Of a user's mean rate, or under the sum rate of what it could use.
 
-  /// Whether the objective has no corners and no steps. A few steps of the optimiser then take new beams near its top.
+  /// Whether the objective has neither a minimum's corners nor a table's steps, which hang on each beam's power.
   [[nodiscard]] bool is_smooth() const {
     return goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
   }
@@ -211,20 +211,28 @@ class FrameBuilder {
     return slot;
   }
 
-  /// A user who keeps a turn and its server starts from its beam in the `earlier` frame. Returns their share of all.
+  /// A user who keeps its server starts from its beam in the same slot of the `earlier` frame, or if the objective
+  /// is_smooth() from that in another. Returns the share of the turns that do.
   double keep_beams(const Frame& earlier, Frame& frame) const {
+    std::vector<const std::complex<double>*> beams(servers_.size());
+    const auto note_beams = [&](const Slot& old) {
+      for (Index i = 0; i < count(old.users); ++i) {
+        const std::size_t k = to_size(old.users[to_size(i)]);
+        if (transmitters_.problem.satellites.size() == 1 || earlier.servers[k] == servers_[k])
+          beams[k] = &old.precoder(0, i);
+      }
+    };
+    for (const Slot& old : earlier.slots) note_beams(old);
     double kept = 0;
     double all = kTiny;
     for (std::size_t n = 0; n < frame.slots.size() && !earlier.slots.empty(); ++n) {
-      const Slot& old = earlier.slots[n % earlier.slots.size()];
+      if (!is_smooth()) std::fill(beams.begin(), beams.end(), nullptr);
+      note_beams(earlier.slots[n % earlier.slots.size()]);
       Slot& slot = frame.slots[n];
       for (Index i = 0; i < count(slot.users); ++i, ++all) {
-        const Index k = slot.users[to_size(i)];
-        const auto found = std::lower_bound(old.users.begin(), old.users.end(), k);
-        const bool same_server =
-            transmitters_.problem.satellites.size() == 1 || earlier.servers[to_size(k)] == servers_[to_size(k)];
-        if (found == old.users.end() || *found != k || !same_server) continue;
-        std::copy_n(&old.precoder(0, found - old.users.begin()), antennas_, &slot.precoder(0, i));
+        const std::complex<double>* const beam = beams[to_size(slot.users[to_size(i)])];
+        if (beam == nullptr) continue;
+        std::copy_n(beam, antennas_, &slot.precoder(0, i));
         ++kept;
       }
     }
