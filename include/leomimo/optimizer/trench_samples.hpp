@@ -58,7 +58,7 @@ class TrenchSampler {
       : guide_(std::move(guide)), log_weight_(std::move(log_weight)), middle_(find_middle(0, 0, around)) {}
 
   /// The one place at the trench's bottom.
-  [[nodiscard]] std::vector<Place> bottom() const { return {{middle_.along, 0, middle_.log_weight}}; }
+  [[nodiscard]] std::vector<Place> bottom() const { return {middle_}; }
 
   /// In order along each line. There are none if the grid is fine enough. Where the trench bends or ends before the
   /// next line of the grid, there are more lines between.
@@ -66,18 +66,17 @@ class TrenchSampler {
     constexpr double kLargestFall = 0.5;   // Of the log weight, within half a step along a trench that goes on.
     constexpr double kLargestBend = 0.25;  // Of its width, over a step.
     std::vector<Place> found;
-    const Sample& middle = middle_;
-    const double width = find_width(middle, 0);
+    const double width = find_width(middle_);
     if (width >= kWideEnough) return found;
-    cross(middle, width, 0, found);
-    const Sample left = find_middle(middle.along, -0.5);
-    const Sample right = find_middle(middle.along, 0.5);
+    cross(middle_, width, found);
+    const Place left = find_middle(middle_.along, -0.5);
+    const Place right = find_middle(middle_.along, 0.5);
     const bool ends = std::abs(left.log_weight - right.log_weight) > kLargestFall;
-    const bool bends = std::abs(left.along + right.along - 2 * middle.along) > kLargestBend * width;
+    const bool bends = std::abs(left.along + right.along - 2 * middle_.along) > kLargestBend * width;
     if (!ends && !bends) return found;
     for (const double aside : {-0.43, -0.29, -0.14, 0.14, 0.29, 0.43}) {
-      const Sample own = find_middle(middle.along, aside);
-      cross(own, std::min(find_width(own, aside), 1.0), aside, found);
+      const Place own = find_middle(middle_.along, aside);
+      cross(own, std::min(find_width(own), 1.0), found);
     }
     return found;
   }
@@ -86,19 +85,15 @@ class TrenchSampler {
   static constexpr double kWideEnough = 2;    ///< In grid steps. The grid samples such a trench itself.
   static constexpr double kNarrowest = 1e-3;  ///< A dish of 20,000 wavelengths makes a wider one.
 
-  struct Sample {
-    double along, log_weight;
-  };
+  [[nodiscard]] Place sample(double along, double aside) const { return {along, aside, log_weight_(along, aside)}; }
 
-  [[nodiscard]] Sample sample(double along, double aside) const { return {along, log_weight_(along, aside)}; }
-
-  [[nodiscard]] Sample find_middle(double around, double aside) const {
+  [[nodiscard]] Place find_middle(double around, double aside) const {
     return find_middle(around, aside, {guide_(around - 1, aside), guide_(around, aside), guide_(around + 1, aside)});
   }
 
   /// A guide is often a distance, and then its values at -1, 0 and 1 steps from `around` show where its V has its
   /// point.
-  [[nodiscard]] Sample find_middle(double around, double aside, const std::array<double, 3>& guides) const {
+  [[nodiscard]] Place find_middle(double around, double aside, const std::array<double, 3>& guides) const {
     constexpr int kSteps = 16;  // They place it to 5e-4 of a grid step.
     const double slope = std::max(guides[0], guides[2]) - guides[1];
     const double point = around + (guides[0] - guides[2]) / (2 * slope);
@@ -114,11 +109,11 @@ class TrenchSampler {
   }
 
   /// Within which the weight stays level.
-  [[nodiscard]] double find_width(const Sample& middle, double aside) const {
+  [[nodiscard]] double find_width(const Place& middle) const {
     constexpr double kShoulder = 0.3;  // Of the log weight, which is 1.3 dB.
     double width = kWideEnough;
-    while (width > kNarrowest && middle.log_weight - std::max(log_weight_(middle.along - width, aside),
-                                                              log_weight_(middle.along + width, aside)) >
+    while (width > kNarrowest && middle.log_weight - std::max(log_weight_(middle.along - width, middle.aside),
+                                                              log_weight_(middle.along + width, middle.aside)) >
                                      kShoulder)
       width /= 2;
     return width;
@@ -126,40 +121,40 @@ class TrenchSampler {
 
   /// Samples spread out from the middle, each twice as far as the last, until they are as far apart as the grid's and
   /// the weight has levelled off.
-  void cross(const Sample& middle, double width, double aside, std::vector<Place>& found) const {
+  void cross(const Place& middle, double width, std::vector<Place>& found) const {
     constexpr double kLongestGap = 1.5;  // In grid steps. The grid has its own samples between.
     constexpr double kFurthest = 12;     // A beam's width and a little more.
     constexpr double kGentleFall = 1;    // Of the log weight in a step, which the grid can follow.
-    std::vector<Sample> places{middle};
+    const Index first = count(found);
+    found.push_back(middle);
     for (const double side : {-1.0, 1.0}) {
-      Sample inner = middle;
+      Place inner = middle;
       for (double offset = std::min(width, kLongestGap); offset < kFurthest; offset += std::min(offset, kLongestGap)) {
-        const Sample outer = sample(middle.along + side * offset, aside);
+        const Place outer = sample(middle.along + side * offset, middle.aside);
         if (offset > 2 * std::max(width, 1.0) &&
             inner.log_weight - outer.log_weight < kGentleFall * std::abs(outer.along - inner.along))
           break;
-        split(inner, outer, aside, places);
-        places.push_back(outer);
+        split(inner, outer, found);
+        found.push_back(outer);
         inner = outer;
       }
     }
-    std::sort(places.begin(), places.end(), [](const Sample& a, const Sample& b) { return a.along < b.along; });
-    for (const auto& [along, log_weight] : places) found.push_back({along, aside, log_weight});
+    std::sort(found.begin() + first, found.end(), [](const Place& a, const Place& b) { return a.along < b.along; });
   }
 
   /// Adds samples between two for as long as the weight bulges above the line through them.
-  void split(const Sample& a, const Sample& b, double aside, std::vector<Sample>& places) const {
+  void split(const Place& a, const Place& b, std::vector<Place>& found) const {
     constexpr double kBulge = 0.2;  // Of the log weight. MaskPeaks finds what is less.
-    const Sample middle = sample((a.along + b.along) / 2, aside);
+    const Place middle = sample((a.along + b.along) / 2, a.aside);
     if (std::abs(a.along - b.along) < kNarrowest || middle.log_weight < (a.log_weight + b.log_weight) / 2 + kBulge)
       return;
-    places.push_back(middle);
-    split(a, middle, aside, places);
-    split(middle, b, aside, places);
+    found.push_back(middle);
+    split(a, middle, found);
+    split(middle, b, found);
   }
 
   Field guide_, log_weight_;
-  Sample middle_;
+  Place middle_;
 };
 
 }  // namespace leomimo::detail
