@@ -41,10 +41,14 @@ class ModeChooser {
     constexpr double kMostTries = 200;
     constexpr double kMostWork = 10'000;  // Of those, at beams squared for each. In a full slot, the steps average out.
     constexpr double kIfMinimum = 4;      // A minimum rises only when all who are at it do.
+    constexpr double kIfFine = 2;         // Small steps leave less to find.
     constexpr Index kLongest = 5;         // Times the patience.
     const double slots = to_real(count(slots_));
-    const double patience = std::min({kTriesPerTurn * turns_, kMostTries, kMostWork * std::pow(slots / turns_, 2)}) *
-                            (goal().options.objective == Objective::max_min ? kIfMinimum : 1);
+    double patience = std::min({kTriesPerTurn * turns_, kMostTries, kMostWork * std::pow(slots / turns_, 2)});
+    if (goal().options.objective == Objective::max_min) {
+      patience *= has_fine_steps() ? kIfFine : kIfMinimum;
+      if (has_fine_steps()) harden();
+    }
     const Index sweeps = std::lround(patience / slots);
     for (Index made = 0, stalled = 0; stalled < sweeps && made < kLongest * sweeps; ++made)
       stalled = sweep(true) ? 0 : stalled + 1;
@@ -75,6 +79,19 @@ class ModeChooser {
 
   [[nodiscard]] const FrameGoal& goal() const { return utility_.goal; }
 
+  /// Whether users have so many turns that one mode is a small part of a throughput, and all have some.
+  [[nodiscard]] bool has_fine_steps() const {
+    constexpr double kTurnsEach = 3;
+    return turns_ > kTurnsEach * to_real(users_.snr.size()) && best_score_ > 0;
+  }
+
+  /// Fine steps can even a minimum out further than the usual power mean asks, which gains about 1.5 %.
+  void harden() {
+    constexpr int kHardSquarings = 7;  // With more, the term of a user who has nothing would overflow.
+    std::tie(utility_.squarings, utility_.typical, record_) = std::tuple(kHardSquarings, best_score_, -kInfinity);
+    note_progress();
+  }
+
   [[nodiscard]] Eigen::VectorXd sum_throughputs(const std::vector<LoadedSlot>& slots) const {
     Eigen::VectorXd sums = Eigen::VectorXd::Zero(users_.snr.size());
     for (const LoadedSlot& slot : slots) {
@@ -89,7 +106,7 @@ class ModeChooser {
     constexpr double kCapHardness = 128;  // As the SlotUtility's.
     means_ = (utility_.elsewhere.array() > kRounding).select(utility_.elsewhere / to_real(count(slots_)), 0);
     return goal().utility.smooth(
-        means_, goal().options.objective == Objective::max_min ? 1 << kSquarings : kCapHardness, slopes_);
+        means_, goal().options.objective == Objective::max_min ? 1 << utility_.squarings : kCapHardness, slopes_);
   }
 
   /// Keeps the slots if they are the best so far. True if their value is clearly the highest so far.
