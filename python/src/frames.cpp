@@ -5,6 +5,21 @@ namespace {
 
 using Progress = std::function<void(double)>;
 
+/// Lends a listener to a planner or a pass for one call. One that stayed could hold its owner alive.
+template <class Owner>
+class Listening {
+ public:
+  Listening(Owner& owner, const Progress& listener) : owner_(owner) { owner.on_progress(listener); }
+  Listening(const Listening&) = delete;
+  Listening& operator=(const Listening&) = delete;
+  ~Listening() { owner_.on_progress(nullptr); }
+
+  Owner* operator->() const { return &owner_; }
+
+ private:
+  Owner& owner_;
+};
+
 void bind_frame(nb::module_& m) {
   frozen<Slot>(m, "Slot", "One of a frame's equal parts of the time.",
                field("users", &Slot::users, "Whose beam each column is, in rising order."),
@@ -140,8 +155,7 @@ void bind_planner(nb::module_& m) {
   expose_method(
       planner, "solve",
       [](AnyPlanner* self, const FleetSnapshot& now, const Progress& listener) {
-        const detail::ProgressScope told(listener);
-        return self->with([&](auto& own) { return own.solve(now); });
+        return self->with([&](auto& own) { return Listening(own, listener)->solve(now); });
       },
       "snapshot"_a, progress, "From a cold start. `progress` often hears what part is done, from 0 to 1.");
 
@@ -168,8 +182,7 @@ void bind_planner(nb::module_& m) {
   expose_method(
       pass, "advance",
       [](AnyPass* self, const FleetSnapshot& now, const Progress& listener) {
-        const detail::ProgressScope told(listener);
-        return self->with([&](auto& own) { return own.advance(now); });
+        return self->with([&](auto& own) { return Listening(own, listener)->advance(now); });
       },
       "snapshot"_a, progress, "Plans for the next instant. `progress` is as Planner.solve's.");
 

@@ -33,6 +33,9 @@ def test_a_planner_and_a_pass_tell_their_progress():
         heard = []
         assert plan(now, progress=heard.append).score > 0
         assert heard == sorted(heard) and 0 <= heard[0] < heard[-1] <= 1
+        told = len(heard)
+        plan(now)
+        assert len(heard) == told
 
 
 def test_a_planner_with_demands_writes_the_tools_files(tool, tmp_path):

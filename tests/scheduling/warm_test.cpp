@@ -92,6 +92,24 @@ TEST_CASE("an instant of a pass samples each mask once, for its warm start and i
   CHECK((in_one_plan > 0 && samplings == 2 * in_one_plan));
 }
 
+TEST_CASE("a pass tells one rising progress for an instant's warm start and its cold one", "[pass]") {
+  Strategy strategy{"max-min"};
+  strategy.slots = 2;
+  const FleetSnapshot now = over("Madrid", real_size_scenario(4), 0);
+  std::vector<double> heard;
+  const auto listener = [&](double part) { heard.push_back(part); };
+  Planner<> planner = make_planner(strategy);
+  planner.on_progress(listener);
+  planner.solve(now);
+  const std::size_t in_one_plan = std::exchange(heard, {}).size();
+  BasicPass<> pass(make_planner(strategy));
+  pass.advance(now);
+  pass.on_progress(listener);
+  pass.advance(now);
+  CHECK((in_one_plan > 2 && heard.size() > in_one_plan));
+  CHECK((std::is_sorted(heard.begin(), heard.end()) && heard.back() <= 1));
+}
+
 TEST_CASE("with a handover margin, a fleet still hands over the users whom the arc's trench reaches", "[pass]") {
   Strategy strategy{"proportional-fair"};
   if (GENERATE(false, true)) strategy.slots = 2;

@@ -34,9 +34,13 @@ class BasicPass {
   /// See make_planner().
   explicit BasicPass(Planner<Scalar> planner) : planner_(std::move(planner)) {}
 
+  /// As Planner::on_progress, but the part never falls within an instant, however many plans that takes.
+  void on_progress(std::function<void(double)> listener) { listener_ = std::move(listener); }
+
   /// Plans for the next instant. Its satellites are matched with the last one's by their numbers.
   const BasicFrame<Scalar>& advance(FleetSnapshot now) {
     validate(now);
+    const detail::ProgressScope progress(listener_);
     const detail::SharedLimits shared(now.problem);
     PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
     const std::optional<double> moved_beams = carry_over(now, next.frame);
@@ -213,6 +217,7 @@ class BasicPass {
   }
 
   Planner<Scalar> planner_;
+  std::function<void(double)> listener_;
   FleetSnapshot snapshot_;
   PassState<Scalar> state_, next_;
 };

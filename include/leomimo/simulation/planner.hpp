@@ -2,6 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
+#include <leomimo/core/progress.hpp>
 #include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/detail/uplink/downlink.hpp>
 #include <leomimo/scheduling/frame.hpp>
@@ -32,9 +33,13 @@ class Planner {
   /// For a method of one's own.
   explicit Planner(Run run) : run_(std::move(run)) {}
 
+  /// See FramePlanner::on_progress. A Strategy's own listener comes first.
+  void on_progress(std::function<void(double)> listener) { listener_ = std::move(listener); }
+
   /// From a cold start.
   BasicFrame<Scalar> solve(const FleetSnapshot& now) {
     detail::validate_snapshot(now);
+    const detail::ProgressScope progress(listener_);
     BasicFrame<Scalar> frame;
     run_(now, false, frame);
     return frame;
@@ -43,6 +48,7 @@ class Planner {
   /// From `frame`, whose servers must count the satellites of `now`. One with no slots makes it a cold start.
   Drift refine(const FleetSnapshot& now, BasicFrame<Scalar>& frame) {
     detail::validate_snapshot(now);
+    const detail::ProgressScope progress(listener_);
     if (frame.slots.empty()) return run_(now, false, frame = {});
     detail::require(detail::count(frame.servers) == now.problem.users, "the frame has ", frame.servers.size(),
                     " servers for ", now.problem.users, " users");
@@ -52,6 +58,7 @@ class Planner {
 
  private:
   Run run_;
+  std::function<void(double)> listener_;
 };
 
 namespace detail {
