@@ -47,7 +47,7 @@ class BasicPass {
     if (moved_beams) {
       const std::vector<Link*> barred = ways_back(now, next.frame.servers);
       const Drift drift = refine_without(barred, now, next.frame);
-      const bool may_trail = drift.per_beam > 0 && !(drift.keeps_up && is_steady(drift, *moved_beams, next.frame));
+      const bool may_trail = drift.per_beam > 0 && !is_steady(drift, *moved_beams, next.frame);
       if (may_trail && !spend_slack(drift, *moved_beams, next) && next.frame.score < kPromise * drift.ceiling)
         compare_with_cold(barred, now, drift, next);
     } else {

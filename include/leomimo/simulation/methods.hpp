@@ -99,12 +99,11 @@ class NamedMethod {
     // With no limits a cold plan costs so little that it is still worth the comparison.
     const bool limited = !now.problem.satellites.empty() && !now.problem.satellites[0].constraints.empty();
     const Index beams = options.max_beams.value_or(now.problem.users);
-    drift.keeps_up = limited && options.objective == Objective::proportional_fair &&
-                     options.modcods == Modcods::shannon && beams < now.problem.users;
+    const bool keeps_up = limited && options.objective == Objective::proportional_fair &&
+                          options.modcods == Modcods::shannon && beams < now.problem.users;
     // The fewer the beams, the less each depends on the others, and the further a few steps can follow a trench.
     constexpr double kChangePerAntennaOfBeam = 0.0025;
-    drift.steady_change =
-        kChangePerAntennaOfBeam * to_real(now.problem.antennas()) / to_real(std::max<Index>(beams, 1));
+    if (keeps_up) drift.steady_change = kChangePerAntennaOfBeam * to_real(now.problem.antennas()) / to_real(beams);
     return drift;
   }
 

@@ -13,12 +13,12 @@ namespace leomimo {
 
 /// How a method's warm starts fall behind its cold one. BasicPass compares the two by it.
 struct Drift {
-  double per_beam = 0;    ///< The part of the objective that they may lose as users move by a beam width. 0 is never.
-  double tolerated = 0;   ///< How far they may trail before a cold design is worth the handovers that it brings.
-  bool keeps_up = false;  ///< Whether they lose nothing that adds up, as long as each instant is much like the last.
+  double per_beam = 0;   ///< The part of the objective that they may lose as users move by a beam width. 0 is never.
+  double tolerated = 0;  ///< How far they may trail before a cold design is worth the handovers that it brings.
   /// How much more a cold start varies than one satellite's does, times the root of the number of users.
   double luck = 0;
-  double steady_change = 0.04;  ///< An instant is much like the last if its score has changed by less than this part.
+  /// They lose nothing that adds up while the score changes by less than this part from one instant to the next.
+  double steady_change = 0;
   double ceiling = detail::kInfinity;  ///< No plan for this instant scores more.
 };
 
@@ -76,7 +76,7 @@ inline Drift fleet_drift(const Drift& drift, double handover_margin_bps_hz) {
   constexpr double kWorthHandovers = 0.017;
   constexpr double kLuckOfServers = 0.05;
   if (handover_margin_bps_hz > 0) return {};  // The user has chosen fewer handovers over rate.
-  return {drift.per_beam, kWorthHandovers, false, kLuckOfServers};
+  return {drift.per_beam, kWorthHandovers, kLuckOfServers};
 }
 
 /// The objective of the `rates` of those users who have `servers`.
