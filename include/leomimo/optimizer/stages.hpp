@@ -30,7 +30,7 @@ inline std::vector<Stage> cold_stages(double part = 1) {
 enum class WarmStart {
   near_top,   ///< It takes an eighth of a cold start's steps.
   misshapen,  ///< The beams have followed their users, and so moved their nulls off a trench.
-  new_turns,  ///< In a frame, the beams of the turns that have changed hands are new.
+  new_turns,  ///< In a frame, a turn that has changed hands has a beam that was shaped for other neighbours.
 };
 
 inline std::vector<Stage> warm_stages(WarmStart start) {

@@ -40,7 +40,8 @@ Drift design_fleet(const FleetOptions& options, const FleetProblem& problem, boo
   }
   frame.score = score_of(options.objective, problem.weights, frame.servers, frame.rates);
   Drift drift = fleet_drift(optimizer_drift(options.objective), options.handover_margin_bps_hz);
-  if (warm) drift.ceiling = score_of(options.objective, problem.weights, frame.servers, rate_ceilings(problem));
+  if (warm && drift.per_beam > 0)
+    drift.ceiling = score_of(options.objective, problem.weights, frame.servers, rate_ceilings(problem));
   return drift;
 }
 

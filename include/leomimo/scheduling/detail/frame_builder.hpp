@@ -222,7 +222,7 @@ class FrameBuilder {
           beams[k] = &old.precoder(0, i);
       }
     };
-    for (const Slot& old : earlier.slots) note_beams(old);
+    if (is_smooth()) std::for_each(earlier.slots.begin(), earlier.slots.end(), note_beams);
     double kept = 0;
     double all = kTiny;
     for (std::size_t n = 0; n < frame.slots.size() && !earlier.slots.empty(); ++n) {
