@@ -131,15 +131,20 @@ class FrameBuilder {
     if (warm && is_smooth()) return warm_stages(WarmStart::new_turns);
     if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near_top);
     if (is_smooth()) return cold_stages();
-    return {{{4}, 0.07, kNearlyProportional, 1},
-            {{5}, 0.09, 4, 1},
-            {{6}, 0.11, 16, 1},
-            {{6}, 0.11, 16, 2},
-            {{7}, 0.11, 32, 4},
-            {{7}, 0.11, 32, 12},
-            {{8}, 0.12, 64, 32},
-            {{9}, 0.14, 64, 80},
-            {{10}, 0.14, 256, kSteepest}};
+    std::vector<Stage> stages{{{4}, 0.07, kNearlyProportional, 1},
+                              {{5}, 0.09, 4, 1},
+                              {{6}, 0.11, 16, 1},
+                              {{6}, 0.11, 16, 2},
+                              {{7}, 0.11, 32, 4},
+                              {{7}, 0.11, 32, 12},
+                              {{8}, 0.12, 64, 32},
+                              {{9}, 0.14, 64, 80},
+                              {{10}, 0.14, 256, kSteepest}};
+    constexpr double kIfSteppedMinimum = 2;  // It is the slowest of all to converge, and gains 3 to 4 % by these steps.
+    if (goal_.options.objective == Objective::max_min && !goal_.table.steps().empty()) {
+      for (Stage& stage : stages) stage.part *= kIfSteppedMinimum;
+    }
+    return stages;
   }
 
   [[nodiscard]] bool is_worth_sending(const Frame& frame, Index k, double rate, double negligible) const {
