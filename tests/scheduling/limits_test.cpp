@@ -185,3 +185,19 @@ TEST_CASE("satellites with rate to spare silence no slot of a fleet that shares 
   CHECK(worth_beside(now, Objective::max_min, least, fair) > worth_beside(now, Objective::max_min, fair, least));
   for (const Slot& slot : least.slots) CHECK(slot.users.size() > 4);
 }
+
+TEST_CASE("no user is served by a satellite that cannot bring it to the lowest mode", "[properties]") {
+  // The flux limit leaves each link the same estimate, just above that mode. The arc takes 6 dB more from one of them.
+  const Mix mix = draw_mix(192);
+  REQUIRE((mix.fleet && mix.scenario.flux_limit && mix.scenario.gso_limit));
+  const FleetSnapshot now = mix.at(0);
+  const Frame frame = mix.plan("max-min");
+  for (Index k = 0; k < now.problem.users; ++k) {
+    const Index s = frame.servers[to_size(k)];
+    const Problem alone = detail::problem_along(now.problem, {detail::find_link(now.problem, s, k)});
+    const Design<double> best =
+        ConstrainedSolver<double>().solve(alone, now.problem.satellites[to_size(s)].constraints);
+    CHECK(throughput_bps_hz(best.rates[0], now.table) > 0);
+  }
+  CHECK(frame_throughputs(frame, now.table).minCoeff() > 0);
+}

@@ -6,47 +6,87 @@
 
 namespace leomimo::detail {
 
-/// The users who cannot reach the lowest mode of `table` along any of their `choices`, which they then lose. Where a
-/// user can, its estimate along the satellite that showed it is raised to match, and it loses the doubtful choices.
+/// Which satellites can bring a user to a table's lowest mode. An Allowance tells where it is far above that mode, and
+/// elsewhere the BestBeam does.
+template <class Real>
+class Reach {
+ public:
+  /// `transmitters` must outlive it, and `table` must have modes.
+  Reach(FleetTransmitters<Real>& transmitters, const Staircase& table)
+      : transmitters_(transmitters),
+        needed_((std::exp2(table.steps().front().rate) - 1) / (transmitters.erring() ? kLeftByDraws : 1)),
+        beams_(transmitters.problem.satellites.size()) {}
+
+  /// Drops those of one user's `choices` that miss the mode, or hardly reach it where another does better. If none is
+  /// left, it returns how near the best came.
+  std::optional<UnreachableUser> sift(std::vector<Choice>& choices) {
+    std::vector<Choice*> ranked;
+    ranked.reserve(choices.size());
+    for (Choice& choice : choices) ranked.push_back(&choice);
+    std::stable_sort(ranked.begin(), ranked.end(),
+                     [&](const Choice* a, const Choice* b) { return estimate(*a) > estimate(*b); });
+    UnreachableUser nearest{choices.front().link->user, 0, Limit::total_power, -kInfinity};
+    double best = 0;
+    for (Choice* const choice : ranked) {
+      const bool reached = best >= needed_;
+      if (reached && estimate(*choice) < least_beside(best)) break;
+      if (estimate(*choice) < (reached ? kSafe : kBeyondDoubt) * needed_) {
+        const auto [snr, limit] = measure(*choice);
+        if (to_db(snr) >= nearest.snr_db) nearest = {nearest.user, choice->satellite, limit, to_db(snr)};
+      }
+      best = std::max(best, estimate(*choice));
+    }
+    drop_choices(choices, [&](const Choice& choice) { return estimate(choice) < least_beside(best); });
+    return choices.empty() ? std::optional(nearest) : std::nullopt;
+  }
+
+ private:
+  static constexpr double kBeyondDoubt =
+      10;                             ///< Times the threshold. An Allowance is never that far above the best beam.
+  static constexpr double kSafe = 3;  ///< Likewise. A beam below it may miss the mode once it has neighbours.
+  /// Of the best beam's SNR under errors. Its pointing wanders, and it must keep the limits together with other slots.
+  static constexpr double kLeftByDraws = 0.85;
+
+  /// Of the SNR, with the whole power.
+  [[nodiscard]] double estimate(const Choice& own) const {
+    return own.link->gain * transmitters_.norm(own.link->user) *
+           own.allowed.signal_w(transmitters_.problem.total_power_w);
+  }
+
+  /// The least estimate of a choice that stays, beside the user's `best`.
+  [[nodiscard]] double least_beside(double best) const {
+    constexpr double kNearlyBest = 0.8;
+    return std::clamp(kNearlyBest * best, needed_, kSafe * needed_);
+  }
+
+  /// It also puts the estimate on the right side of the threshold: at 0, or at least at what was found.
+  typename BestBeam<Real>::Result measure(Choice& choice) {
+    constexpr double kRounding = 1 + 1e-12;
+    InterruptCheck::poll();
+    std::optional<BestBeam<Real>>& beam = beams_[to_size(choice.satellite)];
+    if (!beam) beam.emplace(transmitters_.limits(to_size(choice.satellite)));
+    const typename BestBeam<Real>::Result found = beam->decide(transmitters_.along({choice.link}), needed_);
+    choice.allowed.kept *= found.snr < needed_ ? 0 : std::max(kRounding * found.snr / estimate(choice), 1.0);
+    return found;
+  }
+
+  FleetTransmitters<Real>& transmitters_;
+  double needed_;                                     ///< The lowest mode's SNR.
+  std::vector<std::optional<BestBeam<Real>>> beams_;  ///< Of each satellite.
+};
+
+/// The users who cannot reach the lowest mode of `table` along any of their `choices`. See Reach::sift for what becomes
+/// of those.
 template <class Real>
 std::vector<UnreachableUser> drop_unreachable(FleetTransmitters<Real>& transmitters, const Staircase& table,
                                               Choices& choices) {
-  constexpr double kBeyondDoubt = 10;  // Times the threshold. An Allowance is never that far above the best beam.
-  constexpr double kSafe = 3;          // Likewise. A beam below it may miss the mode once it has neighbours.
-  constexpr double kNearlyBest = 0.8;  // Of the user's best estimate. Such a choice stays, safe or not.
-  // Of the best beam's SNR under errors. Its pointing wanders, and it must keep the limits together with other slots.
-  constexpr double kLeftByDraws = 0.85;
   std::vector<UnreachableUser> found;
   if (table.steps().empty()) return found;
   const ProgressScope unreported(0, 0);
-  const double needed = (std::exp2(table.steps().front().rate) - 1) / (transmitters.erring() ? kLeftByDraws : 1);
-  const double power_w = transmitters.problem.total_power_w;
-  const auto estimate = [&](const Choice& own) {
-    return own.link->gain * transmitters.norm(own.link->user) * own.allowed.signal_w(power_w);
-  };
-  std::vector<std::optional<BestBeam<Real>>> beams(transmitters.problem.satellites.size());
+  Reach<Real> reach(transmitters, table);
   for (std::vector<Choice>& own : choices) {
-    std::vector<Choice*> ranked;
-    ranked.reserve(own.size());
-    for (Choice& choice : own) ranked.push_back(&choice);
-    std::stable_sort(ranked.begin(), ranked.end(),
-                     [&](const Choice* a, const Choice* b) { return estimate(*a) > estimate(*b); });
     if (own.empty()) continue;
-    const bool sure = estimate(*ranked[0]) >= kBeyondDoubt * needed;
-    UnreachableUser best{own[0].link->user, 0, Limit::total_power, sure ? kInfinity : -kInfinity};
-    for (std::size_t i = 0; i < ranked.size() && best.snr_db < to_db(needed); ++i) {
-      InterruptCheck::poll();
-      Choice& choice = *ranked[i];
-      std::optional<BestBeam<Real>>& beam = beams[to_size(choice.satellite)];
-      if (!beam) beam.emplace(transmitters.limits(to_size(choice.satellite)));
-      const auto [snr, limit] = beam->decide(transmitters.along({choice.link}), needed);
-      if (to_db(snr) >= best.snr_db) best = {best.user, choice.satellite, limit, to_db(snr)};
-      if (snr >= needed && snr > estimate(choice)) choice.allowed.kept *= snr / estimate(choice);
-    }
-    double least = 0;
-    for (const Choice& choice : own) least = std::clamp(kNearlyBest * estimate(choice), least, kSafe * needed);
-    if (best.snr_db < to_db(needed)) std::tie(found.emplace_back(), least) = std::pair(best, kInfinity);
-    drop_choices(own, [&](const Choice& choice) { return estimate(choice) < least; });
+    if (const std::optional<UnreachableUser> missed = reach.sift(own)) found.push_back(*missed);
   }
   return found;
 }
