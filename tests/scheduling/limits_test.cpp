@@ -1,5 +1,7 @@
 // Plans that must see their limits.
 
+#include <leomimo/simulation/score.hpp>
+
 #include "support/mixes.hpp"
 
 namespace {
@@ -200,4 +202,18 @@ TEST_CASE("no user is served by a satellite that cannot bring it to the lowest m
     CHECK(throughput_bps_hz(best.rates[0], now.table) > 0);
   }
   CHECK(frame_throughputs(frame, now.table).minCoeff() > 0);
+}
+
+TEST_CASE("a fair frame that cannot serve everyone still serves more users than the sum rate does", "[properties]") {
+  const Mix mix = draw_mix(GENERATE(24, 148, 156));
+  const ModcodTable table = mix.at(0).table;
+  const auto served = [&](const Frame& frame) { return (frame_throughputs(frame, table).array() > 0).count(); };
+  const Index by_sum = served(mix.plan("sum-rate"));
+  for (const char* objective : {"proportional-fair", "max-min"}) {
+    CAPTURE(objective);
+    const Frame fair = mix.plan(objective);
+    CHECK(served(fair) > by_sum);
+    CHECK(fair.score == 0);  // These frames are too short for their crowds.
+    CHECK(score_beams(mix.at(0), fair, {Breaches::keep, Objective::proportional_fair}).frame.score == 0);
+  }
 }

@@ -16,6 +16,7 @@ struct Utility {
   Objective objective = Objective::sum_rate;
   std::vector<double> weights{};  ///< 0 leaves a user out. For max-min they may guess at the multipliers, to go faster.
   Eigen::VectorXd demands{};      ///< In bit/s/Hz, and positive where there is a weight. Empty if there are none.
+  double lowest_step = 0;         ///< Of a counted rate under a table, if smooth() may give up users who miss it.
 
   /// Counts only `counted` of the users. Their `own` weights may be empty, which means 1.
   void set_weights(const Eigen::VectorXd& own, Index users, const std::vector<Index>& counted) {
@@ -23,7 +24,15 @@ struct Utility {
     for (const Index k : counted) weights[to_size(k)] = objective == Objective::max_min || own.size() == 0 ? 1 : own[k];
   }
 
-  /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum.
+  /// Whether the objective is fair, and yet a user who counts has no rate. It is then 0.
+  [[nodiscard]] bool starves_someone(const Eigen::VectorXd& rates) const {
+    bool starves = false;
+    for_each_counted([&](Index k, double /*weight*/) { starves = starves || rates[k] == 0; });
+    return starves && objective != Objective::sum_rate;
+  }
+
+  /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum. A geometric mean that
+  /// starves_someone() stays a little above 0, so that a search can still tell how many it starves.
   [[nodiscard]] double score(const Eigen::VectorXd& rates) const {
     double total_weight = 0;
     double sum = 0;
@@ -40,21 +49,28 @@ struct Utility {
 
   /// What an optimiser maximises in its place, with its `slopes` in the rates. It is the logarithm of a mean rate, so
   /// that a change in it is a relative one. The minimum becomes the power mean with the exponent -`hardness`.
+  ///
+  /// Where not all can have the `lowest_step`, a fair objective would leave them all just short of it, with nothing.
+  /// So a shortfall below it counts only by its logarithm, and only down to a floor. That gives up the few who are the
+  /// hardest to serve, and serves the rest.
   double smooth(const Eigen::VectorXd& rates, double hardness, Eigen::VectorXd& slopes) const {
+    constexpr double kFloor = 1e-3;  // Of that step. From 1e-2 to 1e-5 does alike.
+    const double floor = kFloor * lowest_step + kTiny;
     double total_weight = 0;
     double least = kInfinity;
     for_each_counted([&](Index k, double weight) {
       total_weight += weight;
-      if (objective == Objective::max_min) least = std::min(least, counted(k, rates[k]) + kTiny);
+      if (objective == Objective::max_min) least = std::min(least, std::max(counted(k, rates[k]) + floor, lowest_step));
     });
     slopes.setZero(rates.size());
     double sum = 0;
     for_each_counted([&](Index k, double weight) {
       const auto [value, slope] = soft_counted(k, rates[k], hardness);
-      const double rate = value + kTiny;
+      const double rate = value + floor;
       double term = weight / total_weight;
       if (objective == Objective::sum_rate) term *= rate;
-      if (objective == Objective::max_min) term *= std::pow(least / rate, hardness);
+      if (objective == Objective::max_min && rate < lowest_step) sum += term * hardness * std::log(least / rate);
+      if (objective == Objective::max_min && rate >= lowest_step) term *= std::pow(least / rate, hardness);
       sum += objective == Objective::proportional_fair ? term * std::log(rate) : term;
       slopes[k] = term / rate * slope;
     });

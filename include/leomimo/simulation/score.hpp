@@ -230,7 +230,8 @@ ScoredBeams score_beams(const FleetSnapshot& now, const Frame& beams, const Scor
   counted.erase(std::remove_if(counted.begin(), counted.end(), wants_nothing), counted.end());
   detail::Utility utility{options.objective, {}, now.demands_bps_hz};
   utility.set_weights(problem.weights, problem.users, counted);
-  frame.score = utility.score(frame.scheduled ? frame_throughputs(frame, now.table) : frame.rates);
+  const Eigen::VectorXd carried = frame.scheduled ? frame_throughputs(frame, now.table) : frame.rates;
+  frame.score = utility.starves_someone(carried) ? 0 : utility.score(carried);
 
   ScoredBeams scored{std::move(frame), {}};
   for (const auto& [limit, breach] : judge.worst) scored.breaches.push_back(breach);

@@ -38,6 +38,10 @@ class FrameBuilder {
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
       optimize(warm, frame);
       enforce(frame);
+      if (goal_.starves_someone(frame)) {  // The objective is then 0 for any beams, so they serve as many as they can.
+        optimize(false, frame, goal_.lowest_step());
+        enforce(frame);
+      }
     }
     in_stretch(1 - kPartForDraws, 1, [&] { finish(frame); });
     return frame;
@@ -245,11 +249,13 @@ class FrameBuilder {
   }
 
   /// The optimiser, with a transmitter for each satellite in each slot. A site's limit holds in each slot apart.
-  void optimize(bool warm, Frame& frame) {
+  /// See Utility for the `lowest_step`.
+  void optimize(bool warm, Frame& frame, double lowest_step = 0) {
     constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
     const typename ConstrainedSolver<Real>::Options usual;
     Receivers receivers = goal_.receivers(frame.slots);
     if (receivers.users.empty()) return;
+    receivers.utility.lowest_step = lowest_step;
     Eigen::MatrixXcd beams(antennas_, receivers.size());
     std::vector<TransmitterSpec> specs;
     Index first = 0;

@@ -65,10 +65,21 @@ struct FrameGoal {
     return made;
   }
 
+  /// Whether the objective is fair, and yet its table gives nothing to a user who counts.
+  [[nodiscard]] bool starves_someone(const Frame& frame) const {
+    return !table.steps().empty() && utility.starves_someone(frame_throughputs(frame, options.table()));
+  }
+
+  /// What one turn of the table's lowest mode counts in a fair objective, for the user with the largest demand.
+  [[nodiscard]] double lowest_step() const {
+    const double demand = utility.demands.size() > 0 ? utility.demands.maxCoeff() : 1;
+    return table.steps().front().throughput / to_real(options.slots) / demand;
+  }
+
   /// Writes the frame's rates, its score and its sum rate from its slots.
   void score(Frame& frame) const {
     average_rates(users(), frame);
-    frame.score = utility.score(frame_throughputs(frame, options.table()));
+    frame.score = starves_someone(frame) ? 0 : utility.score(frame_throughputs(frame, options.table()));
   }
 
   /// Refuses a frame with `all_beams` in each slot that would not fit in memory.
