@@ -5,6 +5,7 @@ source "$(dirname "$0")/../cmake/setup.sh"
 
 need ccache catch2 python3-numpy python3-torch libopenmpi-dev openmpi-bin git pkg-config dpkg-dev file
 if command -v ccache >/dev/null; then  # pip builds the solvers again, with the same arguments.
+  export CXX=${CXX:-c++}  # It would call the compiler by another name, and so miss the cache.
   export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR=${CCACHE_DIR:-$PWD/build/ccache} CMAKE_ARGS="$*"
 fi
 cmake --preset default --log-level=WARNING "$@"
