@@ -2,6 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
+#include <leomimo/fleet/detail/shared_limits.hpp>
 #include <leomimo/simulation/planner.hpp>
 #include <map>
 
