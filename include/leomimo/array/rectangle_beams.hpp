@@ -14,12 +14,9 @@ class RectangleBeams {
 
   explicit RectangleBeams(const PlanarArray& array) : array_(array), nodes_(array.rectangle().size()) {
     const double scale = std::sqrt(to_real(nodes_) / to_real(array.size()));  // The rectangle's responses are shorter.
-    for (Index parts = array.parts(); parts <= 2; ++parts) {
-      if (array.is_tapered()) {
-        tapered_[to_size(parts - 1)] = {array, parts, scale};
-      } else if (!is_identity(parts)) {
-        on_lattice_[to_size(parts - 1)] = {array, parts, scale};
-      }
+    if (array.is_tapered()) tapered_ = {array, scale};
+    for (Index parts = array.parts(); parts <= 2 && !array.is_tapered(); ++parts) {
+      if (!is_identity(parts)) on_lattice_[to_size(parts - 1)] = {array, parts, scale};
     }
   }
 
@@ -31,8 +28,7 @@ class RectangleBeams {
     if (is_identity(parts)) return visit(0, beam);
     Padded<T>& folded = scratch().folded;
     plain::clear(nodes_ + 1, parts, folded);
-    array_.is_tapered() ? tapered_[to_size(parts - 1)].fold(beam, folded)
-                        : on_lattice_[to_size(parts - 1)].fold(beam, folded);
+    array_.is_tapered() ? tapered_.fold(beam, folded) : on_lattice_[to_size(parts - 1)].fold(beam, folded);
     for (Index part = 0; part < parts; ++part) visit(part, std::as_const(folded).col(part));
   }
 
@@ -43,7 +39,7 @@ class RectangleBeams {
     Padded<T>& folded = scratch().sums;
     plain::clear(nodes_ + 1, parts, folded);
     for (Index part = 0; part < parts; ++part) add(part, folded.col(part));
-    array_.is_tapered() ? tapered_[to_size(parts - 1)].add_unfolded(folded, beam)
+    array_.is_tapered() ? tapered_.add_unfolded(folded, beam)
                         : on_lattice_[to_size(parts - 1)].add_unfolded(folded, beam);
   }
 
@@ -61,7 +57,7 @@ class RectangleBeams {
   PlanarArray array_;
   Index nodes_ = 0;
   std::array<LatticePlacement<T>, 2> on_lattice_;  ///< For folded beams, and for complex ones.
-  std::array<TaperedPlacement<T>, 2> tapered_;     ///< Likewise.
+  TaperedPlacement<T> tapered_;
 };
 
 }  // namespace leomimo::detail

@@ -11,28 +11,29 @@ class TaperedPlacement {
  public:
   TaperedPlacement() = default;
 
-  /// For beams of so many `parts`. Each weight counts `scale` times.
-  TaperedPlacement(PlanarArray array, Index parts, double scale)
-      : array_(std::move(array)), parts_(parts), nodes_(array_.rectangle().size()) {
+  /// Each weight counts `scale` times.
+  TaperedPlacement(PlanarArray array, double scale) : array_(std::move(array)), nodes_(array_.rectangle().size()) {
     write_taps(scale);
-    list_stencils();
+    for (Index parts = array_.parts(); parts <= 2; ++parts) list_stencils(parts);
   }
 
-  /// A folded beam has half of its weights, times sqrt 2. Folding on the grid brings the other half.
+  /// Onto `folded`, which has a column for each part. A folded beam has half of its weights, times sqrt 2. Folding on
+  /// the grid brings the other half.
   void fold(const T* beam, Padded<T>& folded) const {
+    const Index parts = folded.cols();
     Padded<T>& grid = cleared_grid();
-    const Index last = parts_ * array_.size() - 1;
+    const Index last = parts * array_.size() - 1;
     std::vector<T>& weights = scratch().weights;
     weights.resize(to_size(last + 2));
     T* next = weights.data();
-    for (const Index row : rows_) {
+    for (const Index row : rows_[to_size(parts - 1)]) {
       *next++ = row == last ? kHalfRoot * beam[row] : beam[row];
       *next++ = row == last ? 0 : beam[row + 1];
     }
-    kernels<T>().scatter(weights.data(), stencils(), grid);
+    kernels<T>().scatter(weights.data(), stencils(parts), grid);
     T* const first = folded.col(0);
-    T* const second = folded.col(parts_ - 1);
-    const T factor = parts_ == 1 ? 1 : kHalfRoot;
+    T* const second = folded.col(parts - 1);
+    const T factor = parts == 1 ? 1 : kHalfRoot;
     for_each_pair(grid, [&](const T* own, const T* mirror, Index row) {
       second[row] = factor * (own[1] + mirror[1]);
       second[row + 1] = factor * (mirror[0] - own[0]);
@@ -44,24 +45,25 @@ class TaperedPlacement {
 
   /// The transpose, added to `beam`. It spoils `folded`.
   void add_unfolded(Padded<T>& folded, T* beam) const {
+    const Index parts = folded.cols();
     if (nodes_ % 2 == 1) folded.view().row(nodes_ - 1) *= kHalfRoot;
     Padded<T>& grid = cleared_grid();
     const T* const first = folded.col(0);
-    const T* const second = folded.col(parts_ - 1);
-    const T factor = parts_ == 1 ? 1 : kHalfRoot;
-    const T other = parts_ == 1 ? 0 : kHalfRoot;
+    const T* const second = folded.col(parts - 1);
+    const T factor = parts == 1 ? 1 : kHalfRoot;
+    const T other = parts == 1 ? 0 : kHalfRoot;
     for_each_pair(grid, [&](T* own, T* mirror, Index row) {
       own[0] += factor * first[row] - other * second[row + 1];
       own[1] += other * second[row] + factor * first[row + 1];
       mirror[0] += factor * first[row] + other * second[row + 1];
       mirror[1] += other * second[row] - factor * first[row + 1];
     });
-    const Index last = parts_ * array_.size() - 1;
+    const Index last = parts * array_.size() - 1;
     std::vector<T>& weights = scratch().weights;
     weights.resize(to_size(last + 2));
-    kernels<T>().gather(grid, stencils(), weights.data());
+    kernels<T>().gather(grid, stencils(parts), weights.data());
     const T* next = weights.data();
-    for (const Index row : rows_) {
+    for (const Index row : rows_[to_size(parts - 1)]) {
       beam[row] += row == last ? kHalfRoot * next[0] : next[0];
       if (row < last) beam[row + 1] += next[1];
       next += 2;
@@ -94,10 +96,10 @@ class TaperedPlacement {
 
   /// Stencils that overlap wait for each other's stores. So the list leaps through the elements, from one end of the
   /// array to the other.
-  void list_stencils() {
+  void list_stencils(Index parts) {
     constexpr Index kLeaps = 8;
     const auto& [x, y] = array_.virtual_rectangle()->axes;
-    const BeamLayout layout = array_.layout(parts_);
+    const BeamLayout layout = array_.layout(parts);
     std::vector<std::pair<Index, Index>> corners;
     for (Index i = 0; 2 * i < layout.rows(); ++i) {
       const std::size_t m = to_size(layout.element(i));
@@ -109,8 +111,8 @@ class TaperedPlacement {
       for (Index n = start; n < count(corners); n += leap) {
         const auto [corner, i] = corners[to_size(n)];
         const auto m = static_cast<int>(layout.element(i));
-        stencils_.push_back({static_cast<int>(corner), m, m});
-        rows_.push_back(2 * i);
+        stencils_[to_size(parts - 1)].push_back({static_cast<int>(corner), m, m});
+        rows_[to_size(parts - 1)].push_back(2 * i);
       }
     }
   }
@@ -124,7 +126,10 @@ class TaperedPlacement {
     return scratch().grid;
   }
 
-  [[nodiscard]] Stencils<T> stencils() const { return {stencils_.data(), count(stencils_), across_, down_, 2}; }
+  [[nodiscard]] Stencils<T> stencils(Index parts) const {
+    const std::vector<Stencil>& own = stencils_[to_size(parts - 1)];
+    return {own.data(), count(own), across_, down_, 2};
+  }
 
   /// Calls `visit(own, mirror, row)` with two mirrored weights of the `grid`, and their row in a folded part.
   template <class Visit>
@@ -139,10 +144,10 @@ class TaperedPlacement {
   }
 
   PlanarArray array_;
-  Index parts_ = 1, nodes_ = 0;
+  Index nodes_ = 0;
   Padded<T> across_ = Padded<T>::slim(), down_ = Padded<T>::slim();
-  std::vector<Stencil> stencils_;  ///< One for each of a beam's weights.
-  std::vector<Index> rows_;        ///< Of those weights in the beam.
+  std::array<std::vector<Stencil>, 2> stencils_;  ///< One for each weight of a folded beam, and of a complex one.
+  std::array<std::vector<Index>, 2> rows_;        ///< Of those weights in the beam.
 };
 
 }  // namespace leomimo::detail
