@@ -138,6 +138,14 @@ class Frames(ToolTest):
         self.assertIn("at most 2 beams at once", self.leomimo("design", CITIES, *flags))
         self.assertGreater(len(self.rows("result/schedule.csv")), 2)
 
+    def test_a_fair_frame_that_cannot_serve_every_reachable_user_says_so(self):
+        # Three users in one beam have an SINR of -3 dB at best, and DVB-S2's lowest mode needs -2.35 dB.
+        users = self.write("users.csv", "name,lat,lon\nA,50,8\nB,50,8.0001\nC,50.0001,8\n")
+        for objective in ("max-min", "proportional-fair"):
+            flags = [users, *FRANKFURT, "--objective", objective, "--modcod", "dvb-s2", "--slots"]
+            self.assertIn("some reachable user gets no throughput", self.succeed(TOOL, "design", *flags, 1).stderr)
+            self.assertNotIn("no throughput", self.succeed(TOOL, "design", *flags, 3).stderr)
+
     def test_unreachable_users_are_named_with_their_limit_and_leave_the_others_a_rate(self):
         text = 'name,lat,lon,extra_loss_db\nNear,50,8,0\n"Cellar, deep",51,9,60\nOther,49,10,0\nFar,0,0,0\n'
         flags = [self.write("users.csv", text), *FRANKFURT, "--objective", "max-min", "--modcod", "dvb-s2"]

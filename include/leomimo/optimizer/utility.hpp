@@ -47,6 +47,11 @@ struct Utility {
     return objective == Objective::max_min ? least : std::exp(sum / total_weight);
   }
 
+  /// The same, but exactly 0 where it starves_someone().
+  [[nodiscard]] double strict_score(const Eigen::VectorXd& rates) const {
+    return starves_someone(rates) ? 0 : score(rates);
+  }
+
   /// What an optimiser maximises in its place, with its `slopes` in the rates. It is the logarithm of a mean rate, so
   /// that a change in it is a relative one. The minimum becomes the power mean with the exponent -`hardness`.
   ///

@@ -231,7 +231,7 @@ ScoredBeams score_beams(const FleetSnapshot& now, const Frame& beams, const Scor
   detail::Utility utility{options.objective, {}, now.demands_bps_hz};
   utility.set_weights(problem.weights, problem.users, counted);
   const Eigen::VectorXd carried = frame.scheduled ? frame_throughputs(frame, now.table) : frame.rates;
-  frame.score = utility.starves_someone(carried) ? 0 : utility.score(carried);
+  frame.score = utility.strict_score(carried);
 
   ScoredBeams scored{std::move(frame), {}};
   for (const auto& [limit, breach] : judge.worst) scored.breaches.push_back(breach);

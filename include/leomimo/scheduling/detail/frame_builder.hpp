@@ -38,7 +38,7 @@ class FrameBuilder {
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
       optimize(warm, frame);
       enforce(frame);
-      if (goal_.starves_someone(frame)) {  // The objective is then 0 for any beams, so they serve as many as they can.
+      if (goal_.starves_someone(frame)) {  // The objective is then 0, so the beams serve as many as they can.
         optimize(false, frame, goal_.lowest_step());
         enforce(frame);
       }

@@ -79,7 +79,8 @@ struct FrameGoal {
   /// Writes the frame's rates, its score and its sum rate from its slots.
   void score(Frame& frame) const {
     average_rates(users(), frame);
-    frame.score = starves_someone(frame) ? 0 : utility.score(frame_throughputs(frame, options.table()));
+    const Eigen::VectorXd carried = frame_throughputs(frame, options.table());
+    frame.score = table.steps().empty() ? utility.score(carried) : utility.strict_score(carried);
   }
 
   /// Refuses a frame with `all_beams` in each slot that would not fit in memory.
