@@ -45,10 +45,10 @@ class ModeChooser {
     constexpr Index kLongest = 5;         // Times the patience.
     const double slots = to_real(count(slots_));
     double patience = std::min({kTriesPerTurn * turns_, kMostTries, kMostWork * std::pow(slots / turns_, 2)});
-    if (goal().options.objective == Objective::max_min) {
-      patience *= has_fine_steps() ? kIfFine : kIfMinimum;
-      if (has_fine_steps()) harden();
-    }
+    const bool is_minimum = goal().options.objective == Objective::max_min;
+    const bool hardens = is_minimum && has_fine_steps();
+    if (is_minimum) patience *= hardens ? kIfFine : kIfMinimum;
+    if (hardens) harden();
     const Index sweeps = std::lround(patience / slots);
     for (Index made = 0, stalled = 0; stalled < sweeps && made < kLongest * sweeps; ++made)
       stalled = sweep(true) ? 0 : stalled + 1;
