@@ -1,3 +1,5 @@
+#include <Eigen/Cholesky>
+
 #include "support/cases.hpp"
 
 TEST_CASE("a line's products with even directions are those of its responses, however long it is", "[optimizer]") {
@@ -76,4 +78,31 @@ TEST_CASE("a mask's tightest place is found on a level ridge that runs askew of 
     CAPTURE(i);
     CHECK(find_margins(problem, {{}, {}, {}, mask}, MatrixXcd::Ones(1, 1).eval()).back().cap_w < 1 + 2e-4);
   }
+}
+
+TEST_CASE("the preconditioner for the arc's trench is positive definite, whichever way that runs", "[optimizer]") {
+  Scenario scenario = real_size_scenario(GENERATE(16, 24));
+  scenario.gso_limit->epfd_db = GENERATE(-160, -165);
+  const std::string region = GENERATE("Jakarta", "Lagos");
+  const FleetSnapshot now = over(region, scenario, 0, GENERATE(0, 45, 90));
+  const FleetProblem& problem = now.problem;
+  detail::FleetTransmitters<> transmitters(problem);
+  REQUIRE(transmitters.limits(0).deep);
+  detail::Padded<float> product;
+  product.assign(MatrixXd::Identity(problem.antennas(), problem.antennas()));
+  product.clear_padding();
+  transmitters.limits(0).deep->inverse<float>(false, 1).apply(product, product.col(0));
+  const MatrixXd found = product.view().cast<double>();
+  CHECK(MatrixXd(found + found.transpose()).llt().info() == Eigen::Success);
+}
+
+TEST_CASE("over users along the trench, a design in float has the rate of one in double", "[optimizer]") {
+  const FleetSnapshot now = over("Jakarta", real_size_scenario(GENERATE(24, 30)), 0, GENERATE(80, 90));
+  std::vector<Index> covered;
+  const Problem problem = detail::covered_problem(now.problem, covered);
+  const auto mean_rate = [&](double tolerance) {
+    ConstrainedSolver<double> solver({220, tolerance, Objective::proportional_fair});
+    return std::exp(solver.solve(problem, now.problem.satellites[0].constraints).rates.array().log().mean());
+  };
+  CHECK(mean_rate(3e-5) > 0.97 * mean_rate(9e-6));  // Below 1e-5, it works in double.
 }

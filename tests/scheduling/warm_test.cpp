@@ -4,13 +4,6 @@
 
 namespace {
 
-/// From a satellite that sets out over the middle of a region of the world.
-FleetSnapshot over(const std::string& name, const Scenario& scenario, double time_s) {
-  const Region& region = world_region(name);
-  const Geodetic start{region.middle.latitude_rad, region.middle.longitude_rad, 550e3};
-  return Observer(scenario, region.towns).observe_moving({1, "", CircularOrbit::along_track(start).at(time_s)});
-}
-
 /// A pass that never falls back on a cold start.
 BasicPass<> warm_only(const Strategy& strategy) {
   return BasicPass<>(

@@ -3,6 +3,7 @@
 // The files in tests/data and examples/data.
 
 #include <leomimo/io/users.hpp>
+#include <leomimo/simulation/sky.hpp>
 #include <leomimo/simulation/snapshot.hpp>
 #include <map>
 
@@ -119,4 +120,13 @@ inline std::vector<leomimo::Problem> paper_problems(int drops, leomimo::Index us
   for (int i = 0; i < drops; ++i)
     problems.push_back(draw_drop(scenario, leomimo::Random(2026).stream("drop", i)).problem);
   return at_paper_powers(problems);
+}
+
+/// From a satellite that sets out over the middle of a region of the world.
+inline leomimo::FleetSnapshot over(const std::string& name, const leomimo::Scenario& scenario, double time_s,
+                                   double heading_deg = 0) {
+  const Region& region = world_region(name);
+  const leomimo::Geodetic start{region.middle.latitude_rad, region.middle.longitude_rad, 550e3};
+  return leomimo::Observer(scenario, region.towns)
+      .observe_moving({1, "", leomimo::CircularOrbit::along_track(start, leomimo::radians(heading_deg)).at(time_s)});
 }

@@ -67,7 +67,7 @@ class DeepInverse {
       if (kernels<Real>().invert(gram, 1 + t * t, inverse, scratch)) sum.view() += share * inverse.view();
       shares += share;
     }
-    core_.assign(-sum.view() / shares);
+    core_.assign(-(1 - kLeastKept) / shares * sum.view());
   }
 
   /// For beams that are laid out as `shape` is.
@@ -77,6 +77,11 @@ class DeepInverse {
   void trim(const Padded<T>& shape, T* beams, double unit_w) const { apply(shape, beams, unit_w); }
 
  private:
+  static constexpr Index kTaps = sizeof(T) == 4 ? 4 : 8;
+  /// Of any direction. It is twice the error of so many taps, which would otherwise take out more than all of a deep
+  /// one. Steps along that would then go downhill, and the optimiser would stall there.
+  static constexpr double kLeastKept = sizeof(T) == 4 ? 6e-3 : 6e-7;
+
   void apply(const Padded<T>& shape, T* beams, double unit_w) const {
     static thread_local Padded<T> amplitudes;
     static thread_local Padded<T> amounts;
@@ -98,7 +103,7 @@ class DeepInverse {
   }
 
   Index antennas_;
-  ResponseProducts<T, sizeof(T) == 4 ? 4 : 8> responses_;
+  ResponseProducts<T, kTaps> responses_;
   Eigen::VectorXd rooms_w_;             ///< The caps on the powers along U.
   Padded<T> core_ = Padded<T>::slim();  ///< -C.
 };
