@@ -70,6 +70,7 @@ class Coordinator {
   // The least rate is slow to converge, and its prices say little about who should move. So a power mean stands in for
   // it while users move, and hardens afterwards.
   static constexpr double kPricedHardness = 4;
+  static constexpr double kJudgedHardness = 16;  ///< Of a round. A softer mean hides a user who moved to a weak link.
   static constexpr double kRoundPart = 0.3, kHardPart = 0.6;  ///< Of max_iterations.
   static constexpr int kMoreRoundsIfMinimum = 4;              ///< One bad server is enough to hold it down.
 
@@ -119,7 +120,7 @@ class Coordinator {
     Receivers prices{goal_};
     const auto value_of = [&](const FleetReception<Real>& received) {
       prices.reception = received.reception;
-      return prices.evaluate(kPricedHardness);
+      return prices.evaluate(is_minimum ? kJudgedHardness : kPricedHardness);
     };
     const auto optimize_round = [&](int round, FleetDesign& own) {
       const double parts = effort.rounds + (is_minimum ? 3 : 1);  // Of the time.
@@ -133,6 +134,7 @@ class Coordinator {
     typename Reassociation<FloatWith<Real>>::Moves tried;
     for (int round = 1; round <= effort.rounds; ++round) {
       const double before = value_of(received);
+      prices.evaluate(kPricedHardness);
       prices.differentiate();
       FleetDesign next = design;
       reassociation_.move(received, prices, effort.margin_bps_hz, effort.rivals, tried, next);
