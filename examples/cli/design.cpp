@@ -25,11 +25,14 @@ void check_outcome(const Scene& scene, const Frame& result) {
 
 void run_design(const Scenario& flagged, const DesignSettings& settings, const Invocation& call) {
   const Scene scene(flagged, settings, call);
+  std::optional<LimitScope> shared(scene.now.problem);
   const Stopwatch watch;
   const Frame result = scene.plan();
   const double elapsed_ms = scene.observing_ms + watch.elapsed_ms();
   check_outcome(scene, result);
-  scene.report(result, find_baseline(scene.strategy, scene.now, result));
+  const Baseline baseline = find_baseline(scene.strategy, scene.now, result);
+  shared.reset();  // The report samples masks of its own, and can use the memory.
+  scene.report(result, baseline);
   print_method(find_method(scene.strategy), scene.now, result.summary);
   std::printf("time        %.4g ms\n", elapsed_ms);
   scene.print_written();

@@ -32,6 +32,7 @@
 #include <leomimo/core/types.hpp>
 #include <leomimo/core/units.hpp>
 #include <leomimo/core/version.hpp>
+#include <leomimo/fleet/limit_scope.hpp>
 #include <leomimo/fleet/solver.hpp>
 #include <leomimo/geometry/constellation.hpp>
 #include <leomimo/geometry/drop.hpp>

@@ -22,6 +22,18 @@ BasicPass<> counting(const Strategy& strategy, int& colds) {
       }));
 }
 
+int samplings = 0;
+
+/// The same snapshot, whose first mask counts its `samplings` from 0.
+FleetSnapshot counting_samplings(FleetSnapshot now) {
+  samplings = 0;
+  now.problem.satellites[0].constraints.mask.many = [](const Mask& own, const Directions& at, MaskValues& values) {
+    ++samplings;
+    return write_flux_caps(own, at, values);
+  };
+  return now;
+}
+
 }  // namespace
 
 TEST_CASE("refining follows users past the arc's trench without a cold start", "[pass]") {
@@ -69,13 +81,7 @@ TEST_CASE("an instant of a pass samples each mask once, for its warm start and i
   Strategy strategy{"max-min"};
   strategy.slots = 2;
   strategy.threads = 1;
-  FleetSnapshot now = over("Madrid", real_size_scenario(4), 0);
-  static int samplings = 0;
-  Mask& mask = now.problem.satellites[0].constraints.mask;
-  mask.many = [](const Mask& own, const Directions& directions, MaskValues& values) {
-    ++samplings;
-    return write_flux_caps(own, directions, values);
-  };
+  const FleetSnapshot now = counting_samplings(over("Madrid", real_size_scenario(4), 0));
   make_planner(strategy).solve(now);
   const int in_one_plan = std::exchange(samplings, 0);
   int colds = 0;
@@ -83,6 +89,32 @@ TEST_CASE("an instant of a pass samples each mask once, for its warm start and i
   for (int instant = 0; instant < 2; ++instant) pass.advance(now);
   CHECK(colds == 2);
   CHECK((in_one_plan > 0 && samplings == 2 * in_one_plan));
+}
+
+TEST_CASE("within a LimitScope, a plan and its baseline sample each mask once and keep their bytes", "[pass]") {
+  Strategy strategy{"proportional-fair"};
+  strategy.slots = 2;
+  strategy.threads = 1;
+  const FleetSnapshot now = counting_samplings(over("Madrid", real_size_scenario(4), 0));
+  const Frame alone = make_planner(strategy).solve(now);
+  const int in_one_plan = samplings;
+  const VectorXd usual = find_baseline(strategy, now, alone).rates;
+  CHECK((in_one_plan > 0 && std::exchange(samplings, 0) == 2 * in_one_plan));
+  {
+    const LimitScope shared(now.problem);
+    CHECK(make_planner(strategy).solve(now).rates == alone.rates);
+    const FleetProblem other;
+    const LimitScope inner(other);
+    CHECK(find_baseline(strategy, now, alone).rates == usual);
+    CHECK(samplings == in_one_plan);
+  }
+  make_planner(strategy).solve(now);
+  CHECK(samplings == 2 * in_one_plan);
+
+  FleetProblem grown = now.problem;
+  const LimitScope stale(grown);
+  grown.satellites.push_back(now.problem.satellites[0]);
+  CHECK_REFUSED("must keep its satellites", FleetSolver<>().solve(grown));
 }
 
 TEST_CASE("a pass tells one rising progress for an instant's warm start and its cold one", "[pass]") {

@@ -2,7 +2,7 @@
 
 #include <leomimo/core/hide_macros.inc>
 
-#include <leomimo/fleet/detail/shared_limits.hpp>
+#include <leomimo/fleet/limit_scope.hpp>
 #include <leomimo/simulation/planner.hpp>
 #include <map>
 
@@ -42,7 +42,7 @@ class BasicPass {
   const BasicFrame<Scalar>& advance(FleetSnapshot now) {
     validate(now);
     const detail::ProgressScope progress(listener_);
-    const detail::SharedLimits shared(now.problem);
+    const LimitScope shared(now.problem);
     PassState<Scalar>& next = next_ = state_;  // An error leaves the pass as it was.
     const std::optional<double> moved_beams = carry_over(now, next.frame);
     if (moved_beams) {

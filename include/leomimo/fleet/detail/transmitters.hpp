@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/fleet/detail/shared_limits.hpp>
+#include <leomimo/fleet/limit_scope.hpp>
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/detail/allowance.hpp>
@@ -75,7 +75,7 @@ class FleetTransmitters {
       : problem(given),
         steering(std::move(measured)),
         own_limits_(given.satellites.size()),
-        limits_(SharedLimits::of(given, own_limits_)) {
+        limits_(LimitScope::limits_of(given, own_limits_)) {
     for (std::size_t s = 0; s < limits_.size(); ++s) {
       if (!problem.satellites[s].constraints.mask) limits(s);
     }
@@ -239,7 +239,7 @@ class FleetTransmitters {
   }
 
   FleetLimits own_limits_;
-  FleetLimits& limits_;  ///< Those, or the SharedLimits.
+  FleetLimits& limits_;  ///< Those, or a LimitScope's.
 };
 
 }  // namespace leomimo::detail
