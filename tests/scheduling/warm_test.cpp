@@ -117,6 +117,22 @@ TEST_CASE("within a LimitScope, a plan and its baseline sample each mask once an
   CHECK_REFUSED("must keep its satellites", FleetSolver<>().solve(grown));
 }
 
+TEST_CASE("where every fair frame starves someone, a pass takes the one that serves more", "[pass]") {
+  const Index served_warm = GENERATE(1, 3);
+  Strategy strategy{"max-min"};
+  strategy.slots = 2;
+  BasicPass<> pass(
+      Planner<>([&, planner = make_planner(strategy)](const FleetSnapshot& now, bool warm, Frame& frame) mutable {
+        frame = planner.solve(now);
+        frame.score = 0;
+        frame.rates.setZero().head(warm ? served_warm : 2).setOnes();
+        return Drift{1};
+      }));
+  const FleetSnapshot now = over("Madrid", real_size_scenario(4), 0);
+  pass.advance(now);
+  CHECK(pass.advance(now).rates.sum() == (served_warm == 1 ? 2 : 3));
+}
+
 TEST_CASE("a pass tells one rising progress for an instant's warm start and its cold one", "[pass]") {
   Strategy strategy{"max-min"};
   strategy.slots = 2;

@@ -131,7 +131,11 @@ class BasicPass {
                          PassState<Scalar>& next) {
     BasicFrame<Scalar> cold = planner_.solve(now);
     const double cold_score = cold.score;
-    const auto falls_short = [&] { return next.frame.score < (1 - drift.tolerated) * cold_score; };
+    const auto served = [](const BasicFrame<Scalar>& frame) { return (frame.rates.array() > 0).count(); };
+    const auto falls_short = [&] {  // Fair frames that starve someone all score 0.
+      return cold_score > 0 ? next.frame.score < (1 - drift.tolerated) * cold_score
+                            : next.frame.score == 0 && served(next.frame) < served(cold);
+    };
     if (falls_short() && cold.scheduled && cold.servers != next.frame.servers) {
       next.frame.slots.assign(1, {});  // Nobody has a turn to keep.
       refine_without(barred, now, next.frame);
