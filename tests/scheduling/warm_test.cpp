@@ -56,6 +56,20 @@ TEST_CASE("a fair frame keeps 98 % of a cold start without one, though its users
   CHECK(colds == 1);
 }
 
+TEST_CASE("a fair frame with many beams for its array keeps 98 % along the trench too", "[pass]") {
+  Strategy strategy{"proportional-fair"};
+  strategy.slots = 9;
+  strategy.max_beams = 24;
+  Scenario scenario = real_size_scenario(16);
+  scenario.flux_limit.reset();
+  BasicPass<> pass(make_planner(strategy));
+  pass.advance(over("Lagos", scenario, 0));
+  for (const int time_s : {1, 2}) {
+    const FleetSnapshot now = over("Lagos", scenario, time_s);
+    CHECK(pass.advance(now).score > 0.98 * make_planner(strategy).solve(now).score);
+  }
+}
+
 TEST_CASE("a fleet's pass solves cold only while some plan could be 2 % better", "[pass]") {
   const Strategy strategy{"proportional-fair"};
   const bool sparse = GENERATE(false, true);

@@ -21,18 +21,22 @@ struct OptimizerOptions {
   std::function<Eigen::VectorXd(const Eigen::MatrixXcd&)> real_rates{};
 };
 
-/// Whether the last two steps gained so much that the top is still far off.
-inline bool gains_briskly(const std::vector<double>& values) {
-  constexpr double kBrisk = 0.005;  // With it, a warm frame ends within 2 % of a cold one even under the arc's trench.
-  return values.size() > 2 && values.back() - values[values.size() - 3] > kBrisk;
-}
+/// More steps, for as long as the last two gained so much that the top is still far off.
+struct Overtime {
+  double steps = 0;
+  double brisk_gain = kInfinity;
 
-/// Takes L-BFGS steps on `f` from `x` until `summary` counts `last_step`, and up to `overtime` more while it
-/// gains_briskly(). It leaves `x` evaluated, and is false if its value is not finite. `score()` gives the trace's entry
-/// for the point last evaluated.
+  /// How many it allows after these `values` of the objective.
+  [[nodiscard]] double after(const std::vector<double>& values) const {
+    return values.size() > 2 && values.back() - values[values.size() - 3] > brisk_gain ? steps : 0;
+  }
+};
+
+/// Takes L-BFGS steps on `f` from `x` until `summary` counts `last_step`, and then any `overtime`. It leaves `x`
+/// evaluated, and is false if its value is not finite. `score()` gives the trace's entry for the point last evaluated.
 template <class T, class Function, class Score>
 bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double tolerance, const Score& score,
-            Summary& summary, double overtime = 0) {
+            Summary& summary, const Overtime& overtime = {}) {
   constexpr std::size_t kWindow = 5;  // One step's gain is too erratic to stop by.
   std::vector<double> values{f.evaluate(x)};
   summary.status = Status::stalled;
@@ -44,7 +48,7 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   f.fit_preconditioner(x);
   summary.status = Status::iteration_limit;
   while (summary.status == Status::iteration_limit &&
-         summary.iterations < std::round(last_step + (gains_briskly(values) ? overtime : 0))) {
+         summary.iterations < std::round(last_step + overtime.after(values))) {
     double value = values.back();
     if (!lbfgs.step(f, x, value, gradient)) {
       summary.status = Status::stalled;
@@ -61,7 +65,7 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
 }
 
 /// The part of its steps that a problem under a mask is sure to take. The rest mostly gain half a percent, so a large
-/// problem takes them only while it gains_briskly(). A minimum or a table gains too slowly to spare any.
+/// problem takes them only as Overtime. A minimum or a table gains too slowly to spare any.
 inline double part_of_steps(Index variables, const Receivers& receivers) {
   constexpr double kSmallProblem = 30'000;  // In variables.
   constexpr double kLeastPart = 0.35;
@@ -74,7 +78,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
                  Eigen::MatrixXcd& precoder, Summary& summary) {
   constexpr int kSharpSquarings = 5;     // From p = 33 on, the peaks stay where they are.
   constexpr int kStepsPerScaling = 6;    // Where the preconditioner is a third of a step.
-  constexpr double kOvertimeIfWarm = 3;  // Times a stage's steps, which makes about those of a cold start.
+  constexpr double kOvertimeIfWarm = 7;  // Times a stage's steps. The shortest then take those of a cold start.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
   if (*std::max_element(weights.begin(), weights.end()) == 0) {
@@ -105,7 +109,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     receivers.steepness = stage.steepness;
     const double steps = part * stage.part * options.max_iterations;
     last_step += steps;
-    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, overtime * steps)) break;
+    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, {overtime * steps, stage.brisk_gain})) break;
     if (summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);
