@@ -37,10 +37,10 @@ class FrameBuilder {
       const bool warm = keep_beams(earlier, frame) > kLeastKept;
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
       optimize(warm, frame);
-      enforce(frame);
+      enforce_each(frame, false);
       if (goal_.starves_someone(frame)) {  // The objective is then 0, so the beams serve as many as they can.
         optimize(false, frame, goal_.lowest_step());
-        enforce(frame);
+        enforce_each(frame, false);
       }
     }
     in_stretch(1 - kPartForDraws, 1, [&] { finish(frame); });
@@ -72,12 +72,9 @@ class FrameBuilder {
     return join_cells([&](const RadioCell& cell) { return hop<Real>(cell, goal_, overlap); });
   }
 
-  /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors
-  /// it is always rough, and certify() follows.
+  /// For beams that each satellite has formed as if it were alone and had no limits. See enforce_each().
   void enforce(Frame& frame, bool rough = false) {
-    if (!is_coupled()) return;
-    for_each_slot(frame, [&](Slot& slot) { enforce(slot, rough); });
-    goal_.score(frame);
+    if (is_coupled()) enforce_each(frame, rough);
   }
 
   /// Under errors, scales the slots so that all their limits hold together at the confidence, and writes mean rates.
@@ -109,7 +106,7 @@ class FrameBuilder {
       if (kept.size() == slot.users.size()) return;
       select_users(kept, slot);
       slot.margins.clear();
-      enforce(slot, false);
+      is_coupled() ? enforce(slot, false) : write_rates(slot, false);
     });
     certify(frame);
     frame.slots.resize(to_size(goal_.options.slots), Slot(frame.slots.front()));
@@ -166,14 +163,19 @@ class FrameBuilder {
                       [&](Index n) { work(frame.slots[to_size(n)]); });
   }
 
+  /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors
+  /// it is always rough, and certify() follows.
+  void enforce_each(Frame& frame, bool rough) {
+    for_each_slot(frame, [&](Slot& slot) { enforce(slot, rough); });
+    goal_.score(frame);
+  }
+
   void enforce(Slot& slot, bool rough) {
     InterruptCheck::poll();
     if (slot.users.empty()) return;
     rough = rough || transmitters_.erring();
-    if (is_coupled()) {
-      slot.margins = transmitters_.enforce({transmitters_.problem, servers_, &slot.users}, slot.precoder, rough);
-      slot.lambda.resize(0);
-    }
+    slot.margins = transmitters_.enforce({transmitters_.problem, servers_, &slot.users}, slot.precoder, rough);
+    slot.lambda.resize(0);
     write_rates(slot, rough);
   }
 
@@ -286,7 +288,6 @@ class FrameBuilder {
     for (Slot& slot : frame.slots) {
       std::copy_n(next, slot.precoder.size(), slot.precoder.data());
       next += slot.precoder.size();
-      slot.lambda.resize(0);
     }
   }
 
