@@ -14,8 +14,11 @@ class RectangleBeams {
 
   explicit RectangleBeams(const PlanarArray& array) : array_(array), nodes_(array.rectangle().size()) {
     const double scale = std::sqrt(to_real(nodes_) / to_real(array.size()));  // The rectangle's responses are shorter.
-    if (array.is_tapered()) tapered_ = {array, scale};
-    for (Index parts = array.parts(); parts <= 2 && !array.is_tapered(); ++parts) {
+    if (array.is_tapered()) {
+      tapered_ = {array, scale};
+      return;
+    }
+    for (Index parts = array.parts(); parts <= 2; ++parts) {
       if (!is_identity(parts)) on_lattice_[to_size(parts - 1)] = {array, parts, scale};
     }
   }

@@ -35,7 +35,7 @@ class LimitScope {
   friend class detail::FleetTransmitters;
 
   /// Those of this very `problem` if they are being shared, and `otherwise` if not.
-  static detail::FleetLimits& limits_of(const FleetProblem& problem, detail::FleetLimits& otherwise) {
+  static detail::FleetLimits& shared_or(const FleetProblem& problem, detail::FleetLimits& otherwise) {
     for (LimitScope* scope = current(); scope != nullptr; scope = scope->before_) {
       if (scope->problem_ != &problem) continue;
       detail::require(scope->limits_.size() == problem.satellites.size(),

@@ -19,6 +19,9 @@ struct OptimizerOptions {
   /// knows of. It is asked once, after half of the stages; see Receivers::calibrate. At a high SNR, that raises the
   /// least rate by 3 to 6 %.
   std::function<Eigen::VectorXd(const Eigen::MatrixXcd&)> real_rates{};
+  /// A stage that may go beyond its steps does while two of them gain more than this part of the objective. Slower
+  /// gains mostly add up to less than a percent.
+  double brisk_gain = 0.005;
 };
 
 /// More steps, for as long as the last two gained so much that the top is still far off.
@@ -109,7 +112,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     receivers.steepness = stage.steepness;
     const double steps = part * stage.part * options.max_iterations;
     last_step += steps;
-    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, {overtime * steps, stage.brisk_gain})) break;
+    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, {overtime * steps, options.brisk_gain})) break;
     if (summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);

@@ -17,8 +17,6 @@ struct Stage {
   double hardness = (exponent.p() - 1) / 4;
   /// Of any table; see soft_throughput().
   double steepness = std::clamp(hardness, 1.0, kSteepest);
-  /// Where it may go beyond its steps, it does while two of them gain more than this part of the objective.
-  double brisk_gain = 0.005;
 };
 
 /// From soft limits to hard ones, p = 5 to 1025. Soft ones find the region, and hard ones use the last 0.1 dB.
@@ -38,11 +36,7 @@ enum class WarmStart {
 inline std::vector<Stage> warm_stages(WarmStart start) {
   if (start == WarmStart::near_top) return {{{7}, 0.06}, {{9}, 0.065}};
   if (start == WarmStart::misshapen) return {{{3}, 0.06}, {{4}, 0.05}, {{5}, 0.05}, {{7}, 0.04}, {{9}, 0.04}};
-  // No cold start need follow these to check them. So they are few, but go on while users beside a trench gain slowly.
-  constexpr double kBriskIfUnchecked = 0.003;  // With less, they take over a third of a cold start's steps.
-  std::vector<Stage> stages{{{3}, 0.03}, {{5}, 0.04}, {{7}, 0.03}, {{9}, 0.03}};
-  for (Stage& stage : stages) stage.brisk_gain = kBriskIfUnchecked;
-  return stages;
+  return {{{3}, 0.03}, {{5}, 0.04}, {{7}, 0.03}, {{9}, 0.03}};
 }
 
 }  // namespace leomimo::detail

@@ -75,7 +75,7 @@ class FleetTransmitters {
       : problem(given),
         steering(std::move(measured)),
         own_limits_(given.satellites.size()),
-        limits_(LimitScope::limits_of(given, own_limits_)) {
+        limits_(LimitScope::shared_or(given, own_limits_)) {
     for (std::size_t s = 0; s < limits_.size(); ++s) {
       if (!problem.satellites[s].constraints.mask) limits(s);
     }

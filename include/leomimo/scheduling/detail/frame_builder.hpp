@@ -254,6 +254,8 @@ class FrameBuilder {
   /// See Utility for the `lowest_step`.
   void optimize(bool warm, Frame& frame, double lowest_step = 0) {
     constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
+    // No cold start need follow to check a smooth warm frame, so it goes on while users beside a trench gain slowly.
+    constexpr double kBriskIfUnchecked = 0.003;  // With less, it takes over a third of a cold start's steps.
     const typename ConstrainedSolver<Real>::Options usual;
     Receivers receivers = goal_.receivers(frame.slots);
     if (receivers.users.empty()) return;
@@ -281,9 +283,9 @@ class FrameBuilder {
       first_site = next_site;
     }
     frame.summary = {};
-    optimize_beams<Real>(std::move(specs),
-                         {frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm}, receivers,
-                         beams, frame.summary);
+    OptimizerOptions options{frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm};
+    if (warm && is_smooth()) options.brisk_gain = kBriskIfUnchecked;
+    optimize_beams<Real>(std::move(specs), options, receivers, beams, frame.summary);
     const std::complex<double>* next = beams.data();
     for (Slot& slot : frame.slots) {
       std::copy_n(next, slot.precoder.size(), slot.precoder.data());

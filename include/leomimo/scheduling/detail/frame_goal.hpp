@@ -65,9 +65,9 @@ struct FrameGoal {
     return made;
   }
 
-  /// Whether the objective is fair, and yet its table gives nothing to a user who counts.
+  /// Whether the objective is fair, and yet its table gives nothing to a user who counts. `frame` must be scored.
   [[nodiscard]] bool starves_someone(const Frame& frame) const {
-    return !table.steps().empty() && utility.starves_someone(frame_throughputs(frame, options.table()));
+    return is_fair() && !table.steps().empty() && frame.score == 0;
   }
 
   /// What one turn of the table's lowest mode counts in a fair objective, for the user with the largest demand.
