@@ -86,7 +86,7 @@ class CellPlanner {
   /// The most users that the greedy choice puts in a slot. An array cannot separate more than it has antennas.
   [[nodiscard]] Index most_chosen() const { return std::min(beams(), cell_.problem.antennas()); }
 
-  /// Chooses the users of each slot, at equal powers.
+  /// Chooses the users of each slot, at about equal powers.
   void schedule(const std::vector<Slot>& earlier) {
     plans_.assign(to_size(goal_.options.slots), {});
     const bool warm = start_from(earlier);
@@ -95,6 +95,11 @@ class CellPlanner {
     if (goal_.is_fair()) give_everyone_a_turn(users_, beams(), plans_);
     if (goal_.is_fair() && !warm && !is_large() && SlotSwaps<T>::pay(goal_.users(), plans_))
       SlotSwaps<T>(users_, plans_).run();
+    if (warm || plans_.size() == 1) return;
+    Random random(0);
+    for (SlotPlan& plan : plans_) {
+      for (double& lambda : plan.lambda) lambda *= uneven_factor(random);
+    }
   }
 
   /// False if none of the cell's users had a beam.

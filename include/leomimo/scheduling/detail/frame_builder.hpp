@@ -282,6 +282,9 @@ class FrameBuilder {
       first += count(slot.users);
       first_site = next_site;
     }
+    Random random(0);
+    for (Index i = 0; i < beams.cols() && !warm && frame.slots.size() > 1; ++i)
+      beams.col(i) *= std::sqrt(uneven_factor(random));
     frame.summary = {};
     OptimizerOptions options{frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm};
     if (warm && is_smooth()) options.brisk_gain = kBriskIfUnchecked;
