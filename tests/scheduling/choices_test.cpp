@@ -66,6 +66,35 @@ TEST_CASE("two crowds that just fit in a frame get the best mode that they can a
   CHECK(throughputs.minCoeff() == Approx(best_for_pairs(snr, kSlots)));
 }
 
+TEST_CASE("two users inside one beam get at least what taking turns gives them", "[scheduling]") {
+  const Objective objective = GENERATE(Objective::proportional_fair, Objective::max_min);
+  const Index slots = GENERATE(2, 4, 16);
+  const double snr = GENERATE(3.0, 30.0, 1000.0);
+  const double apart = GENERATE(0.0, 0.01, 0.03, 0.1);  // A beam is 0.5 wide.
+  CAPTURE(objective, slots, snr, apart);
+  Problem problem{{4, 4, 0.5, 0.5}, Eigen::Matrix2Xd::Zero(2, 2), VectorXd::Constant(2, snr), {}, 1, {}};
+  problem.directions(0, 1) = apart;
+  const FrameOptions options{objective, slots};
+  CHECK(worth_of(objective, checked_throughputs(problem, options, FramePlanner<>(options).plan(problem))) >
+        0.99 * std::log2(1 + snr) / 2);
+}
+
+TEST_CASE("a slot with more users than a virtual uplink takes has the rates of its own beams", "[scheduling]") {
+  // The users are in each other's nulls, so all can have the SNR P over the sum of their inverse gains.
+  constexpr Index kSide = 17, kUsers = kSide * kSide;
+  Problem problem{
+      {kSide, kSide, 1, 1}, Eigen::Matrix2Xd(2, kUsers), VectorXd::LinSpaced(kUsers, 1, 10), {}, kUsers, {}};
+  for (Index i = 0; i < kSide; ++i) {
+    for (Index j = 0; j < kSide; ++j)
+      problem.directions.col(kSide * i + j) << to_real(i) / kSide - 0.5, to_real(j) / kSide - 0.5;
+  }
+  const FrameOptions options{Objective::max_min, 2};
+  const Frame frame = FramePlanner<>(options).plan(problem);
+  REQUIRE(count(frame.slots[0].users) > detail::kMostInUplink);
+  CHECK(checked_throughputs(problem, options, frame).minCoeff() ==
+        Approx(std::log2(1 + kUsers / problem.gains.cwiseInverse().sum())).epsilon(0.01));
+}
+
 TEST_CASE("modes are chosen for more users than a Gram matrix is kept for", "[scheduling]") {
   Scenario scenario;
   scenario.users = 600;

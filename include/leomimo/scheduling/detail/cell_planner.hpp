@@ -6,6 +6,7 @@
 #include <leomimo/scheduling/detail/mode_chooser.hpp>
 #include <leomimo/scheduling/detail/slot_filler.hpp>
 #include <leomimo/scheduling/detail/slot_swaps.hpp>
+#include <leomimo/scheduling/detail/turn_exchanges.hpp>
 #include <leomimo/scheduling/detail/turn_market.hpp>
 
 namespace leomimo::detail {
@@ -185,7 +186,10 @@ class CellPlanner {
     if (!goal_.table.steps().empty()) {
       choose_modes();
     } else if (!coupled_) {
-      try_exchanges(highest);
+      Summary ignored;
+      try_exchanges(users_.most, beams(), highest, plans_, [&](std::vector<SlotPlan>& trial) {
+        return powers_.optimize(users_, goal_, stages(), trial, ignored);
+      });
     }
   }
 
@@ -229,45 +233,6 @@ class CellPlanner {
     const double rate = std::log2(1 + users_.snr.cwiseProduct(users_.most.cwiseMin(1 / to_real(most_chosen()))).mean());
     const double all_demands = demands.size() > 0 ? demands.sum() : to_real(goal_.users());
     return {goal_, to_real(beams()) * rate / all_demands + kTiny, squarings};
-  }
-
-  /// In a small frame each turn matters, and equal powers mislead the greedy choice. So it tries every user in every
-  /// place, with the powers optimised, for as long as that gains.
-  void try_exchanges(double score) {
-    constexpr Index kMostTrials = 150;  // In a round. They take about as long as a large frame's whole plan.
-    constexpr int kMostRounds = 4;
-    if (goal_.options.slots * beams() * goal_.users() > kMostTrials) return;
-    for (int round = 0; round < kMostRounds; ++round) {
-      const double before = score;
-      for (std::size_t n = 0; n < plans_.size(); ++n) {
-        for (Index place = 0; place < beams(); ++place) {
-          for (Index k = 0; k < goal_.users(); ++k) try_user(n, to_size(place), k, score);
-        }
-      }
-      if (score == before) return;
-    }
-  }
-
-  /// Puts user k in a place of slot n. Whoever was there leaves, or takes one of k's turns in another slot.
-  void try_user(std::size_t n, std::size_t place, Index k, double& score) {
-    constexpr double kLeastGain = 1 + 1e-4;
-    for (std::size_t other = 0; other < plans_.size() && !plans_[n].has(k); ++other) {
-      std::vector<SlotPlan> trial = plans_;
-      std::vector<Index>& users = trial[n].users;
-      if (other != n) {
-        if (place >= users.size() || !trial[other].has(k) || trial[other].has(users[place])) continue;
-        std::replace(trial[other].users.begin(), trial[other].users.end(), k, users[place]);
-      }
-      if (place > users.size()) return;
-      users.resize(std::max(users.size(), place + 1));
-      users[place] = k;
-      for (const std::size_t changed : {n, other}) trial[changed].share_equally(users_.most);
-      Summary ignored;
-      const double reached = powers_.optimize(users_, goal_, stages(), trial, ignored);
-      if (reached <= kLeastGain * score) continue;
-      score = reached;
-      plans_ = std::move(trial);
-    }
   }
 
   /// The downlink beams with the uplink's SINRs. A beam that gives nothing is left out.
