@@ -46,6 +46,7 @@ class SlotFiller {
  private:
   /// Below this relative growth of an MMSE, the harm is taken as linear in it. Most pairs of users are that far apart.
   static constexpr double kSmallGrowth = 0.03;
+  static constexpr double kSmallPartOfRate = 0.1;  ///< A weak beam's harm is linear only while it loses less.
 
   struct Candidate {
     Index user;
@@ -60,7 +61,7 @@ class SlotFiller {
   struct Member {
     Index user;
     double utility = 0;
-    double harm_per_growth = 0;
+    double small_growth = 0, harm_per_growth = 0;
   };
 
   [[nodiscard]] double gain_of(const Candidate& candidate, const SlotUtility& utility) const {
@@ -73,9 +74,8 @@ class SlotFiller {
     for (Index i = 0; i < count(members_); ++i) {
       const Member& member = members_[to_size(i)];
       const double growth = uplink_.mmse_growth(i);
-      harm += growth < kSmallGrowth * uplink_.mmse(i)
-                  ? member.harm_per_growth * growth
-                  : member.utility - utility(member.user, rate_at(uplink_.mmse(i) + growth));
+      harm += growth < member.small_growth ? member.harm_per_growth * growth
+                                           : member.utility - utility(member.user, rate_at(uplink_.mmse(i) + growth));
     }
     return harm;
   }
@@ -87,8 +87,9 @@ class SlotFiller {
       Member& member = members_[to_size(i)];
       const double rate = rate_at(uplink_.mmse(i));
       member.utility = utility(member.user, rate);
-      const double lost = member.utility - utility(member.user, std::max(rate - std::log2(1 + kSmallGrowth), 0.0));
-      member.harm_per_growth = lost / (kSmallGrowth * uplink_.mmse(i));
+      member.small_growth = std::min(kSmallGrowth, kSmallPartOfRate * rate / kBitsPerNat) * uplink_.mmse(i);
+      const double lost = member.utility - utility(member.user, rate_at(uplink_.mmse(i) + member.small_growth));
+      member.harm_per_growth = lost / (member.small_growth + kTiny);
     }
   }
 
