@@ -129,8 +129,10 @@ class CellPlanner {
   /// Fills each slot anew, against the others' rates. With `keep_better`, a slot changes only for a clear gain.
   void sweep(int squarings, bool keep_better) {
     constexpr double kClearGain = 1.02;
-    constexpr double kCountedOn = 0.6;  // Of a typical throughput, which takes no account of interference.
+    constexpr double kCountedOn = 0.6;        // Of a typical throughput, which takes no account of interference.
+    constexpr double kSpareIfCoupled = 0.01;  // The real beams may deliver far less, and then need the spare turns.
     SlotUtility utility = make_utility(squarings);
+    if (coupled_) utility.beyond_demand = kSpareIfCoupled;
     for (const SlotPlan& plan : plans_) utility.count_in(plan, 1);
     // The first sweep counts on the slots still to come. Otherwise each would take everyone in, and none take turns.
     const Eigen::VectorXd to_come = utility.typical_throughputs() * (utility.elsewhere.isZero(0) ? kCountedOn : 0);

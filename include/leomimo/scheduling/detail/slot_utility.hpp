@@ -12,6 +12,7 @@ struct SlotUtility {
   int squarings;
   Eigen::VectorXd elsewhere =
       Eigen::VectorXd::Zero(goal.users());  ///< Each user's throughputs in the other slots, summed.
+  double beyond_demand = 0;  ///< What throughput still counts once it meets a demand, beside the first of it.
 
   /// What each user can hope for from a slot.
   [[nodiscard]] Eigen::VectorXd typical_throughputs() const {
@@ -28,7 +29,13 @@ struct SlotUtility {
 
   /// The same for some `more` throughput, which may be negative.
   [[nodiscard]] double with_more(Index k, double more) const {
-    return goal.utility.term(k, std::max(elsewhere[k] + more, 0.0) / to_real(goal.options.slots), squarings, typical);
+    const double mean = std::max(elsewhere[k] + more, 0.0) / to_real(goal.options.slots);
+    const double term = goal.utility.term(k, mean, squarings, typical);
+    if (beyond_demand == 0 || goal.utility.demands.size() == 0 || goal.options.objective == Objective::max_min)
+      return term;
+    const double demand = goal.utility.demands[k];
+    const double unit = goal.utility.weights[to_size(k)] * (goal.is_fair() ? 1 : demand);
+    return term + beyond_demand * unit * std::log1p(mean / demand);
   }
 
   /// Over leaving the slot empty.
