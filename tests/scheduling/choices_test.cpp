@@ -129,7 +129,11 @@ TEST_CASE("no handover of one user raises the least rate of a fleet's frame by m
 }
 
 TEST_CASE("beside the arc, the estimate of what a beam can deliver is near what the best one does", "[scheduling]") {
-  const FleetProblem problem = draw_mix(298).at(0).problem;  // 8 x 8 elements, and no other limit.
+  // A single row's fan crosses the trench, and grating lobes fall into it.
+  Mix mix = draw_mix(298);  // It has no other limit.
+  mix.scenario.array = GENERATE(Upa{8, 8, 0.5, 0.5}, Upa{1, 32, 0.5, 0.5}, Upa{8, 8, 1, 1});
+  CAPTURE(mix.scenario.array.nx, mix.scenario.array.dx);
+  const FleetProblem problem = mix.at(0).problem;
   detail::FleetTransmitters<double> transmitters(problem);
   double worst_db = 0;
   for (const std::vector<detail::Choice>& choices : transmitters.choices()) {
@@ -141,5 +145,6 @@ TEST_CASE("beside the arc, the estimate of what a beam can deliver is near what 
     }
   }
   CHECK(worst_db > 0.1);  // Some of the links lie beside the trench.
-  CHECK(worst_db < 3);    // Taking the trench for a line is 7 dB too high.
+  // Taking the trench for a line is 7 dB too high. Beside a grating lobe's trench the estimate is rougher.
+  CHECK(worst_db < (mix.scenario.array.dx < 1 ? 3 : 5));
 }

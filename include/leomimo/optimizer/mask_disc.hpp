@@ -84,7 +84,24 @@ class MaskDisc {
     return 1 / cap;
   }
 
-  /// Likewise. It is least along any trench.
+  /// The largest weight of the directions on the disc that the array cannot tell from `at`: itself, and its grating
+  /// lobes. It is 0 if there are none.
+  [[nodiscard]] double weight_of_lobes(std::complex<double> at) const {
+    const Upa& nodes = array.rectangle();
+    const auto periods = [&](double cosine, double spacing) {
+      return static_cast<Index>((mask.radius + cosine) * spacing);
+    };
+    double most = 0;
+    for (Index i = -periods(at.real(), nodes.dx); i <= periods(-at.real(), nodes.dx); ++i) {
+      for (Index j = -periods(at.imag(), nodes.dy); j <= periods(-at.imag(), nodes.dy); ++j) {
+        const std::complex<double> lobe = at + std::complex(to_real(i) / nodes.dx, to_real(j) / nodes.dy);
+        if (covers(lobe)) most = std::max(most, weight(lobe));
+      }
+    }
+    return most;
+  }
+
+  /// As weight(). It is least along any trench.
   [[nodiscard]] double guide(std::complex<double> at) const {
     const std::complex<double> inside = clip(at);
     return mask.guide ? mask.guide(inside.real(), inside.imag()) : 1 / (weight(inside) + kTiny);

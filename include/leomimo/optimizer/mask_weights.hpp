@@ -61,6 +61,18 @@ class MaskWeights : public MaskDisc {
     return best;
   }
 
+  /// A single row of elements sends a fan, which is the same right across the disc. This is about the largest weight on
+  /// the fan through `at`, in 1/W. It is 0 for any other array.
+  [[nodiscard]] double weight_of_fan(std::complex<double> at) const {
+    if (!covers(at)) return 0;
+    float most = 0;
+    for (Index i = 0; array.rectangle().nx == 1 && i < u.cells.size; ++i)
+      most = std::max(most, weights[to_size(heaviest(i, v.cell(at.imag())))]);
+    for (Index j = 0; array.rectangle().ny == 1 && j < v.cells.size; ++j)
+      most = std::max(most, weights[to_size(heaviest(u.cell(at.real()), j))]);
+    return unit * most;
+  }
+
   /// One that has the sample's power. A folded point's may be off the disc.
   [[nodiscard]] std::complex<double> direction(Index sample) const {
     if (sample >= points()) return extras[to_size(sample - points())];
