@@ -137,6 +137,19 @@ TEST_CASE("nulls are exact, and odd sites and limits give sensible designs", "[c
                       [](const Margin& margin) { return margin.binds(); }) == 1);
 }
 
+TEST_CASE("of very many users, those are selected whom the limits leave the most", "[constrained]") {
+  // The strong users lie on a null. The last one is in the array's own null from there, and can have all the power.
+  constexpr Index kUsers = 300;
+  Problem problem{{2, 2, 0.5, 0.5}, Eigen::Matrix2Xd::Zero(2, kUsers), VectorXd::Constant(kUsers, 0.2), {}, 1, {}};
+  problem.directions.row(0).setConstant(-0.5);
+  problem.directions(0, kUsers - 1) = 0.5;
+  problem.gains[kUsers - 1] = 0.1;
+  Constraints constraints;
+  constraints.protected_directions = problem.directions.col(0);
+  constraints.protected_caps_w = VectorXd::Constant(1, 1e-6);
+  CHECK(ConstrainedSolver<double>().solve(problem, constraints).rates.sum() == Approx(std::log2(1.1)).epsilon(0.01));
+}
+
 TEST_CASE("in float a cap near the rounding is kept, at the rate of double", "[constrained]") {
   for (const double cap_w : {1e-10, 1e-13, 1e-16, 1e-19}) {
     const Constraints limits{{}, Eigen::Vector2d(0.1, 0.05), VectorXd::Constant(1, cap_w)};

@@ -3,7 +3,7 @@
 #include <leomimo/optimizer/beam_optimizer.hpp>
 #include <leomimo/precoding/baselines.hpp>
 #include <leomimo/precoding/best_design.hpp>
-#include <leomimo/precoding/detail/enforcement.hpp>
+#include <leomimo/precoding/detail/allowance.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
@@ -73,7 +73,7 @@ class StartChooser {
                                                       pattern, limits.deep->shallow_weight / limits.mask->unit);
     }
     start.expected_power = std::min(expected_power(margins), limits.part_above_floor());
-    solve_at_expected_power(problem, start);
+    solve_at_expected_power(problem, limits, start);
     start.precoder = start.warm ? earlier : free_.precoder;
     start.users = users_worth_a_beam(problem, start);
     start.utility.objective = objective;
@@ -121,8 +121,8 @@ class StartChooser {
   }
 
   /// At a low SNR the limits decide who is served, so everyone starts alike. At a high one the crowding does, and
-  /// design()'s search pays.
-  void solve_at_expected_power(const Problem& problem, const Start& start) {
+  /// design()'s search pays. Where users are selected, each counts with what the limits allow its beam.
+  void solve_at_expected_power(const Problem& problem, const TransmitterLimits& limits, const Start& start) {
     constexpr double kLowSnr = 2;         // Of the mean user, at equal powers.
     constexpr Index kMostToSearch = 300;  // With more users, the search would take longer than the optimiser.
     Problem backed_off = problem;
@@ -130,7 +130,12 @@ class StartChooser {
     const bool is_backed_off = backed_off.total_power_w < problem.total_power_w;
     const bool all_get_beams = objective_ == Objective::sum_rate && !selects_users(problem);
     if (all_get_beams && start.warm) return;
-    if (all_get_beams && backed_off.total_power_w * problem.gains.mean() < kLowSnr * to_real(problem.users())) {
+    if (selects_users(problem)) {
+      const double beam_w = backed_off.total_power_w / to_real(problem.antennas());
+      const std::vector<Allowance> allowed = find_allowances<Real>(responses_of(problem), limits);
+      for (Index k = 0; k < problem.users(); ++k) backed_off.gains[k] *= allowed[to_size(k)].signal_w(beam_w) / beam_w;
+      solve_free(backed_off, nullptr);
+    } else if (all_get_beams && backed_off.total_power_w * problem.gains.mean() < kLowSnr * to_real(problem.users())) {
       free_ = aslnr<Real>(backed_off);
     } else if (all_get_beams && problem.users() <= kMostToSearch) {
       if (is_backed_off || !searched_) free_ = design(backed_off);
@@ -141,7 +146,8 @@ class StartChooser {
 
   /// Among many more users than antennas, the sum rate serves few, and only those get beams.
   [[nodiscard]] bool selects_users(const Problem& problem) const {
-    return objective_ == Objective::sum_rate && problem.users() > 2 * problem.antennas();
+    constexpr Index kAlwaysAffordable = 200;  // In users. Under a mask a tiny array does best with many weak beams.
+    return objective_ == Objective::sum_rate && problem.users() > std::max(2 * problem.antennas(), kAlwaysAffordable);
   }
 
   [[nodiscard]] std::vector<Index> users_worth_a_beam(const Problem& problem, const Start& start) const {
