@@ -27,6 +27,7 @@ class Coordinator {
   /// From a cold start.
   FleetDesign solve() {
     constexpr int kStepsPerRound = 50;
+    constexpr Index kCarefulWork = 60;  // In rounds times users. Three times as much gains next to nothing.
     const std::vector<Index> nobody(choices_.size(), kNoServer);
     FleetDesign design{nobody, Eigen::MatrixXcd::Zero(problem_.antennas(), problem_.users), {}, {}};
     if (problem_.satellites.size() == 1) return solve_for_one(std::move(design));
@@ -39,8 +40,10 @@ class Coordinator {
     const auto can_move = [](const std::vector<Choice>& own) { return own.size() > 1; };
     const int rounds = std::max(options_.max_iterations / kStepsPerRound, 1) +
                        (options_.objective == Objective::max_min ? kMoreRoundsIfMinimum : 0);
-    return coordinate({std::any_of(choices_.begin(), choices_.end(), can_move) ? rounds : 0, kRivalsIfCold, 0,
-                       options_.tolerance, true},
+    const Index movers = std::count_if(choices_.begin(), choices_.end(), can_move);
+    const auto careful_rounds =
+        static_cast<int>(std::min(kCarefulWork / std::max<Index>(problem_.users, 1), 2 * movers));
+    return coordinate({movers > 0 ? rounds : 0, kRivalsIfCold, 0, options_.tolerance, true, careful_rounds},
                       std::move(design));
   }
 
@@ -80,6 +83,9 @@ class Coordinator {
     Index rivals;  ///< The satellites that a user weighs against its server.
     double margin_bps_hz, tolerance;
     bool soft;  ///< Whether to begin with soft limits, as beams that are far from their optimum need.
+    /// Rounds in which only a tenth of the users move, which come first. Among a few users each server matters, and
+    /// moves that are made together spoil each other's prices.
+    int careful_rounds = 0;
   };
 
   /// Nobody can move, so a single satellite's own solver does better.
@@ -109,6 +115,8 @@ class Coordinator {
 
   /// Optimises and moves users in turn. A round of moves that loses is taken back, and those moves are not tried again.
   FleetDesign coordinate(const Effort& effort, FleetDesign design) {
+    constexpr int kCareful = -1;  // In place of a round's number.
+    constexpr Index kUsersPerCarefulMove = 10;
     const bool is_minimum = options_.objective == Objective::max_min;
     const double short_part =
         is_minimum ? kRoundPart
@@ -124,7 +132,7 @@ class Coordinator {
     };
     const auto optimize_round = [&](int round, FleetDesign& own) {
       const double parts = effort.rounds + (is_minimum ? 3 : 1);  // Of the time.
-      const ProgressScope progress(round / parts, (round + 1) / parts);
+      const ProgressScope progress(std::max(round, 0) / parts, (round + 1) / parts);
       optimize(stages_of(round), effort.tolerance, own);
       return receive(own);
     };
@@ -132,13 +140,13 @@ class Coordinator {
     const bool is_priced = !effort.soft && effort.rounds > 0 && !is_minimum && !transmitters_.limited();
     FleetReception<Real> received = is_priced ? receive(design) : optimize_round(0, design);
     typename Reassociation<FloatWith<Real>>::Moves tried;
-    for (int round = 1; round <= effort.rounds; ++round) {
+    const auto try_moves = [&](int round, Index most) {  // False if more rounds would be of no use.
       const double before = value_of(received);
-      prices.evaluate(kPricedHardness);
+      if (is_minimum) prices.evaluate(kPricedHardness);
       prices.differentiate();
       FleetDesign next = design;
-      reassociation_.move(received, prices, effort.margin_bps_hz, effort.rivals, tried, next);
-      if (is_minimum && next.servers == design.servers) break;
+      reassociation_.move(received, prices, effort.margin_bps_hz, effort.rivals, most, tried, next);
+      if (next.servers == design.servers && (is_minimum || round == kCareful)) return false;
       FleetReception<Real> reached = optimize_round(round, next);
       if (value_of(reached) > before) {
         design = std::move(next);
@@ -146,6 +154,13 @@ class Coordinator {
       } else if (is_priced) {
         received = optimize_round(round, design);
       }
+      return true;
+    };
+    for (int round = 0; round < effort.careful_rounds; ++round) {
+      if (!try_moves(kCareful, 1 + problem_.users / kUsersPerCarefulMove)) break;
+    }
+    for (int round = 1; round <= effort.rounds; ++round) {
+      if (!try_moves(round, problem_.users)) break;
     }
     const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
     if (is_minimum)

@@ -55,9 +55,10 @@ class Reassociation {
   }
 
   /// Makes the moves that promise more than `margin_bps_hz` of the user's rate, best first, and gives their beams.
-  /// `prices` are differentiated at `received`. A user weighs its server against `rivals` others.
-  void move(const FleetReception<>& received, const Receivers& prices, double margin_bps_hz, Index rivals, Moves& tried,
-            FleetDesign& design) const {
+  /// `prices` are differentiated at `received`. A user weighs its server against `rivals` others, and at `most` so many
+  /// move.
+  void move(const FleetReception<>& received, const Receivers& prices, double margin_bps_hz, Index rivals, Index most,
+            Moves& tried, FleetDesign& design) const {
     constexpr int kMostLeaving =
         3;  // A move changes a satellite's prices. So it takes in one user, and loses this many.
     const Association association(problem_, design.servers);
@@ -79,6 +80,7 @@ class Reassociation {
       ++leaving[from];
       design.servers[to_size(k)] = offer->satellite;
       std::copy(offer->beam.begin(), offer->beam.end(), &design.precoder(0, k));
+      if (--most == 0) return;
     }
   }
 
