@@ -23,7 +23,7 @@ class Comparisons {
 
   [[nodiscard]] double share_missed() const {
     CAPTURE(missed_, all_);
-    REQUIRE(all_ >= 10);
+    REQUIRE(all_ >= 6);
     return missed_ / all_;
   }
 
@@ -56,6 +56,22 @@ std::vector<Mix> with_more_room(const Mix& mix) {
   return found;
 }
 
+/// Each objective's plan against those for the others, a frame's against beam hopping, and with more room against
+/// itself.
+void compare_all(const Mix& mix, Comparisons& comparisons) {
+  const FleetSnapshot now = mix.at(0);
+  std::vector<Frame> plans;
+  plans.reserve(kObjectiveNames.size());
+  for (const char* name : kObjectiveNames) plans.push_back(mix.plan(name));
+  for (std::size_t i = 0; i < plans.size(); ++i) {
+    for (const std::size_t other : {(i + 1) % 3, (i + 2) % 3})
+      comparisons.add(now, kObjectives[i], plans[i], plans[other]);
+    if (mix.strategy.slots) comparisons.add(now, kObjectives[i], plans[i], mix.plan(kObjectiveNames[i], "hopping"));
+    for (const Mix& roomier : with_more_room(mix))
+      comparisons.add(now, kObjectives[i], roomier.plan(kObjectiveNames[i]), plans[i]);
+  }
+}
+
 }  // namespace
 
 TEST_CASE("with no limits, one satellite's plans for a table miss no property by over 3.5 %", "[properties]") {
@@ -65,14 +81,36 @@ TEST_CASE("with no limits, one satellite's plans for a table miss no property by
   for (const int seed : {67, 118, 164, 199, 265}) {
     const Mix mix = draw_mix(seed);
     REQUIRE((!mix.fleet && !mix.scenario.limited() && mix.scenario.modcods != Modcods::shannon));
-    for (std::size_t i = 0; i < kObjectives.size(); ++i) {
-      const Frame plan = mix.plan(kObjectiveNames[i]);
-      stepped.add(mix.at(0), kObjectives[i], plan, mix.plan(kObjectiveNames[(i + 1) % 3]));
-      for (const Mix& roomier : with_more_room(mix))
-        stepped.add(mix.at(0), kObjectives[i], roomier.plan(kObjectiveNames[i]), plan);
-    }
+    compare_all(mix, stepped);
   }
   CHECK(stepped.share_missed() == 0);
+}
+
+TEST_CASE("with no limits, one satellite's frames for tight crowds seldom miss a property", "[properties]") {
+  Comparisons crowds;
+  for (int seed = 0; seed < 50 * mixes(); ++seed) {
+    const Mix mix = draw_wide_mix(seed);
+    if (!mix.fleet && mix.strategy.slots && !mix.scenario.limited() && mix.scenario.modcods == Modcods::shannon)
+      compare_all(mix, crowds);
+  }
+  CHECK(crowds.share_missed() < 0.01);  // From even powers, about 2 % do.
+}
+
+TEST_CASE("plans keep their properties where a simpler planner loses a quarter or more", "[properties]") {
+  const auto [seed, what] = GENERATE(table<int, const char*>({
+      {2220, "a tiny array must not select the users beside a site"},
+      {1445, "under a mask, a tiny array needs more beams than it has antennas"},
+      {2681, "two users whose moves spoil each other"},
+      {1162, "the same for a minimum"},
+      {5158, "a crowd of 100 at a low SNR"},
+      {10, "demands that one slot would meet, but for the other satellites"},
+      {810, "handhelds in one place, whose satellites must take turns"},
+      {317, "two users of whom only one at a time reaches the lowest mode"},
+  }));
+  CAPTURE(what);
+  Comparisons comparisons(0.9);
+  compare_all(draw_wide_mix(seed), comparisons);
+  CHECK(comparisons.share_missed() == 0);
 }
 
 TEST_CASE("a plan is the best by its own objective, beats its baseline, and gains by more room", "[properties]") {

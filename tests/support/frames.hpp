@@ -29,10 +29,13 @@ inline VectorXd checked_throughputs(const Problem& problem, const FrameOptions& 
 }
 
 /// The objective, as the manual defines it.
-inline double worth_of(Objective objective, const VectorXd& throughputs, const VectorXd& demands = {}) {
+inline double worth_of(Objective objective, const VectorXd& throughputs, const VectorXd& demands = {},
+                       VectorXd weights = {}) {
   const bool none = demands.size() == 0;
-  if (objective == Objective::sum_rate) return none ? throughputs.sum() : throughputs.cwiseMin(demands).sum();
+  if (weights.size() == 0) weights.setOnes(throughputs.size());
+  if (objective == Objective::sum_rate)
+    return weights.dot(none ? throughputs : VectorXd(throughputs.cwiseMin(demands)));
   const VectorXd shares = none ? throughputs : VectorXd(throughputs.cwiseQuotient(demands));
   if (objective == Objective::max_min) return shares.minCoeff();
-  return std::exp(shares.array().min(none ? HUGE_VAL : 1).log().mean());
+  return std::exp((weights.array() * shares.array().min(none ? HUGE_VAL : 1).log()).sum() / weights.sum());
 }

@@ -76,6 +76,75 @@ inline Mix draw_mix(int seed) {
   return mix;
 }
 
+/// The same features far from the usual: from 2 to 100 towns that are next to each other, tiny and linear arrays,
+/// grating lobes, handhelds, weights, and any SNR.
+inline Mix draw_wide_mix(int seed) {
+  using Counts = std::initializer_list<Index>;
+  using Values = std::initializer_list<double>;
+  Random random = Random(26).stream("wide", seed);
+  const auto pick = [&](auto all) { return *(all.begin() + random.below(count(all))); };
+  const auto chance = [&](double part) { return random.uniform() < part; };
+  Mix mix;
+  std::vector<User> towns = world_regions().at(to_size(random.below(16))).towns;
+  const std::size_t wanted = to_size(pick(Counts{2, 3, 5, 8, 15, 15, 30, 30, 60, 100}));
+  const Geodetic middle = towns[to_size(random.below(count(towns)))].place;
+  const auto apart = [&](const User& town) {
+    return std::hypot(town.place.latitude_rad - middle.latitude_rad,
+                      (town.place.longitude_rad - middle.longitude_rad) * std::cos(middle.latitude_rad));
+  };
+  const auto nearby = [&] {
+    return Geodetic{middle.latitude_rad + random.uniform(-0.03, 0.03),
+                    middle.longitude_rad + random.uniform(-0.03, 0.03), 0};
+  };
+  std::stable_sort(towns.begin(), towns.end(), [&](const User& a, const User& b) { return apart(a) < apart(b); });
+  towns.resize(std::min(towns.size(), wanted * to_size(pick(Counts{1, 3, 10}))));
+  const bool weighted = chance(0.2);
+  const double log_spread = pick(Values{1, 4});  // Of the demands.
+  while (mix.users.size() < wanted && !towns.empty()) {
+    const auto town = towns.begin() + random.below(count(towns));
+    mix.users.push_back(*town);
+    towns.erase(town);
+    if (weighted) mix.users.back().weight = random.uniform(0.3, 3);
+  }
+  const Index users = count(mix.users);
+  mix.fleet = chance(0.4) && users <= 60;
+  mix.over = nearby();
+  mix.over.height_m = pick(Values{550e3, 1000e3, 1500e3});
+
+  Scenario& scenario = mix.scenario;
+  scenario.array = pick(std::initializer_list<Upa>{
+      {2, 2}, {4, 4}, {6, 6}, {8, 8}, {8, 8}, {12, 12}, {12, 12}, {16, 16}, {1, 32}, {24, 4}});
+  scenario.array.dx = scenario.array.dy = pick(Values{0.5, 0.5, 0.5, 0.6, 1});
+  const Index terminal = pick(Counts{1, 6, 16, 32, 32});
+  const bool in_ku_band = terminal > 6;
+  scenario.terminal = {terminal, terminal, 0.5, 0.5};
+  scenario.max_nadir_rad = radians(pick(Values{45, 50, 55}));
+  scenario.element_exponent = 1;
+  scenario.link.frequency_hz = in_ku_band ? 11.7e9 : 2e9;
+  scenario.link.bandwidth_hz = in_ku_band ? 250e6 : 20e6;
+  scenario.total_power_w = from_db(pick(Values{5, 15, 20, 30}));
+  if (chance(0.3)) {
+    const double high_db = pick(Values{-135, -128, -120});
+    scenario.flux_limit = {high_db - pick(Values{0, 10}), high_db};
+  }
+  if (chance(0.3) && in_ku_band) scenario.gso_limit = {pick(Values{-150, -160, -170}), 0.6};
+  if (chance(0.12))
+    scenario.antenna_limit_w = scenario.total_power_w / to_real(scenario.array.size()) * pick(Values{0.5, 1});
+  for (Index sites = chance(0.15) ? pick(Counts{1, 4}) : 0; sites > 0; --sites)
+    scenario.protected_sites.push_back({"", nearby(), pick(Values{-150, -170, -200})});
+  if (!chance(0.7)) return mix;
+
+  mix.strategy.slots = users < 60 ? pick(Counts{1, 2, 3, 4, 8, 16}) : pick(Counts{1, 2, 4, 8});
+  if (chance(0.7)) mix.strategy.max_beams = users / *mix.strategy.slots + 1 + pick(Counts{0, 1, 4});
+  if (chance(0.35))
+    scenario.modcods = pick(std::array{Modcods::dvb_s2, Modcods::dvb_s2x, Modcods::nr_64qam, Modcods::nr_low_se});
+  if (chance(0.3)) {
+    for (User& user : mix.users) user.demand_mbps = std::exp(random.uniform(0, log_spread));
+    scenario.total_demand_mbps = scenario.link.bandwidth_hz / 1e6 * to_real(users) * pick(Values{0.05, 0.2, 1});
+  }
+  return mix;
+}
+
 /// What `frame` is worth by an objective, over the users whom both it and `other` can reach.
 inline double worth_beside(const FleetSnapshot& now, Objective objective, const Frame& frame, const Frame& other) {
   std::vector<Index> users;
@@ -84,5 +153,6 @@ inline double worth_beside(const FleetSnapshot& now, Objective objective, const 
   }
   if (users.empty()) return 0;
   return worth_of(objective, frame_throughputs(frame, now.table)(users),
-                  now.demands_bps_hz.size() > 0 ? VectorXd(now.demands_bps_hz(users)) : VectorXd());
+                  now.demands_bps_hz.size() > 0 ? VectorXd(now.demands_bps_hz(users)) : VectorXd(),
+                  now.problem.weights.size() > 0 ? VectorXd(now.problem.weights(users)) : VectorXd());
 }
