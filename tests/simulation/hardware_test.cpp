@@ -117,6 +117,22 @@ TEST_CASE("a frame keeps its sites in all slots at once, with the same bytes on 
   CHECK(share_kept(problem.array, constraints, {slots[0]}) > 0.98);
 }
 
+TEST_CASE("a frame that repeats one slot is scored as within the mask that it was planned for", "[hardware]") {
+  Scenario scenario = real_size_scenario(6);
+  scenario.gso_limit.reset();
+  scenario.flux_limit = {-135, -135};
+  scenario.errors = {radians(3), 0.3};
+  Strategy strategy;
+  strategy.slots = 3;
+  const Observer observer(scenario, european_towns(8));
+  for (const double longitude_deg : {6, 8, 10, 12}) {
+    const FleetSnapshot now = observer.observe_lone(Satellite(above(48, longitude_deg, 1000e3)));
+    const Frame frame = make_planner(strategy).solve(now);
+    REQUIRE(frame.slots[0].margins.back().binds());
+    CHECK(score_beams(now, frame).breaches.empty());
+  }
+}
+
 TEST_CASE("a fleet's sum on a site holds at the confidence, and the flux that is reported there says so",
           "[hardware]") {
   Scenario scenario;

@@ -93,15 +93,20 @@ class DrawnLoads {
     double at_confidence = 0;     ///< Its quantile.
   };
 
-  /// One satellite's emissions.
+  /// One satellite's emissions. If all repeat the first, they break in the same draws, and so count as one slot.
   void measure(double total_power_w, const std::vector<std::size_t>& slots) {
     const Constraints& constraints = *emissions[slots[0]].constraints;
     ErringArray sender = fleet_;
     sender.satellite = emissions[slots[0]].satellite;
     std::optional<DrawnMask<Real>> mask;
     if (constraints.mask) mask.emplace(sender, constraints.mask);
-    for (std::size_t n = 0; n < slots.size(); ++n) {
-      const double part = 1 / to_real(count(slots));
+    const Eigen::MatrixXcd& first = emissions[slots[0]].beams;
+    const bool repeats = std::all_of(slots.begin(), slots.end(), [&](std::size_t i) {
+      return emissions[i].beams.cols() == first.cols() && emissions[i].beams == first;
+    });
+    const Index distinct = repeats ? 1 : count(slots);
+    for (std::size_t n = 0; n < to_size(distinct); ++n) {
+      const double part = 1 / to_real(distinct);
       const ProgressScope progress(part * static_cast<double>(n), part * static_cast<double>(n + 1));
       const Eigen::MatrixXcd& beams = emissions[slots[n]].beams;
       Measured& own = measured_[slots[n]];
@@ -124,11 +129,12 @@ class DrawnLoads {
         add({Limit::site, site, 0, cap_w, at.x(), at.y()}, on_sites.col(site).cast<double>() * (power_w / cap_w));
       }
       if (mask) {
-        const auto [usages, at] = mask->measure(beams, count(slots));
+        const auto [usages, at] = mask->measure(beams, distinct);
         add({Limit::mask, 0, 0, usages.maxCoeff() > 0 ? mask->cap_w(at) : 1, at.real(), at.imag()}, usages);
       }
       own.at_confidence = sender.draws.quantile(own.worst);
     }
+    for (std::size_t n = to_size(distinct); n < slots.size(); ++n) measured_[slots[n]] = measured_[slots[0]];
   }
 
   /// A row for each draw and a column for each site, in units of the total power.
