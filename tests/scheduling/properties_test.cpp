@@ -93,7 +93,7 @@ TEST_CASE("with no limits, one satellite's frames for tight crowds seldom miss a
     if (!mix.fleet && mix.strategy.slots && !mix.scenario.limited() && mix.scenario.modcods == Modcods::shannon)
       compare_all(mix, crowds);
   }
-  CHECK(crowds.share_missed() < 0.01);  // From even powers, about 2 % do.
+  CHECK(crowds.share_missed() < 0.008);  // About 0.3 % do, and from even powers 1.3 %.
 }
 
 TEST_CASE("plans keep their properties where a simpler planner loses a quarter or more", "[properties]") {
