@@ -150,6 +150,19 @@ TEST_CASE("of very many users, those are selected whom the limits leave the most
   CHECK(ConstrainedSolver<double>().solve(problem, constraints).rates.sum() == Approx(std::log2(1.1)).epsilon(0.01));
 }
 
+TEST_CASE("with very many users, antenna limits cost about what that much less power does", "[constrained]") {
+  Scenario scenario;
+  scenario.users = 2000;
+  scenario.min_distance = 0;
+  Problem problem = draw_drop(scenario, Random(1)).problem;
+  Constraints constraints;
+  constraints.antenna_limits_w =
+      VectorXd::Constant(problem.antennas(), 0.1 * problem.total_power_w / to_real(problem.antennas()));
+  const double limited = ConstrainedSolver<double>().solve(problem, constraints).rates.sum();
+  problem.total_power_w *= 0.1;
+  CHECK(limited > 0.97 * FastSolver<double>().solve(problem).rates.sum());  // Many beams load the antennas evenly.
+}
+
 TEST_CASE("in float a cap near the rounding is kept, at the rate of double", "[constrained]") {
   for (const double cap_w : {1e-10, 1e-13, 1e-16, 1e-19}) {
     const Constraints limits{{}, Eigen::Vector2d(0.1, 0.05), VectorXd::Constant(1, cap_w)};

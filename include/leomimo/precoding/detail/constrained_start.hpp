@@ -131,9 +131,7 @@ class StartChooser {
     const bool all_get_beams = objective_ == Objective::sum_rate && !selects_users(problem);
     if (all_get_beams && start.warm) return;
     if (selects_users(problem)) {
-      const double beam_w = backed_off.total_power_w / to_real(problem.antennas());
-      const std::vector<Allowance> allowed = find_allowances<Real>(responses_of(problem), limits);
-      for (Index k = 0; k < problem.users(); ++k) backed_off.gains[k] *= allowed[to_size(k)].signal_w(beam_w) / beam_w;
+      backed_off.gains.array() *= parts_allowed(backed_off, limits);
       solve_free(backed_off, nullptr);
     } else if (all_get_beams && backed_off.total_power_w * problem.gains.mean() < kLowSnr * to_real(problem.users())) {
       free_ = aslnr<Real>(backed_off);
@@ -142,6 +140,16 @@ class StartChooser {
     } else if (is_backed_off) {
       solve_free(backed_off, nullptr);
     }
+  }
+
+  /// What the limits leave of each user's beam, beside the freest one's. The power that they take from all is gone from
+  /// `problem` already.
+  static Eigen::ArrayXd parts_allowed(const Problem& problem, const TransmitterLimits& limits) {
+    const std::vector<Allowance> allowed = find_allowances<Real>(responses_of(problem), limits);
+    Eigen::ArrayXd signals_w(problem.users());
+    for (Index k = 0; k < problem.users(); ++k)
+      signals_w[k] = allowed[to_size(k)].signal_w(problem.total_power_w / to_real(problem.antennas()));
+    return signals_w / signals_w.maxCoeff();
   }
 
   /// Among many more users than antennas, the sum rate serves few, and only those get beams.
