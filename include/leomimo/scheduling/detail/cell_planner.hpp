@@ -1,5 +1,6 @@
 #pragma once
 
+#include <leomimo/core/random.hpp>
 #include <leomimo/precoding/detail/fairness/duality.hpp>
 #include <leomimo/scheduling/detail/first_turns.hpp>
 #include <leomimo/scheduling/detail/frame_powers.hpp>
@@ -96,10 +97,16 @@ class CellPlanner {
     if (goal_.is_fair()) give_everyone_a_turn(users_, beams(), plans_);
     if (goal_.is_fair() && !warm && !is_large() && SlotSwaps<T>::pay(goal_.users(), plans_))
       SlotSwaps<T>(users_, plans_).run();
-    if (warm || plans_.size() == 1) return;
+    if (!warm && plans_.size() > 1) make_uneven();
+  }
+
+  /// Slots that start alike would stay alike, at a saddle of the objective where everyone in a crowd sends at once.
+  /// From uneven powers, they come to take turns.
+  void make_uneven() {
+    constexpr double kLeastFactor = 0.6;  // From 0.3 to 0.8 does alike.
     Random random(0);
     for (SlotPlan& plan : plans_) {
-      for (double& lambda : plan.lambda) lambda *= uneven_factor(random);
+      for (double& lambda : plan.lambda) lambda *= random.uniform(kLeastFactor, 1);
     }
   }
 

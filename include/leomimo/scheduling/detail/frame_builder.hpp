@@ -250,6 +250,13 @@ class FrameBuilder {
     return kept / all;
   }
 
+  /// See CellPlanner::make_uneven. Neighbours and real limits make saddles that a cell's uplinks do not have.
+  static void make_uneven(Eigen::MatrixXcd& beams) {
+    constexpr double kLeastFactor = 0.985;  // Of an amplitude. A lower one gains little, and takes steps to undo.
+    Random random(0);
+    for (Index i = 0; i < beams.cols(); ++i) beams.col(i) *= random.uniform(kLeastFactor, 1);
+  }
+
   /// The optimiser, with a transmitter for each satellite in each slot. A site's limit holds in each slot apart.
   /// See Utility for the `lowest_step`.
   void optimize(bool warm, Frame& frame, double lowest_step = 0) {
@@ -282,9 +289,7 @@ class FrameBuilder {
       first += count(slot.users);
       first_site = next_site;
     }
-    Random random(0);
-    for (Index i = 0; i < beams.cols() && !warm && frame.slots.size() > 1; ++i)
-      beams.col(i) *= std::sqrt(uneven_factor(random));
+    if (!warm && frame.slots.size() > 1) make_uneven(beams);
     frame.summary = {};
     OptimizerOptions options{frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm};
     if (warm && is_smooth()) options.brisk_gain = kBriskIfUnchecked;

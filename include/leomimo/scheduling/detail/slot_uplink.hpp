@@ -1,20 +1,12 @@
 #pragma once
 
 #include <leomimo/array/basis.hpp>
-#include <leomimo/core/random.hpp>
 #include <numeric>
 
 namespace leomimo::detail {
 
 /// With more users in a slot, its virtual uplink costs more than optimising the beams themselves.
 inline constexpr Index kMostInUplink = 256;
-
-/// A factor that makes a cold start's powers a little uneven. Slots that start alike would stay alike, at a saddle of
-/// the objective where everyone in a crowd sends at once. From an uneven start, they come to take turns.
-inline double uneven_factor(Random& random) {
-  constexpr double kLeast = 0.6;  // From 0.3 to 0.8 does alike.
-  return random.uniform(kLeast, 1);
-}
 
 /// Who has a beam in one slot of one satellite, before there are any beams.
 struct SlotPlan {
