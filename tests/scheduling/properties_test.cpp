@@ -23,7 +23,7 @@ class Comparisons {
 
   [[nodiscard]] double share_missed() const {
     CAPTURE(missed_, all_);
-    REQUIRE(all_ >= 6);
+    REQUIRE(all_ >= 10);
     return missed_ / all_;
   }
 
@@ -97,19 +97,21 @@ TEST_CASE("with no limits, one satellite's frames for tight crowds seldom miss a
 }
 
 TEST_CASE("plans keep their properties where a simpler planner loses a quarter or more", "[properties]") {
-  const auto [seed, what] = GENERATE(table<int, const char*>({
+  const std::vector<std::pair<int, std::string>> cases{
+      {5158, "a crowd of 100 at a low SNR"},
       {2220, "a tiny array must not select the users beside a site"},
       {1445, "under a mask, a tiny array needs more beams than it has antennas"},
       {2681, "two users whose moves spoil each other"},
       {1162, "the same for a minimum"},
-      {5158, "a crowd of 100 at a low SNR"},
       {10, "demands that one slot would meet, but for the other satellites"},
       {317, "two users of whom only one at a time reaches the lowest mode"},
-  }));
-  CAPTURE(what);
+  };
   Comparisons comparisons(0.9);
-  compare_all(draw_wide_mix(seed), comparisons);
-  CHECK(comparisons.share_missed() == 0);
+  for (const auto& [seed, what] : cases) {
+    CAPTURE(what);
+    compare_all(draw_wide_mix(seed), comparisons);
+    REQUIRE(comparisons.share_missed() == 0);
+  }
 }
 
 TEST_CASE("the satellites of three handhelds in one place come to take turns", "[properties]") {
