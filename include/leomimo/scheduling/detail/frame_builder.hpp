@@ -1,7 +1,7 @@
 #pragma once
 
-#include <leomimo/precoding/constrained_solver.hpp>
 #include <leomimo/scheduling/detail/cell_planner.hpp>
+#include <leomimo/scheduling/detail/frame_shaper.hpp>
 #include <leomimo/scheduling/detail/hopping.hpp>
 
 namespace leomimo::detail {
@@ -34,13 +34,13 @@ class FrameBuilder {
     Frame frame = in_stretch(0, is_coupled() ? kPartForCells : 1, [&] { return plan_cells(earlier.slots); });
     const auto is_large = [](const Slot& slot) { return count(slot.users) > kMostInUplink; };
     if (is_coupled() || std::any_of(frame.slots.begin(), frame.slots.end(), is_large)) {
-      const bool warm = keep_beams(earlier, frame) > kLeastKept;
+      const FrameShaper<Real> shaper(transmitters_, goal_, servers_);
       const ProgressScope rest(kPartForCells, transmitters_.erring() ? 1 - kPartForDraws : 1);
-      optimize(warm, frame);
-      enforce_each(frame, false);
+      shaper.shape(shaper.keep_beams(earlier, frame), frame);
+      enforce(frame);
       if (goal_.starves_someone(frame)) {  // The objective is then 0, so the beams serve as many as they can.
-        optimize(false, frame, goal_.lowest_step());
-        enforce_each(frame, false);
+        shaper.shape(false, frame, goal_.lowest_step());
+        enforce(frame);
       }
     }
     in_stretch(1 - kPartForDraws, 1, [&] { finish(frame); });
@@ -49,7 +49,7 @@ class FrameBuilder {
 
   /// The frame that sends a `single` design in every slot.
   Frame repeat(Frame single) {
-    enforce(single);
+    if (is_coupled()) enforce(single);
     finish(single, 0);
     return single;
   }
@@ -72,9 +72,11 @@ class FrameBuilder {
     return join_cells([&](const RadioCell& cell) { return hop<Real>(cell, goal_, overlap); });
   }
 
-  /// For beams that each satellite has formed as if it were alone and had no limits. See enforce_each().
+  /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors
+  /// it is always rough, and certify() follows.
   void enforce(Frame& frame, bool rough = false) {
-    if (is_coupled()) enforce_each(frame, rough);
+    for_each_slot(frame, [&](Slot& slot) { enforce(slot, rough); });
+    goal_.score(frame);
   }
 
   /// Under errors, scales the slots so that all their limits hold together at the confidence, and writes mean rates.
@@ -118,35 +120,7 @@ class FrameBuilder {
  private:
   static constexpr double kPartForCells = 0.2;  ///< Of the time, where the optimiser follows.
   static constexpr double kPartForDraws = 0.5;  ///< Likewise, under errors.
-  static constexpr double kLeastKept = 0.5;     ///< Of the turns. With fewer, the optimiser takes a cold start's steps.
   static constexpr double kNegligible = 1e-5;   ///< Of a user's mean rate, or under the sum rate of what it could use.
-
-  /// Whether the objective has neither a minimum's corners nor a table's steps, which hang on each beam's power.
-  [[nodiscard]] bool is_smooth() const {
-    return goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
-  }
-
-  /// The first stage is nearly proportional fairness, from which a minimum converges far better. A table stays a line
-  /// until the objective has hardened, since its steps would hold a beam wherever it happened to be.
-  [[nodiscard]] std::vector<Stage> frame_stages(bool warm) const {
-    if (warm && is_smooth()) return warm_stages(WarmStart::new_turns);
-    if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near_top);
-    if (is_smooth()) return cold_stages();
-    std::vector<Stage> stages{{{4}, 0.07, kNearlyProportional, 1},
-                              {{5}, 0.09, 4, 1},
-                              {{6}, 0.11, 16, 1},
-                              {{6}, 0.11, 16, 2},
-                              {{7}, 0.11, 32, 4},
-                              {{7}, 0.11, 32, 12},
-                              {{8}, 0.12, 64, 32},
-                              {{9}, 0.14, 64, 80},
-                              {{10}, 0.14, 256, kSteepest}};
-    constexpr double kIfSteppedMinimum = 2;  // It is the slowest of all to converge, and gains 3 to 4 % by these steps.
-    if (goal_.options.objective == Objective::max_min && !goal_.table.steps().empty()) {
-      for (Stage& stage : stages) stage.part *= kIfSteppedMinimum;
-    }
-    return stages;
-  }
 
   [[nodiscard]] bool is_worth_sending(const Frame& frame, Index k, double rate, double negligible) const {
     const Eigen::VectorXd& demands = goal_.utility.demands;
@@ -161,13 +135,6 @@ class FrameBuilder {
     const Index slots = count(frame.slots);
     parallel_if_large(slots, is_coupled() && slots > count(cells_) ? kParallelFlops : 0,
                       [&](Index n) { work(frame.slots[to_size(n)]); });
-  }
-
-  /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors
-  /// it is always rough, and certify() follows.
-  void enforce_each(Frame& frame, bool rough) {
-    for_each_slot(frame, [&](Slot& slot) { enforce(slot, rough); });
-    goal_.score(frame);
   }
 
   void enforce(Slot& slot, bool rough) {
@@ -220,85 +187,6 @@ class FrameBuilder {
     }
     for (std::vector<Slot>& part : parts) part[n] = Slot();
     return slot;
-  }
-
-  /// A user who keeps its server starts from its beam in the same slot of the `earlier` frame, or if the objective
-  /// is_smooth() from that in another. Returns the share of the turns that do.
-  double keep_beams(const Frame& earlier, Frame& frame) const {
-    std::vector<const std::complex<double>*> beams(servers_.size());
-    const auto note_beams = [&](const Slot& old) {
-      for (Index i = 0; i < count(old.users); ++i) {
-        const std::size_t k = to_size(old.users[to_size(i)]);
-        if (transmitters_.problem.satellites.size() == 1 || earlier.servers[k] == servers_[k])
-          beams[k] = &old.precoder(0, i);
-      }
-    };
-    if (is_smooth()) std::for_each(earlier.slots.begin(), earlier.slots.end(), note_beams);
-    double kept = 0;
-    double all = kTiny;
-    for (std::size_t n = 0; n < frame.slots.size() && !earlier.slots.empty(); ++n) {
-      if (!is_smooth()) std::fill(beams.begin(), beams.end(), nullptr);
-      note_beams(earlier.slots[n % earlier.slots.size()]);
-      Slot& slot = frame.slots[n];
-      for (Index i = 0; i < count(slot.users); ++i, ++all) {
-        const std::complex<double>* const beam = beams[to_size(slot.users[to_size(i)])];
-        if (beam == nullptr) continue;
-        std::copy_n(beam, antennas_, &slot.precoder(0, i));
-        ++kept;
-      }
-    }
-    return kept / all;
-  }
-
-  /// See CellPlanner::make_uneven. Neighbours and real limits make saddles that a cell's uplinks do not have.
-  static void make_uneven(Eigen::MatrixXcd& beams) {
-    constexpr double kLeastFactor = 0.985;  // Of an amplitude. A lower one gains little, and takes steps to undo.
-    Random random(0);
-    for (Index i = 0; i < beams.cols(); ++i) beams.col(i) *= random.uniform(kLeastFactor, 1);
-  }
-
-  /// The optimiser, with a transmitter for each satellite in each slot. A site's limit holds in each slot apart.
-  /// See Utility for the `lowest_step`.
-  void optimize(bool warm, Frame& frame, double lowest_step = 0) {
-    constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
-    // No cold start need follow to check a smooth warm frame, so it goes on while users beside a trench gain slowly.
-    constexpr double kBriskIfUnchecked = 0.003;  // With less, it takes over a third of a cold start's steps.
-    const typename ConstrainedSolver<Real>::Options usual;
-    Receivers receivers = goal_.receivers(frame.slots);
-    if (receivers.users.empty()) return;
-    receivers.utility.lowest_step = lowest_step;
-    Eigen::MatrixXcd beams(antennas_, receivers.size());
-    std::vector<TransmitterSpec> specs;
-    Index first = 0;
-    Index first_site = 0;
-    for (Slot& slot : frame.slots) {
-      if (slot.users.empty()) continue;
-      Index next_site = first_site;
-      for (TransmitterSpec& spec : transmitters_.specs({transmitters_.problem, servers_, &slot.users}, goal_.utility)) {
-        if (!spec.interferes)
-          spec.expected_power = std::min(
-              spec.expected_power,
-              std::max(select_columns(slot.precoder, spec.columns).squaredNorm() / transmitters_.problem.total_power_w,
-                       kTiny));
-        for (Index& receiver : spec.receivers) receiver += first;
-        for (Index& column : spec.columns) column += first;
-        for (Index& site : spec.limits.site_numbers) next_site = std::max(next_site, (site += first_site) + 1);
-        if (!spec.owners.empty()) specs.push_back(std::move(spec));
-      }
-      std::copy_n(slot.precoder.data(), slot.precoder.size(), &beams(0, first));
-      first += count(slot.users);
-      first_site = next_site;
-    }
-    if (!warm && frame.slots.size() > 1) make_uneven(beams);
-    frame.summary = {};
-    OptimizerOptions options{frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm};
-    if (warm && is_smooth()) options.brisk_gain = kBriskIfUnchecked;
-    optimize_beams<Real>(std::move(specs), options, receivers, beams, frame.summary);
-    const std::complex<double>* next = beams.data();
-    for (Slot& slot : frame.slots) {
-      std::copy_n(next, slot.precoder.size(), slot.precoder.data());
-      next += slot.precoder.size();
-    }
   }
 
   FleetTransmitters<Real>& transmitters_;

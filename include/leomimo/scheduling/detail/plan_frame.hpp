@@ -181,11 +181,11 @@ class FramePlan {
       Frame frame = builder.hop_cells(kOverlaps[i]);
       if (frame.rates == last_rates) continue;
       frame.expected_rates = last_rates = frame.rates;
-      builder.enforce(frame, true);
+      if (builder.is_coupled()) builder.enforce(frame, true);
       const double score = of_served.score(frame_throughputs(frame, goal_.options.table()));
       if (score >= most) std::tie(most, best) = std::pair(score, std::move(frame));
     }
-    builder.enforce(best);
+    if (builder.is_coupled()) builder.enforce(best);
     builder.finish(best);
     return best;
   }
