@@ -24,15 +24,8 @@ struct Utility {
     for (const Index k : counted) weights[to_size(k)] = objective == Objective::max_min || own.size() == 0 ? 1 : own[k];
   }
 
-  /// Whether the objective is fair, and yet a user who counts has no rate. It is then 0.
-  [[nodiscard]] bool starves_someone(const Eigen::VectorXd& rates) const {
-    bool starves = false;
-    for_each_counted([&](Index k, double /*weight*/) { starves = starves || rates[k] == 0; });
-    return starves && objective != Objective::sum_rate;
-  }
-
-  /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum. A geometric mean that
-  /// starves_someone() stays a little above 0, so that a search can still tell how many it starves.
+  /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum. Where a user has no rate, a
+  /// geometric mean stays a little above 0, so that a search can still tell how many have none.
   [[nodiscard]] double score(const Eigen::VectorXd& rates) const {
     double total_weight = 0;
     double sum = 0;
@@ -47,9 +40,11 @@ struct Utility {
     return objective == Objective::max_min ? least : std::exp(sum / total_weight);
   }
 
-  /// The same, but exactly 0 where it starves_someone().
+  /// The same, but a fair objective is then exactly 0.
   [[nodiscard]] double strict_score(const Eigen::VectorXd& rates) const {
-    return starves_someone(rates) ? 0 : score(rates);
+    bool starves = false;
+    for_each_counted([&](Index k, double /*weight*/) { starves = starves || rates[k] == 0; });
+    return starves && objective != Objective::sum_rate ? 0 : score(rates);
   }
 
   /// What an optimiser maximises in its place, with its `slopes` in the rates. It is the logarithm of a mean rate, so
@@ -97,6 +92,12 @@ struct Utility {
     double shortfall = typical / (value + kHeadStart * typical);
     for (int i = 0; i < squarings; ++i) shortfall *= shortfall;
     return -shortfall;
+  }
+
+  /// A term of about that size which goes on rising where a demand caps term(). It is 0 where nothing does.
+  [[nodiscard]] double uncapped_term(Index k, double rate) const {
+    if (demands.size() == 0 || objective == Objective::max_min) return 0;
+    return weights[to_size(k)] * (objective == Objective::sum_rate ? demands[k] : 1) * std::log1p(rate / demands[k]);
   }
 
   /// A soft minimum lets costly users lag. Weighting each by its last price takes that bias away (the exponential

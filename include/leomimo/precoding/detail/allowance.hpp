@@ -45,10 +45,12 @@ Eigen::VectorXd kept_beside_sites(const Responses& towards, const TransmitterLim
   return kept;
 }
 
-/// The most that the mask lets a beam send along response k: its lowest cap there and at the grating lobes.
-inline double mask_cap_w(const TransmitterLimits& limits, const Responses& towards, Index k) {
+/// The most that the mask lets a beam send along response k: its lowest cap there and at the grating lobes. With
+/// `in_fan` it also counts a linear array's fan, and is then an estimate in place of a bound.
+inline double mask_cap_w(const TransmitterLimits& limits, const Responses& towards, Index k, bool in_fan = false) {
   if (!limits.mask) return kInfinity;
-  return 1 / (limits.mask->weight_of_lobes({towards.directions(0, k), towards.directions(1, k)}) + kTiniest);
+  const std::complex<double> at(towards.directions(0, k), towards.directions(1, k));
+  return 1 / (std::max(limits.mask->weight_of_lobes(at), in_fan ? limits.mask->weight_of_fan(at) : 0) + kTiniest);
 }
 
 /// One for each of the responses `towards`.
@@ -71,9 +73,7 @@ std::vector<Allowance> find_allowances(const Responses& towards, const Transmitt
   for (Index k = 0; k < towards.size(); ++k) {
     const double kept = std::max(by_sites[k] * by_trench[k], kLeast);
     // The user's own cap holds its signal, and the caps around it the rest of a beam that leans away from a trench.
-    const double fan =
-        limits.mask ? limits.mask->weight_of_fan({towards.directions(0, k), towards.directions(1, k)}) : 0;
-    const double cap_w = std::min(mask_cap_w(limits, towards, k), fan > 0 ? 1 / fan : kInfinity);
+    const double cap_w = mask_cap_w(limits, towards, k, true);
     const double most_signal_w =
         std::min(cap_w, kept * std::max(kFlatTop * cap_w, limits.deep ? limits.deep->usual_cap_w : 0));
     const double of_power = usable * kept * std::pow(std::max(by_trench[k], kDeepInside), extra_power);

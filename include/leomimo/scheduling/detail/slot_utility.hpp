@@ -31,11 +31,7 @@ struct SlotUtility {
   [[nodiscard]] double with_more(Index k, double more) const {
     const double mean = std::max(elsewhere[k] + more, 0.0) / to_real(goal.options.slots);
     const double term = goal.utility.term(k, mean, squarings, typical);
-    if (beyond_demand == 0 || goal.utility.demands.size() == 0 || goal.options.objective == Objective::max_min)
-      return term;
-    const double demand = goal.utility.demands[k];
-    const double unit = goal.utility.weights[to_size(k)] * (goal.is_fair() ? 1 : demand);
-    return term + beyond_demand * unit * std::log1p(mean / demand);
+    return beyond_demand > 0 ? term + beyond_demand * goal.utility.uncapped_term(k, mean) : term;
   }
 
   /// Over leaving the slot empty.
