@@ -38,8 +38,8 @@ class Coordinator {
       return design;
     }
     const auto can_move = [](const std::vector<Choice>& own) { return own.size() > 1; };
-    const int rounds = std::max(options_.max_iterations / kStepsPerRound, 1) +
-                       (options_.objective == Objective::max_min ? kMoreRoundsIfMinimum : 0);
+    const int rounds =
+        std::max(options_.max_iterations / kStepsPerRound, 1) + (is_minimum() ? kMoreRoundsIfMinimum : 0);
     const Index movers = std::count_if(choices_.begin(), choices_.end(), can_move);
     const auto careful_rounds =
         static_cast<int>(std::min(kCarefulWork / std::max<Index>(problem_.users, 1), 2 * movers));
@@ -88,6 +88,23 @@ class Coordinator {
     int careful_rounds = 0;
   };
 
+  /// Some moves, and then the optimiser.
+  struct Round {
+    std::vector<Stage> stages;
+    double tolerance;
+    Index most_moves;
+    bool needs_moves = true;
+    double progress_from = 0, progress_to = 0;
+  };
+
+  /// The best design so far.
+  struct Search {
+    FleetDesign design;
+    FleetReception<Real> received;
+    bool optimized;
+    typename Reassociation<FloatWith<Real>>::Moves tried{};
+  };
+
   /// Nobody can move, so a single satellite's own solver does better.
   FleetDesign solve_for_one(FleetDesign design) {
     constexpr int kStepsFactor = 4;  // It turns our default number of steps into about ConstrainedSolver's.
@@ -113,60 +130,77 @@ class Coordinator {
     enforce(design);
   }
 
-  /// Optimises and moves users in turn. A round of moves that loses is taken back, and those moves are not tried again.
+  /// Optimises and moves users in turn.
   FleetDesign coordinate(const Effort& effort, FleetDesign design) {
-    constexpr int kCareful = -1;  // In place of a round's number.
     constexpr Index kUsersPerCarefulMove = 10;
-    const bool is_minimum = options_.objective == Objective::max_min;
-    const double short_part =
-        is_minimum ? kRoundPart
-                   : 0.5 / (effort.rounds + 1.3);  // Prices settle early, so the last turn gets over half the steps.
-    const auto stages_of = [&](int round) {
-      const bool last = round == effort.rounds && !is_minimum;
-      return stages(effort.soft && round == 0, last ? 1 - effort.rounds * short_part : short_part);
-    };
+    // With no limits, beams that have followed their users are near enough to their top to give its prices.
+    const bool is_priced = !effort.soft && effort.rounds > 0 && !is_minimum() && !transmitters_.limited();
+    FleetReception<Real> received = is_priced ? receive(design) : optimize_round(numbered_round(effort, 0), design);
+    Search search{std::move(design), std::move(received), !is_priced};
+    const Round careful{stages(false, short_part(effort)), effort.tolerance, 1 + problem_.users / kUsersPerCarefulMove};
+    for (int made = 0; made < effort.careful_rounds; ++made) {
+      if (!move_users(effort, careful, search)) break;
+    }
+    for (int number = 1; number <= effort.rounds; ++number) {
+      if (!move_users(effort, numbered_round(effort, number), search)) break;
+    }
+    const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
+    if (is_minimum())
+      optimize({{{5}, kHardPart}, {{6}, kHardPart}, {{7}, kHardPart}, {{9}, kHardPart}}, effort.tolerance,
+               search.design);
+    if (transmitters_.limited() || is_minimum()) enforce(search.design);
+    return std::move(search.design);
+  }
+
+  [[nodiscard]] bool is_minimum() const { return options_.objective == Objective::max_min; }
+
+  /// Of max_iterations, for any round but the last. Prices settle early, so that one gets over half the steps.
+  [[nodiscard]] double short_part(const Effort& effort) const {
+    return is_minimum() ? kRoundPart : 0.5 / (effort.rounds + 1.3);
+  }
+
+  /// Round 0 comes before any moves. A minimum hardens after its rounds, so it needs none in which nobody moves.
+  [[nodiscard]] Round numbered_round(const Effort& effort, int number) const {
+    const bool last = number == effort.rounds && !is_minimum();
+    const double part = last ? 1 - effort.rounds * short_part(effort) : short_part(effort);
+    const double all = effort.rounds + (is_minimum() ? 3 : 1);
+    return {stages(effort.soft && number == 0, part),
+            effort.tolerance,
+            problem_.users,
+            is_minimum(),
+            number / all,
+            (number + 1) / all};
+  }
+
+  /// A round that loses is taken back, and its moves are not tried again. False if it needs moves, and found none.
+  bool move_users(const Effort& effort, const Round& round, Search& search) {
     Receivers prices{goal_};
     const auto value_of = [&](const FleetReception<Real>& received) {
       prices.reception = received.reception;
-      return prices.evaluate(is_minimum ? kJudgedHardness : kPricedHardness);
+      return prices.evaluate(is_minimum() ? kJudgedHardness : kPricedHardness);
     };
-    const auto optimize_round = [&](int round, FleetDesign& own) {
-      const double parts = effort.rounds + (is_minimum ? 3 : 1);  // Of the time.
-      const ProgressScope progress(std::max(round, 0) / parts, (round + 1) / parts);
-      optimize(stages_of(round), effort.tolerance, own);
-      return receive(own);
-    };
-    // With no limits, beams that have followed their users are near enough to their top to give its prices.
-    const bool is_priced = !effort.soft && effort.rounds > 0 && !is_minimum && !transmitters_.limited();
-    FleetReception<Real> received = is_priced ? receive(design) : optimize_round(0, design);
-    typename Reassociation<FloatWith<Real>>::Moves tried;
-    const auto try_moves = [&](int round, Index most) {  // False if more rounds would be of no use.
-      const double before = value_of(received);
-      if (is_minimum) prices.evaluate(kPricedHardness);
-      prices.differentiate();
-      FleetDesign next = design;
-      reassociation_.move(received, prices, effort.margin_bps_hz, effort.rivals, most, tried, next);
-      if (next.servers == design.servers && (is_minimum || round == kCareful)) return false;
-      FleetReception<Real> reached = optimize_round(round, next);
-      if (value_of(reached) > before) {
-        design = std::move(next);
-        received = std::move(reached);
-      } else if (is_priced) {
-        received = optimize_round(round, design);
-      }
-      return true;
-    };
-    for (int round = 0; round < effort.careful_rounds; ++round) {
-      if (!try_moves(kCareful, 1 + problem_.users / kUsersPerCarefulMove)) break;
+    const double before = value_of(search.received);
+    if (is_minimum()) prices.evaluate(kPricedHardness);
+    prices.differentiate();
+    FleetDesign next = search.design;
+    reassociation_.move(search.received, prices, effort.margin_bps_hz, effort.rivals, round.most_moves, search.tried,
+                        next);
+    if (round.needs_moves && next.servers == search.design.servers) return false;
+    FleetReception<Real> reached = optimize_round(round, next);
+    if (value_of(reached) > before) {
+      search.design = std::move(next);
+      search.received = std::move(reached);
+    } else if (!search.optimized) {
+      search.received = optimize_round(round, search.design);
     }
-    for (int round = 1; round <= effort.rounds; ++round) {
-      if (!try_moves(round, problem_.users)) break;
-    }
-    const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
-    if (is_minimum)
-      optimize({{{5}, kHardPart}, {{6}, kHardPart}, {{7}, kHardPart}, {{9}, kHardPart}}, effort.tolerance, design);
-    if (transmitters_.limited() || is_minimum) enforce(design);
-    return design;
+    search.optimized = true;
+    return true;
+  }
+
+  FleetReception<Real> optimize_round(const Round& round, FleetDesign& design) {
+    const ProgressScope progress(round.progress_from, round.progress_to);
+    optimize(round.stages, round.tolerance, design);
+    return receive(design);
   }
 
   /// Scales the beams to their limits exactly, and writes their rates.
@@ -182,8 +216,7 @@ class Coordinator {
     const Association association(problem_, design.servers);
     Receivers receivers{goal_};
     OptimizerOptions options{std::move(own_stages), options_.max_iterations, tolerance, kLeastPart, warm};
-    if (transmitters_.erring() && options.stages.back().hardness > kPricedHardness &&
-        options_.objective == Objective::max_min)
+    if (transmitters_.erring() && options.stages.back().hardness > kPricedHardness && is_minimum())
       options.real_rates = [&](const Eigen::MatrixXcd& beams) {
         return mean_rates<Real>(problem_, association, beams);
       };
@@ -203,7 +236,7 @@ class Coordinator {
   /// Limits and the minimum make the problem stiff. They take three times the steps, as fairness does, and two stages.
   [[nodiscard]] std::vector<Stage> stages(bool soft, double part) const {
     const int squarings = soft ? 3 : 5;
-    if (options_.objective == Objective::max_min)
+    if (is_minimum())
       return {{{squarings}, 1.5 * part, soft ? kNearlyProportional : kPricedHardness},
               {{5}, 1.5 * part, kPricedHardness}};
     if (!soft && transmitters_.limited()) return {{{5}, 1.2 * part}, {{7}, 1.1 * part}, {{9}, 0.7 * part}};
