@@ -4,6 +4,7 @@
 
 #include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/fleet/rates.hpp>
+#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
@@ -12,7 +13,7 @@ namespace leomimo {
 
 /// What satellites get when each designs as if it were alone.
 struct IndependentDesign : FleetDesign {
-  Eigen::VectorXd expected_rates;  ///< What each satellite believes, without the others' interference or any limit.
+  Eigen::VectorXd expected_rates;  ///< What each satellite believes before it is turned down, if it were alone.
 };
 
 namespace detail {
@@ -38,7 +39,8 @@ IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std:
     if (association.members[s].empty()) return;
     const Problem own = transmitters.along(association.members[s]);
     const std::vector<Index> users = users_along(association.members[s]);
-    const Design<Real> found = on_behalf_of(users, [&] { return solve(own); });
+    const SiteNulls<Real> nulls(transmitters.limits(s), problem.antennas());
+    const Design<Real> found = on_behalf_of(users, [&] { return nulls.design(own, solve); });
     association.set_beams(found.precoder, s, result.precoder);
     for (Index i = 0; i < own.users(); ++i) result.expected_rates[users[to_size(i)]] = found.rates[i];
   });
@@ -51,7 +53,8 @@ IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std:
 }  // namespace detail
 
 /// The baseline: each satellite designs for its own users at full power, by 20 steps of Algorithm 2 or by the fair
-/// objective's solver, and is then turned down into any limits. The rates are what the users really get.
+/// objective's solver, with nulls on any protected sites. It is then turned down into its limits. The rates are what
+/// the users really get.
 template <class Real = double>
 IndependentDesign design_independently(const FleetProblem& problem, const std::vector<Index>& servers,
                                        Objective objective = Objective::sum_rate) {

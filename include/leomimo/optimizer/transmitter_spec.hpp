@@ -25,6 +25,11 @@ struct TransmitterLimits {
 
   [[nodiscard]] bool is_null(double cap_w) const { return cap_w <= (erring ? 0 : kNullCap * total_power_w); }
 
+  /// The part of the total power that the antennas' limits add up to, up to 1.
+  [[nodiscard]] double part_within_antennas() const {
+    return antenna_limits_w.size() > 0 ? std::min(antenna_limits_w.sum() / total_power_w, 1.0) : 1;
+  }
+
   /// The part of the total power at which the errors' floor alone would fill the lowest cap on the ground, up to 1.
   [[nodiscard]] double part_above_floor() const {
     constexpr double kLoadInNull = 1.6;  // Times the floor, for some tens of beams.

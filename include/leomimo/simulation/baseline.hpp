@@ -38,7 +38,7 @@ Baseline ideal_baseline(Strategy strategy, const FleetSnapshot& now) {
 /// The baseline for a `result` of a cold solve by `strategy`. For one satellite it is ASLNR under what holds the result
 /// back: the same limits, or for the least power the same power. For a fleet it is the nearest satellites, each
 /// designing alone. Under a geostationary limit it is avoid_arc(), and for a frame the usual beam hopping. Under
-/// errors and limits on the ground, it is the design for an ideal array.
+/// errors and limits on the ground, it is the design for an ideal array. Each has nulls on the protected sites.
 template <class Real = double>
 Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const Frame& result) {
   detail::validate_snapshot(now);
@@ -72,8 +72,13 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
     problem.total_power_w = std::max(result.slots.at(0).precoder.squaredNorm(), limits::kLeastPowerW);
     baseline.name += " at the same power";
   }
-  Design<Real> design = aslnr<Real>(problem);
   const Constraints& constraints = now.problem.satellites[0].constraints;
+  Constraints unmasked = constraints;  // Nulls need no samples of a mask.
+  unmasked.mask = {};
+  const detail::SiteNulls<detail::DoubleWith<Real>> nulls(
+      detail::limits_of<detail::DoubleWith<Real>>(problem, unmasked), problem.antennas());
+  Design<Real> design = nulls.design(problem, aslnr<Real>);
+  if (!nulls.empty()) baseline.name += " with nulls,";
   if (constraints.on_ground() || constraints.antenna_limits_w.size() > 0) {
     design.precoder = scale_into_limits(problem, constraints, design.precoder);
     baseline.name += " scaled into the limits";

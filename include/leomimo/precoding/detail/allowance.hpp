@@ -63,9 +63,7 @@ std::vector<Allowance> find_allowances(const Responses& towards, const Transmitt
   constexpr double kMostExtraPower = 0.75, kSmallArray = 64;
   const double extra_power = kMostExtraPower * std::min(kSmallArray / to_real(towards.antennas()), 1.0);
   constexpr double kDeepInside = 1e-3;  // Of that part. Below it, the user's own cap decides.
-  const Eigen::VectorXd& antennas_w = limits.antenna_limits_w;
-  const double by_antennas = antennas_w.size() > 0 ? antennas_w.sum() / limits.total_power_w : 1;
-  const double usable = std::max(std::min(by_antennas, limits.part_above_floor()), kLeast);
+  const double usable = std::max(std::min(limits.part_within_antennas(), limits.part_above_floor()), kLeast);
   const Eigen::VectorXd by_sites = kept_beside_sites<Real>(towards, limits);
   Eigen::VectorXd by_trench = Eigen::VectorXd::Ones(towards.size());
   if (limits.deep) by_trench = kept_beside<Real>(*limits.deep, towards);

@@ -69,7 +69,9 @@ class FrameBuilder {
 
   /// The same by beam hopping; see hop().
   Frame hop_cells(double overlap) const {
-    return join_cells([&](const RadioCell& cell) { return hop<Real>(cell, goal_, overlap); });
+    return join_cells([&](const RadioCell& cell) {
+      return hop<Real>(cell, transmitters_.limits(to_size(cell.satellite)), goal_, overlap);
+    });
   }
 
   /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors

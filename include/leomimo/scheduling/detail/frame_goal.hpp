@@ -100,6 +100,7 @@ struct FrameGoal {
 
 /// One satellite's part of a frame.
 struct RadioCell {
+  Index satellite;
   Problem problem;                 ///< Of those of its users who count.
   std::vector<Index> users;        ///< Who they are, in rising order.
   std::vector<Allowance> allowed;  ///< Towards each.
@@ -126,7 +127,7 @@ RadioCell make_cell(const FleetTransmitters<Real>& transmitters, const Choices& 
     links.push_back(choice.link);
     allowed.push_back(choice.allowed);
   }
-  return {transmitters.along(links), users, std::move(allowed)};
+  return {s, transmitters.along(links), users, std::move(allowed)};
 }
 
 }  // namespace leomimo::detail

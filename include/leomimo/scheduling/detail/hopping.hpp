@@ -1,19 +1,22 @@
 #pragma once
 
 #include <leomimo/precoding/baselines.hpp>
+#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/scheduling/detail/frame_goal.hpp>
 #include <numeric>
 
 // Beam hopping as it is usually done (Lei and Vazquez-Castro, "Multibeam satellite frequency/time duality study and
-// capacity optimization", 2011), but with ASLNR beams in place of fixed ones.
+// capacity optimization", 2011), but with ASLNR beams in place of fixed ones, and nulls on protected sites.
 namespace leomimo::detail {
 
 /// Each slot takes the least satisfied users first, but none whose beam overlaps a chosen one's by more than `overlap`.
 /// The slots have the cell's own numbers for their users.
 template <class T>
-std::vector<Slot> hop(const RadioCell& cell, const FrameGoal& all_goal, double overlap) {
+std::vector<Slot> hop(const RadioCell& cell, const TransmitterLimits& limits, const FrameGoal& all_goal,
+                      double overlap) {
   const Problem& problem = cell.problem;
   const FrameGoal goal = all_goal.select(cell.users);
+  const SiteNulls<T> nulls(limits, problem.antennas());
   Basis<T> basis;
   assign_basis(problem, basis);
   const Eigen::VectorXd demands =
@@ -37,7 +40,7 @@ std::vector<Slot> hop(const RadioCell& cell, const FrameGoal& all_goal, double o
       nearest = nearest.cwiseMax(overlaps);
     }
     std::sort(slot.users.begin(), slot.users.end());
-    static_cast<Design<double>&>(slot) = aslnr<T>(select_problem(problem, slot.users));
+    static_cast<Design<double>&>(slot) = nulls.design(select_problem(problem, slot.users), aslnr<T>);
     for (Index i = 0; i < slot.rates.size(); ++i)
       shares[slot.users[to_size(i)]] += goal.table.throughput(slot.rates[i]) / demands[slot.users[to_size(i)]];
   }
