@@ -24,6 +24,14 @@ struct Utility {
     for (const Index k : counted) weights[to_size(k)] = objective == Objective::max_min || own.size() == 0 ? 1 : own[k];
   }
 
+  /// Raises each demand to at least `least`. Meeting it is worth as much as before.
+  void raise_demands(double least) {
+    for (Index k = 0; k < demands.size(); ++k) {
+      if (objective == Objective::sum_rate) weights[to_size(k)] *= std::min(demands[k] / least, 1.0);
+      demands[k] = std::max(demands[k], least);
+    }
+  }
+
   /// The objective itself: the weighted sum, the weighted geometric mean, or the minimum. Where a user has no rate, a
   /// geometric mean stays a little above 0, so that a search can still tell how many have none.
   [[nodiscard]] double score(const Eigen::VectorXd& rates) const {

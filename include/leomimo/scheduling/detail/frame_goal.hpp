@@ -33,6 +33,10 @@ struct FrameGoal {
     for (Index k = 0; k < users; ++k) {
       if (utility.weights[to_size(k)] == 0) choices[to_size(k)].clear();
     }
+    // A smaller demand takes a whole turn all the same, so this changes no score. But a smooth stand-in for the table
+    // would meet it with a beam far below the lowest mode.
+    if (options.method == FrameMethod::best && options.objective != Objective::max_min && !table.steps().empty())
+      utility.raise_demands(least_throughput());
   }
 
   [[nodiscard]] Index users() const { return count(utility.weights); }
@@ -70,10 +74,12 @@ struct FrameGoal {
     return is_fair() && !table.steps().empty() && frame.score == 0;
   }
 
-  /// What one turn of the table's lowest mode counts in a fair objective, for the user with the largest demand.
+  /// That of one turn of the table's lowest mode.
+  [[nodiscard]] double least_throughput() const { return table.steps().front().throughput / to_real(options.slots); }
+
+  /// What that counts in a fair objective, for the user with the largest demand.
   [[nodiscard]] double lowest_step() const {
-    const double demand = utility.demands.size() > 0 ? utility.demands.maxCoeff() : 1;
-    return table.steps().front().throughput / to_real(options.slots) / demand;
+    return least_throughput() / (utility.demands.size() > 0 ? utility.demands.maxCoeff() : 1);
   }
 
   /// Writes the frame's rates, its score and its sum rate from its slots.

@@ -49,10 +49,14 @@ class FrameShaper {
     constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
     // No cold start need follow to check a smooth warm frame, so it goes on while users beside a trench gain slowly.
     constexpr double kBriskIfUnchecked = 0.003;  // With less, it takes over a third of a cold start's steps.
+    constexpr double kMostGain = 1.5;            // Over the score that the frame has. From 1 to 1.5 does alike.
     const typename ConstrainedSolver<Real>::Options usual;
     Receivers receivers = goal_.receivers(frame.slots);
     if (receivers.users.empty()) return;
     receivers.utility.lowest_step = lowest_step;
+    // As FrameGoal does for the other objectives. It changes no least share up to the one that may be hoped for.
+    if (goal_.options.objective == Objective::max_min && !goal_.table.steps().empty() && frame.score > 0)
+      receivers.utility.raise_demands(goal_.least_throughput() / (kMostGain * frame.score));
     Eigen::MatrixXcd beams(transmitters_.problem.antennas(), receivers.size());
     std::vector<TransmitterSpec> specs;
     Index first = 0;

@@ -121,8 +121,7 @@ class FramePlan {
       const ProgressScope first(0, is_one_design(servers) ? 1 : (done = kPartForServers));
       FleetOptions options;
       options.objective = goal_.options.objective;
-      Frame single =
-          to_frame(problem_, Coordinator<Real>(transmitters_, choices_, options, goal_.utility.demands).solve());
+      Frame single = to_frame(problem_, Coordinator<Real>(transmitters_, choices_, options, goal_.utility).solve());
       servers = single.servers;
       if (is_one_design(servers))
         return FrameBuilder<Real>(transmitters_, goal_, choices_, servers).repeat(std::move(single));
