@@ -63,7 +63,7 @@ class ServerSearch {
 
   struct Move {
     double rise;  ///< Of the whole shortfall.
-    Index user, to;
+    Index user, from, to;
 
     bool operator<(const Move& other) const { return rise < other.rise; }
   };
@@ -140,8 +140,8 @@ class ServerSearch {
     return known->second *= s == first_servers_[to_size(k)] ? 1 : known->second;
   }
 
-  /// The best `wanted` moves away from satellite s, of anyone but the user who must `stay`.
-  std::vector<Move> best_moves(Index s, std::size_t wanted, Index stay) {
+  /// The best `wanted` moves away from satellite s, of users who have `made` none.
+  std::vector<Move> best_moves(Index s, std::size_t wanted, const std::vector<Move>& made) {
     const Users& users = members_[to_size(s)];
     const auto rise_by = [&](Index satellite, Index k) {
       const Users& own = members_[to_size(satellite)];
@@ -149,11 +149,12 @@ class ServerSearch {
     };
     std::vector<Move> hoped;  // As if the user had the other satellite to itself.
     for (const Index k : users) {
+      if (std::any_of(made.begin(), made.end(), [&](const Move& own) { return own.user == k; })) continue;
       for (const Choice& choice : choices_[to_size(k)]) {
-        if (k == stay || choice.satellite == s) continue;
+        if (choice.satellite == s) continue;
         const double rate = std::log2(1 + snr_alone(choice) / noise_rise(choice.satellite, k));
         const double throughput = soft_throughput(goal_.table, rate, 1).value;
-        hoped.push_back({rise_by(s, k) + shortfall(choice.satellite, k, throughput), k, choice.satellite});
+        hoped.push_back({rise_by(s, k) + shortfall(choice.satellite, k, throughput), k, s, choice.satellite});
       }
     }
     std::stable_sort(hoped.begin(), hoped.end());
@@ -172,21 +173,28 @@ class ServerSearch {
       members_[to_size(s)] = toggled(members_[to_size(s)], k);
   }
 
-  /// Tries to bring the whole shortfall below `needed` by moving a user away from satellite s. Where that alone is not
-  /// enough, the satellite that takes it passes another user on (an ejection chain; Glover, 1996).
+  /// Tries to bring the whole shortfall below `needed` by moving a user away from satellite s. While that is not
+  /// enough, the worst off of the satellites that have taken a user passes another on (an ejection chain; Glover,
+  /// 1996).
   bool relieve(Index s, double needed) {
-    constexpr std::size_t kFirstMoves = 4;  // More gain next to nothing.
-    for (const Move& first : best_moves(s, kFirstMoves, -1)) {
-      move(first.user, first.to);
-      if (total_shortfall() < needed) return true;
-      for (const Move& second : best_moves(first.to, 1, first.user)) {
-        move(second.user, second.to);
+    constexpr std::size_t kFirstMoves = 4;    // More gain next to nothing.
+    constexpr std::size_t kLongestChain = 5;  // Likewise. A satellite may have to shed all its users for a weak one.
+    for (const Move& first : best_moves(s, kFirstMoves, {})) {
+      std::vector<Move> chain;
+      for (std::vector<Move> next{first}; !next.empty(); next = best_moves(worst_taker(chain), 1, chain)) {
+        move(chain.emplace_back(next[0]).user, next[0].to);
         if (total_shortfall() < needed) return true;
-        move(second.user, first.to);
+        if (chain.size() == kLongestChain) break;
       }
-      move(first.user, s);
+      for (const Move& made : chain) move(made.user, made.from);
     }
     return false;
+  }
+
+  Index worst_taker(const std::vector<Move>& chain) {
+    std::pair<double, Index> worst{-kInfinity, kNoServer};
+    for (const Move& made : chain) worst = std::max(worst, {shortfall(made.to, members_[to_size(made.to)]), made.to});
+    return worst.second;
   }
 
   const FleetTransmitters<Real>& transmitters_;
