@@ -21,9 +21,9 @@ class MaskSurvey {
         log_weights_(disc.v.size() + 2, disc.u.size() + 2),
         guides_(log_weights_.rows(), log_weights_.cols()) {
     survey_lattice();
-    add_from_each_line(&MaskSurvey::find_steps);
+    find_steps();
     steps = count(extras);
-    add_from_each_line(&MaskSurvey::find_trenches);
+    find_trenches();
     const Eigen::ArrayXd turns = Eigen::ArrayXd::LinSpaced(rim_points(), 0, 2 * kPi * (1 - 1 / to_real(rim_points())));
     const Directions rim{disc.mask.radius * turns.cos(), disc.mask.radius * turns.sin()};
     const MaskValues on_rim = disc.values(rim);
@@ -78,15 +78,6 @@ class MaskSurvey {
     });
   }
 
-  /// What `find` finds among the points of each line that are on the disc, in the lines' order.
-  void add_from_each_line(void (MaskSurvey::*find)(Index, Index, Index, Found&) const) {
-    std::vector<Found> found(to_size(disc_.u.size()));
-    share_lines(count(found), [&](Index i) {
-      on_line(i, [&](Index, Index first, Index end) { (this->*find)(i, first, end, found[to_size(i)]); });
-    });
-    for (const Found& own : found) add_extras(own);
-  }
-
   void survey_lattice() {
     share_lines(disc_.u.size() + 2, [&](Index line) {
       const Index i = line - 1;
@@ -108,37 +99,69 @@ class MaskSurvey {
     extra_log_weights.push_back(static_cast<float>(log_weight));
   }
 
-  void find_steps(Index i, Index first, Index end, Found& found) const {
+  /// Between two neighbours on the lattice whose caps are far apart. It may be a step, or only a steep slope.
+  struct Bracket {
+    std::complex<double> loose, tight;
+    double loose_log_weight, tight_log_weight;
+
+    [[nodiscard]] std::complex<double> middle() const { return (loose + tight) / 2.0; }
+
+    /// Keeps the steeper half, by the log weight in the middle. False once the caps are no longer far apart.
+    bool halve(double log_weight) {
+      const bool is_tight = 2 * log_weight > loose_log_weight + tight_log_weight;
+      (is_tight ? tight : loose) = middle();
+      (is_tight ? tight_log_weight : loose_log_weight) = log_weight;
+      return tight_log_weight > loose_log_weight + std::log(kConfirmedStep);
+    }
+  };
+
+  /// Halves all brackets at once. Nearly all are a trench's flanks, which the mask's quick values can tell.
+  void find_steps() {
+    constexpr int kQuickHalvings = 6;
+    std::vector<Bracket> brackets;
+    for_each_line([&](Index i, Index first, Index end) { find_brackets(i, first, end, brackets); });
+    for (int halvings = 0; halvings < kHalvings && !brackets.empty(); ++halvings) {
+      InterruptCheck::poll();
+      Directions middles{Eigen::ArrayXd(count(brackets)), Eigen::ArrayXd(count(brackets))};
+      for (Index i = 0; i < count(brackets); ++i) {
+        middles.u[i] = brackets[to_size(i)].middle().real();
+        middles.v[i] = brackets[to_size(i)].middle().imag();
+      }
+      const Eigen::ArrayXf quick = halvings < kQuickHalvings ? disc_.values(middles).log_caps : Eigen::ArrayXf();
+      std::size_t kept = 0;
+      for (Index i = 0; i < middles.u.size(); ++i) {
+        Bracket own = brackets[to_size(i)];
+        if (own.halve(quick.size() > 0 ? -quick[i] : std::log(disc_.weight(own.middle())))) brackets[kept++] = own;
+      }
+      brackets.resize(kept);
+    }
+    for (const Bracket& step : brackets) add_extra(step.tight, step.tight_log_weight);
+  }
+
+  void find_brackets(Index i, Index first, Index end, std::vector<Bracket>& found) const {
     const auto suspected = static_cast<float>(std::log(kSuspectedStep));
     const float* const line = &log_weights_(1, i + 1);
     const float* const last_line = &log_weights_(1, i);
     for (Index j = first; j < end; ++j) {
-      if (std::abs(line[j] - last_line[j]) > suspected) find_step(i, j, 1, 0, found);
-      if (std::abs(line[j] - line[j - 1]) > suspected) find_step(i, j, 0, 1, found);
+      if (std::abs(line[j] - last_line[j]) > suspected) add_bracket(i, j, 1, 0, found);
+      if (std::abs(line[j] - line[j - 1]) > suspected) add_bracket(i, j, 0, 1, found);
     }
   }
 
-  /// Between (i, j) and the point before it, unless the caps only go on falling as they do beside them. It bisects for
-  /// as long as they stay far apart.
-  void find_step(Index i, Index j, Index di, Index dj, Found& found) const {
-    static const double confirmed = std::log(kConfirmedStep);
+  /// Between (i, j) and the point before it, unless the caps only go on falling as they do beside them.
+  void add_bracket(Index i, Index j, Index di, Index dj, std::vector<Bracket>& found) const {
     if (!disc_.covers(disc_.point(i - di, j - dj))) return;
     const auto rise = [&](Index shift) {
       return log_weight(i + shift * di, j + shift * dj) - log_weight(i + (shift - 1) * di, j + (shift - 1) * dj);
     };
-    if (std::abs(rise(0)) <
-            std::max(rise(-1) * std::copysign(1.0, rise(0)), rise(1) * std::copysign(1.0, rise(0))) + confirmed &&
+    const double sign = std::copysign(1.0, rise(0));
+    if (std::abs(rise(0)) < std::max(sign * rise(-1), sign * rise(1)) + std::log(kConfirmedStep) &&
         std::isfinite(rise(0)))
       return;
-    std::pair loose{double{log_weight(i, j)}, disc_.point(i, j)};
-    std::pair tight{double{log_weight(i - di, j - dj)}, disc_.point(i - di, j - dj)};
-    if (rise(0) > 0) std::swap(loose, tight);
-    for (int halvings = 0; tight.first > loose.first + confirmed; ++halvings) {
-      if (halvings == kHalvings) return found.push_back({tight.second, tight.first});
-      const std::complex<double> middle = (loose.second + tight.second) / 2.0;
-      const double own = std::log(disc_.weight(middle));
-      (2 * own > loose.first + tight.first ? tight : loose) = {own, middle};
-    }
+    if (sign > 0)
+      return found.push_back(
+          {disc_.point(i - di, j - dj), disc_.point(i, j), log_weight(i - di, j - dj), log_weight(i, j)});
+    found.push_back({disc_.point(i, j), disc_.point(i - di, j - dj), log_weight(i, j), log_weight(i - di, j - dj)});
   }
 
   /// Whether a trench may lie within a step of the middle one of three values of the guide.
@@ -146,9 +169,17 @@ class MaskSurvey {
     return here < before && here <= after && std::max(before, after) > kConfirmedStep * here;
   }
 
+  void find_trenches() {
+    std::vector<Found> found(to_size(disc_.u.size()));
+    share_lines(count(found), [&](Index i) {
+      on_line(i, [&](Index, Index first, Index end) { find_trenches_on_line(i, first, end, found[to_size(i)]); });
+    });
+    for (const Found& own : found) add_extras(own);
+  }
+
   /// Of the two lines through a point, that which crosses the trench more steeply samples it. By the rim both do,
   /// since the ground is so foreshortened there that the guide does not tell.
-  void find_trenches(Index i, Index first, Index end, Found& found) const {
+  void find_trenches_on_line(Index i, Index first, Index end, Found& found) const {
     constexpr double kSteeper = 0.9;  // Below 1, so that both lines sample a trench that runs between them.
     const float* const last = &guides_(1, i);
     const float* const line = &guides_(1, i + 1);
