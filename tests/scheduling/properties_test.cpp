@@ -114,6 +114,27 @@ TEST_CASE("plans keep their properties where a simpler planner loses a quarter o
   }
 }
 
+TEST_CASE("demands below one turn of the lowest mode are planned as whole turns", "[properties]") {
+  // Where a part of a turn passed for enough, these sum rates were 8 to 27 % below a fair plan's.
+  for (const int seed : {474, 675}) {
+    const Mix mix = draw_wide_mix(seed);
+    const FleetSnapshot now = mix.at(0);
+    const Frame plan = mix.plan("sum-rate");
+    CHECK(plan.score == Approx(worth_beside(now, Objective::sum_rate, plan, plan)));
+    for (const char* fair : {"proportional-fair", "max-min"})
+      CHECK(plan.score > 0.98 * worth_beside(now, Objective::sum_rate, mix.plan(fair), plan));
+  }
+  const Mix mix = draw_wide_mix(2471);  // And this least share was 45 % below proportional fairness's.
+  const Frame plan = mix.plan("max-min");
+  CHECK(plan.score > 0.98 * worth_beside(mix.at(0), Objective::max_min, mix.plan("proportional-fair"), plan));
+}
+
+TEST_CASE("a satellite sheds several users to take the one who holds a minimum down", "[properties]") {
+  const Mix mix = draw_mix(211);  // With chains of two moves, it has 80 % of the least share in the sum rate's plan.
+  const Frame plan = mix.plan("max-min");
+  CHECK(plan.score > 0.9 * worth_beside(mix.at(0), Objective::max_min, mix.plan("sum-rate"), plan));
+}
+
 TEST_CASE("the satellites of three handhelds in one place come to take turns", "[properties]") {
   // Sending at once gives under a third of what one satellite's hopping does. The turns are not the best ones, though.
   const Mix mix = draw_wide_mix(810);

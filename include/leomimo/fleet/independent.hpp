@@ -37,10 +37,11 @@ IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std:
   result.expected_rates.setZero(problem.users);
   for_each_satellite(problem, [&](std::size_t s) {
     if (association.members[s].empty()) return;
-    const Problem own = transmitters.along(association.members[s]);
-    const std::vector<Index> users = users_along(association.members[s]);
     const SiteNulls<Real> nulls(transmitters.limits(s), problem.antennas());
-    const Design<Real> found = on_behalf_of(users, [&] { return nulls.design(own, solve); });
+    const Problem own = nulls.beside(transmitters.along(association.members[s]));
+    const std::vector<Index> users = users_along(association.members[s]);
+    Design<Real> found = on_behalf_of(users, [&] { return solve(own); });
+    nulls.steer(found.precoder);
     association.set_beams(found.precoder, s, result.precoder);
     for (Index i = 0; i < own.users(); ++i) result.expected_rates[users[to_size(i)]] = found.rates[i];
   });

@@ -77,7 +77,8 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
   unmasked.mask = {};
   const detail::SiteNulls<detail::DoubleWith<Real>> nulls(
       detail::limits_of<detail::DoubleWith<Real>>(problem, unmasked), problem.antennas());
-  Design<Real> design = nulls.design(problem, aslnr<Real>);
+  Design<Real> design = aslnr<Real>(nulls.beside(problem));
+  nulls.steer(design.precoder);
   if (!nulls.empty()) baseline.name += " with nulls,";
   if (constraints.on_ground() || constraints.antenna_limits_w.size() > 0) {
     design.precoder = scale_into_limits(problem, constraints, design.precoder);

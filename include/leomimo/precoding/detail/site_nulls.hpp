@@ -5,13 +5,15 @@
 
 namespace leomimo::detail {
 
-/// Steers the nulls of a baseline, each as deep as its site's cap asks (Van Trees, "Optimum Array Processing", 3.7).
-/// Turning the power down would leave next to nothing. A dead antenna is left out in the same way.
+/// Nulls on protected sites, each as deep as its cap asks, for a method that knows only the total power (Van Trees,
+/// "Optimum Array Processing", 3.7). A dead antenna is left out in the same way.
 ///
 /// With the limits' Whitening B, the beams are B X, for a design X that meets the responses B^T g.
-template <class Real>
+template <class Real = double>  // A template, so that only programs that use it compile it.
 class SiteNulls {
  public:
+  SiteNulls() = default;
+
   SiteNulls(const TransmitterLimits& limits, Index antennas) : layout_{antennas, 2} {
     whiten_by_limits(limits, layout_, limits.part_within_antennas(), whitening_);
   }
@@ -19,24 +21,12 @@ class SiteNulls {
   /// Whether no limit is low enough to need one.
   [[nodiscard]] bool empty() const { return whitening_.empty(); }
 
-  /// What `solve` makes of `problem` beside the nulls. It may still have to be turned down into the limits.
-  template <class Solve>
-  auto design(const Problem& problem, const Solve& solve) const {
-    if (empty()) return solve(problem);
-    auto found = solve(beside_nulls(problem));
-    std::vector<double> beam(to_size(layout_.rows()));
-    for (Index k = 0; k < problem.users(); ++k) {
-      layout_.read(&found.precoder(0, k), 1, beam.data());
-      whitening_.apply(beam.data());
-      layout_.write(beam.data(), 1, &found.precoder(0, k));
-    }
-    return found;
-  }
-
- private:
-  /// Each response keeps its norm, and its gain takes the loss.
-  [[nodiscard]] Problem beside_nulls(Problem problem) const {
+  /// The problem to design X for. Each response keeps its norm, and its gain takes the loss. A large problem stays as
+  /// it is, and its beams are only projected afterwards.
+  [[nodiscard]] Problem beside(Problem problem) const {
     constexpr double kLeastKept = 1e-12;  // Max-min would refuse a user on a null, who has no gain at all.
+    constexpr Index kMostUsers = 200;  // Responses without the array's structure would take ten times as long for more.
+    if (empty() || problem.users() > kMostUsers) return problem;
     Eigen::MatrixXcd responses(problem.antennas(), problem.users());
     write_responses(problem, 0, responses);
     std::vector<double> response(to_size(layout_.rows()));
@@ -52,7 +42,20 @@ class SiteNulls {
     return problem;
   }
 
-  BeamLayout layout_;
+  /// Turns X into B X, which may still have to be turned down into the limits.
+  template <class Scalar>
+  void steer(ComplexMatrix<Scalar>& beams) const {
+    if (empty()) return;
+    std::vector<double> beam(to_size(layout_.rows()));
+    for (Index k = 0; k < beams.cols(); ++k) {
+      layout_.read(&beams(0, k), 1, beam.data());
+      whitening_.apply(beam.data());
+      layout_.write(beam.data(), 1, &beams(0, k));
+    }
+  }
+
+ private:
+  BeamLayout layout_{};
   Whitening<Real> whitening_;
 };
 

@@ -23,6 +23,7 @@ class FrameBuilder {
       const std::vector<Index> users = users_along(association.members[to_size(s)]);
       if (users.empty()) continue;
       cells_.push_back(make_cell(transmitters, choices, s, users));
+      cells_.back().nulls = {transmitters.limits(to_size(s)), antennas_};
       all_beams += goal.beams(count(users));
     }
     goal.require_room(all_beams, antennas_);
@@ -69,9 +70,7 @@ class FrameBuilder {
 
   /// The same by beam hopping; see hop().
   Frame hop_cells(double overlap) const {
-    return join_cells([&](const RadioCell& cell) {
-      return hop<Real>(cell, transmitters_.limits(to_size(cell.satellite)), goal_, overlap);
-    });
+    return join_cells([&](const RadioCell& cell) { return hop<Real>(cell, goal_, overlap); });
   }
 
   /// Scales each slot to its tightest limit, and writes its true rates. See enforce_limits() for `rough`. Under errors

@@ -3,6 +3,7 @@
 #include <leomimo/core/progress.hpp>
 #include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/optimizer/receivers.hpp>
+#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/scheduling/frame.hpp>
 #include <leomimo/scheduling/frame_options.hpp>
 
@@ -106,10 +107,10 @@ struct FrameGoal {
 
 /// One satellite's part of a frame.
 struct RadioCell {
-  Index satellite;
   Problem problem;                 ///< Of those of its users who count.
   std::vector<Index> users;        ///< Who they are, in rising order.
   std::vector<Allowance> allowed;  ///< Towards each.
+  SiteNulls<> nulls{};             ///< That its beams steer. What they take of each beam is in `allowed` too.
 
   /// The columns of some of its users.
   [[nodiscard]] std::vector<Index> columns_of(const std::vector<Index>& some) const {
@@ -133,7 +134,7 @@ RadioCell make_cell(const FleetTransmitters<Real>& transmitters, const Choices& 
     links.push_back(choice.link);
     allowed.push_back(choice.allowed);
   }
-  return {s, transmitters.along(links), users, std::move(allowed)};
+  return {transmitters.along(links), users, std::move(allowed)};
 }
 
 }  // namespace leomimo::detail

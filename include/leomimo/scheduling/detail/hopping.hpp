@@ -1,7 +1,6 @@
 #pragma once
 
 #include <leomimo/precoding/baselines.hpp>
-#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/scheduling/detail/frame_goal.hpp>
 #include <numeric>
 
@@ -12,11 +11,9 @@ namespace leomimo::detail {
 /// Each slot takes the least satisfied users first, but none whose beam overlaps a chosen one's by more than `overlap`.
 /// The slots have the cell's own numbers for their users.
 template <class T>
-std::vector<Slot> hop(const RadioCell& cell, const TransmitterLimits& limits, const FrameGoal& all_goal,
-                      double overlap) {
+std::vector<Slot> hop(const RadioCell& cell, const FrameGoal& all_goal, double overlap) {
   const Problem& problem = cell.problem;
   const FrameGoal goal = all_goal.select(cell.users);
-  const SiteNulls<T> nulls(limits, problem.antennas());
   Basis<T> basis;
   assign_basis(problem, basis);
   const Eigen::VectorXd demands =
@@ -40,7 +37,8 @@ std::vector<Slot> hop(const RadioCell& cell, const TransmitterLimits& limits, co
       nearest = nearest.cwiseMax(overlaps);
     }
     std::sort(slot.users.begin(), slot.users.end());
-    static_cast<Design<double>&>(slot) = nulls.design(select_problem(problem, slot.users), aslnr<T>);
+    static_cast<Design<double>&>(slot) = aslnr<T>(cell.nulls.beside(select_problem(problem, slot.users)));
+    cell.nulls.steer(slot.precoder);
     for (Index i = 0; i < slot.rates.size(); ++i)
       shares[slot.users[to_size(i)]] += goal.table.throughput(slot.rates[i]) / demands[slot.users[to_size(i)]];
   }
