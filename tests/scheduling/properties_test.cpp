@@ -104,6 +104,7 @@ TEST_CASE("plans keep their properties where a simpler planner loses a quarter o
       {2681, "two users whose moves spoil each other"},
       {1162, "the same for a minimum"},
       {10, "demands that one slot would meet, but for the other satellites"},
+      {459, "a null on a site changes who can share a slot"},
       {317, "two users of whom only one at a time reaches the lowest mode"},
   };
   Comparisons comparisons(0.9);
