@@ -79,7 +79,8 @@ TEST_CASE("each satellite keeps its own limits, and a site's holds for their sum
   scenario.protected_sites[0].flux_limit_db = -HUGE_VAL;  // An exact null keeps the limit too, so it cannot be better.
   const FleetProblem nulled = observe_fleet(scenario, now.satellites, european_towns(30)).problem;
   CHECK(result.rates.sum() > kLocalOptimum * FleetSolver<>().solve(nulled).rates.sum());
-  CHECK(result.rates.sum() > 10 * solver.baseline().rates.sum());
+  const double usual = solver.baseline().rates.sum();  // It nulls the site too, and so keeps most of the rate.
+  CHECK((result.rates.sum() > 1.1 * usual && usual > 0.5 * result.rates.sum()));
 }
 
 TEST_CASE("a fleet of one satellite agrees with the single-satellite solvers", "[fleet]") {
