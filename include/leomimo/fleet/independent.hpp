@@ -4,7 +4,6 @@
 
 #include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/fleet/rates.hpp>
-#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/precoding/lambda_mm.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
@@ -37,7 +36,7 @@ IndependentDesign design_alone(FleetTransmitters<Real>& transmitters, const std:
   result.expected_rates.setZero(problem.users);
   for_each_satellite(problem, [&](std::size_t s) {
     if (association.members[s].empty()) return;
-    const SiteNulls<Real> nulls(transmitters.limits(s), problem.antennas());
+    const SiteNulls<Real>& nulls = transmitters.nulls(s);
     const Problem own = nulls.beside(transmitters.along(association.members[s]));
     const std::vector<Index> users = users_along(association.members[s]);
     Design<Real> found = on_behalf_of(users, [&] { return solve(own); });

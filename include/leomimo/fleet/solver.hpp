@@ -61,7 +61,7 @@ FleetDesign FleetSolver<Scalar>::solve_cold(const FleetProblem& problem, const s
   for (std::size_t k = 0; k < choices.size() && !choose; ++k)
     detail::drop_choices(choices[k], [&](const detail::Choice& own) { return own.satellite != servers[k]; });
   detail::drop_barred(choices);
-  FleetDesign design = detail::Coordinator<Real>(transmitters, choices, options_, {options_.objective}).solve();
+  FleetDesign design = detail::Coordinator<Real>(transmitters, choices, options_).solve();
   if (!choose) design.servers = servers;
   detail::Utility utility{options_.objective};
   utility.set_weights(problem.weights, problem.users, detail::users_with_servers(servers));
@@ -77,7 +77,7 @@ void FleetSolver<Scalar>::refine(const FleetProblem& problem, FleetDesign& desig
   detail::FleetTransmitters<Real> transmitters(problem);
   detail::Choices choices = transmitters.choices();
   detail::drop_barred(choices);
-  detail::Coordinator<Real>(transmitters, choices, options_, {options_.objective}).refine(design);
+  detail::Coordinator<Real>(transmitters, choices, options_).refine(design);
 }
 
 #ifdef LEOMIMO_COMPILED

@@ -73,10 +73,8 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
     baseline.name += " at the same power";
   }
   const Constraints& constraints = now.problem.satellites[0].constraints;
-  Constraints unmasked = constraints;  // Nulls need no samples of a mask.
-  unmasked.mask = {};
-  const detail::SiteNulls<detail::DoubleWith<Real>> nulls(
-      detail::limits_of<detail::DoubleWith<Real>>(problem, unmasked), problem.antennas());
+  detail::FleetTransmitters<detail::DoubleWith<Real>> transmitters(now.problem);
+  const auto& nulls = transmitters.nulls(0);
   Design<Real> design = aslnr<Real>(nulls.beside(problem));
   nulls.steer(design.precoder);
   if (!nulls.empty()) baseline.name += " with nulls,";

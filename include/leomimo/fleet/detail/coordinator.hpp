@@ -11,17 +11,20 @@ namespace leomimo::detail {
 template <class Real>
 class Coordinator {
  public:
-  /// The first two arguments must outlive it. Without weights, the `goal` takes the problem's for those with a choice.
+  /// The first two arguments must outlive it.
   Coordinator(FleetTransmitters<Real>& transmitters, const Choices& choices, const FleetOptions& options, Utility goal)
       : transmitters_(transmitters),
         problem_(transmitters.problem),
         choices_(choices),
         options_(options),
         goal_(std::move(goal)),
-        reassociation_(problem_, choices) {
-    if (goal_.weights.empty())
-      goal_.set_weights(problem_.weights, problem_.users,
-                        users_with_servers(nearest_clear_servers(problem_, choices, 0)));
+        reassociation_(problem_, choices) {}
+
+  /// For the options' objective with no demands.
+  Coordinator(FleetTransmitters<Real>& transmitters, const Choices& choices, const FleetOptions& options)
+      : Coordinator(transmitters, choices, options, Utility{options.objective}) {
+    goal_.set_weights(problem_.weights, problem_.users,
+                      users_with_servers(nearest_clear_servers(problem_, choices, 0)));
   }
 
   /// From a cold start.

@@ -4,6 +4,7 @@
 #include <leomimo/fleet/rates.hpp>
 #include <leomimo/optimizer/utility.hpp>
 #include <leomimo/precoding/detail/allowance.hpp>
+#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <optional>
 
 namespace leomimo::detail {
@@ -75,7 +76,8 @@ class FleetTransmitters {
       : problem(given),
         steering(std::move(measured)),
         own_limits_(given.satellites.size()),
-        limits_(LimitScope::shared_or(given, own_limits_)) {
+        limits_(LimitScope::shared_or(given, own_limits_)),
+        nulls_(limits_.size()) {
     for (std::size_t s = 0; s < limits_.size(); ++s) {
       if (!problem.satellites[s].constraints.mask) limits(s);
     }
@@ -113,6 +115,12 @@ class FleetTransmitters {
                           problem.satellites[s].constraints,
                           problem.satellites.size() > 1 ? problem.satellites[s].sites : std::vector<Index>());
     return *limits_[s];
+  }
+
+  /// Threads may ask for different satellites at once.
+  const SiteNulls<Real>& nulls(std::size_t s) {
+    if (!nulls_[s]) nulls_[s].emplace(limits(s), problem.antennas());
+    return *nulls_[s];
   }
 
   /// choices_of() with what the limits allow.
@@ -240,6 +248,7 @@ class FleetTransmitters {
 
   FleetLimits own_limits_;
   FleetLimits& limits_;  ///< Those, or a LimitScope's.
+  std::vector<std::optional<SiteNulls<Real>>> nulls_;
 };
 
 }  // namespace leomimo::detail

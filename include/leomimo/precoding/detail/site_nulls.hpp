@@ -12,8 +12,6 @@ namespace leomimo::detail {
 template <class Real = double>  // A template, so that only programs that use it compile it.
 class SiteNulls {
  public:
-  SiteNulls() = default;
-
   SiteNulls(const TransmitterLimits& limits, Index antennas) : layout_{antennas, 2} {
     whiten_by_limits(limits, layout_, limits.part_within_antennas(), whitening_);
   }
@@ -55,7 +53,7 @@ class SiteNulls {
   }
 
  private:
-  BeamLayout layout_{};
+  BeamLayout layout_;
   Whitening<Real> whitening_;
 };
 

@@ -23,7 +23,7 @@ class CellPlanner {
     constexpr double kHighestSnr = 1e10;  // Above it, an MMSE is lost in the rounding.
     constexpr Index kMostForGram = 500;   // With more users, the whole Gram matrix would not stay in the cache.
     const Problem& problem = cell.problem;
-    assign_basis(cell.nulls.beside(problem), users_.basis);  // Nulls change who can share a slot.
+    assign_basis(cell.nulls->beside(problem), users_.basis);  // Nulls change who can share a slot.
     if (problem.users() <= kMostForGram) users_.basis.gram();
     const Eigen::VectorXd snr = problem.total_power_w * problem.gains.cwiseProduct(users_.basis.norms());
     users_.snr = users_.most = snr;
@@ -255,13 +255,13 @@ class CellPlanner {
     slot.precoder.resize(cell_.problem.antennas(), 0);
     if (sorted.empty()) return slot;
     for (const auto& [k, lambda] : sorted) slot.users.push_back(k);
-    const Problem own = cell_.nulls.beside(select_problem(cell_.problem, slot.users));
+    const Problem own = cell_.nulls->beside(select_problem(cell_.problem, slot.users));
     whole_uplink_.prepare(own, 0);
     Eigen::VectorXd snr(own.users());
     for (Index i = 0; i < own.users(); ++i) snr[i] = sorted[to_size(i)].second * users_.snr[sorted[to_size(i)].first];
     whole_uplink_.update(snr);
     duality_.finish(whole_uplink_, snr.cwiseQuotient(whole_uplink_.gains()), downlink_, slot);
-    cell_.nulls.steer(slot.precoder);
+    cell_.nulls->steer(slot.precoder);
     return slot;
   }
 

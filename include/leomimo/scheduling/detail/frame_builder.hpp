@@ -23,7 +23,6 @@ class FrameBuilder {
       const std::vector<Index> users = users_along(association.members[to_size(s)]);
       if (users.empty()) continue;
       cells_.push_back(make_cell(transmitters, choices, s, users));
-      cells_.back().nulls = {transmitters.limits(to_size(s)), antennas_};
       all_beams += goal.beams(count(users));
     }
     goal.require_room(all_beams, antennas_);

@@ -3,7 +3,6 @@
 #include <leomimo/core/progress.hpp>
 #include <leomimo/fleet/detail/transmitters.hpp>
 #include <leomimo/optimizer/receivers.hpp>
-#include <leomimo/precoding/detail/site_nulls.hpp>
 #include <leomimo/scheduling/frame.hpp>
 #include <leomimo/scheduling/frame_options.hpp>
 
@@ -110,7 +109,7 @@ struct RadioCell {
   Problem problem;                 ///< Of those of its users who count.
   std::vector<Index> users;        ///< Who they are, in rising order.
   std::vector<Allowance> allowed;  ///< Towards each.
-  SiteNulls<> nulls{};             ///< That its beams steer. What they take of each beam is in `allowed` too.
+  const SiteNulls<>* nulls;        ///< That its beams steer. What they take of each beam is in `allowed` too.
 
   /// The columns of some of its users.
   [[nodiscard]] std::vector<Index> columns_of(const std::vector<Index>& some) const {
@@ -125,7 +124,7 @@ struct RadioCell {
 
 /// For satellite s and its `users`, who rise, and have it among their `choices`.
 template <class Real>
-RadioCell make_cell(const FleetTransmitters<Real>& transmitters, const Choices& choices, Index s,
+RadioCell make_cell(FleetTransmitters<Real>& transmitters, const Choices& choices, Index s,
                     const std::vector<Index>& users) {
   std::vector<const Link*> links;
   std::vector<Allowance> allowed;
@@ -134,7 +133,7 @@ RadioCell make_cell(const FleetTransmitters<Real>& transmitters, const Choices& 
     links.push_back(choice.link);
     allowed.push_back(choice.allowed);
   }
-  return {transmitters.along(links), users, std::move(allowed)};
+  return {transmitters.along(links), users, std::move(allowed), &transmitters.nulls(to_size(s))};
 }
 
 }  // namespace leomimo::detail

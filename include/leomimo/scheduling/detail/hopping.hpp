@@ -37,8 +37,8 @@ std::vector<Slot> hop(const RadioCell& cell, const FrameGoal& all_goal, double o
       nearest = nearest.cwiseMax(overlaps);
     }
     std::sort(slot.users.begin(), slot.users.end());
-    static_cast<Design<double>&>(slot) = aslnr<T>(cell.nulls.beside(select_problem(problem, slot.users)));
-    cell.nulls.steer(slot.precoder);
+    static_cast<Design<double>&>(slot) = aslnr<T>(cell.nulls->beside(select_problem(problem, slot.users)));
+    cell.nulls->steer(slot.precoder);
     for (Index i = 0; i < slot.rates.size(); ++i)
       shares[slot.users[to_size(i)]] += goal.table.throughput(slot.rates[i]) / demands[slot.users[to_size(i)]];
   }

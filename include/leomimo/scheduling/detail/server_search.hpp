@@ -15,7 +15,7 @@ class ServerSearch {
  public:
   /// The arguments must outlive it. Each satellite must have a turn for each of its users. A user's rate at any other
   /// than its first server counts `margin_bps_hz` less.
-  ServerSearch(const FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const Choices& choices,
+  ServerSearch(FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const Choices& choices,
                std::vector<Index>& servers, double margin_bps_hz)
       : transmitters_(transmitters),
         goal_(goal),
@@ -197,7 +197,7 @@ class ServerSearch {
     return worst.second;
   }
 
-  const FleetTransmitters<Real>& transmitters_;
+  FleetTransmitters<Real>& transmitters_;
   const FrameGoal& goal_;
   const Choices& choices_;
   std::vector<Index>& servers_;
