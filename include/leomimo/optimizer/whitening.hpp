@@ -49,11 +49,13 @@ class Whitening {
   }
 
   /// beams = B beams, or B^T beams.
-  void apply(Padded<T>& beams, bool transpose) {
+  void apply(Padded<T>& beams, bool transpose) const {
+    static thread_local Padded<T> along;
+    static thread_local Padded<T> removed;
     if (shrinks_.empty()) return;
-    kernels<T>().multiply(transpose ? u_transposed_ : v_transposed_, as_is(beams), along_);
-    kernels<T>().multiply(transpose ? v_ : u_, as_is(along_), removed_);
-    kernels<T>().add_multiple(removed_.col(0), -1, beams.numbers(), beams.col(0));
+    kernels<T>().multiply(transpose ? u_transposed_ : v_transposed_, as_is(beams), along);
+    kernels<T>().multiply(transpose ? v_ : u_, as_is(along), removed);
+    kernels<T>().add_multiple(removed.col(0), -1, beams.numbers(), beams.col(0));
     beams.clear_padding();
   }
 
@@ -99,7 +101,7 @@ class Whitening {
 
   Index rows_ = 0;
   std::vector<Shrink> shrinks_;
-  Padded<T> u_, v_, u_transposed_, v_transposed_, along_, removed_;
+  Padded<T> u_, v_, u_transposed_, v_transposed_;
 };
 
 /// Makes `whitening` that of the sites and of antennas that are far weaker than the rest, for beams that have

@@ -22,19 +22,17 @@ class SiteNulls {
   /// The problem to design X for. Each response keeps its norm, and its gain takes the loss. A large problem stays as
   /// it is, and its beams are only projected afterwards.
   [[nodiscard]] Problem beside(Problem problem) const {
-    constexpr double kLeastKept = 1e-12;  // Max-min would refuse a user on a null, who has no gain at all.
-    constexpr Index kMostUsers = 200;  // Responses without the array's structure would take ten times as long for more.
+    constexpr Index kMostUsers = 200;     // For more, responses without the array's structure take ten times as long.
+    constexpr double kLeastKept = 1e-12;  // A user on a null stays as it is, or max-min would starve the rest for it.
     if (empty() || problem.users() > kMostUsers) return problem;
     Eigen::MatrixXcd responses(problem.antennas(), problem.users());
     write_responses(problem, 0, responses);
-    std::vector<double> response(to_size(layout_.rows()));
+    const Padded<Real> spared = whitened(responses, true);
     for (Index k = 0; k < responses.cols(); ++k) {
-      layout_.read(&responses(0, k), 1, response.data());
-      const double whole = plain::dot(response.data(), response.data(), layout_.rows());
-      whitening_.apply_transposed(response.data());
-      const double kept = plain::dot(response.data(), response.data(), layout_.rows()) / (whole + kTiniest);
-      problem.gains[k] *= std::max(kept, kLeastKept);
-      if (kept > kLeastKept) layout_.write(response.data(), 1 / std::sqrt(kept), &responses(0, k));
+      const double kept = spared.view().col(k).squaredNorm() / (responses.col(k).squaredNorm() + kTiniest);
+      if (kept < kLeastKept) continue;
+      problem.gains[k] *= kept;
+      layout_.write(spared.col(k), 1 / std::sqrt(kept), &responses(0, k));
     }
     problem.steering = std::move(responses);
     return problem;
@@ -43,16 +41,21 @@ class SiteNulls {
   /// Turns X into B X, which may still have to be turned down into the limits.
   template <class Scalar>
   void steer(ComplexMatrix<Scalar>& beams) const {
-    if (empty()) return;
-    std::vector<double> beam(to_size(layout_.rows()));
-    for (Index k = 0; k < beams.cols(); ++k) {
-      layout_.read(&beams(0, k), 1, beam.data());
-      whitening_.apply(beam.data());
-      layout_.write(beam.data(), 1, &beams(0, k));
-    }
+    if (empty() || beams.cols() == 0) return;
+    const Padded<Real> steered = whitened(beams, false);
+    for (Index k = 0; k < beams.cols(); ++k) layout_.write(steered.col(k), 1, &beams(0, k));
   }
 
  private:
+  template <class Scalar>
+  [[nodiscard]] Padded<Real> whitened(const ComplexMatrix<Scalar>& given, bool transpose) const {
+    Padded<Real> columns;
+    plain::clear(layout_.rows(), given.cols(), columns);
+    for (Index k = 0; k < given.cols(); ++k) layout_.read(&given(0, k), 1, columns.col(k));
+    whitening_.apply(columns, transpose);
+    return columns;
+  }
+
   BeamLayout layout_;
   Whitening<Real> whitening_;
 };
