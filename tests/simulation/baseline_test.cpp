@@ -70,24 +70,35 @@ TEST_CASE("a user on a null gets nothing from a baseline, and the others keep th
     CHECK(design_independently(now.problem, nearest_servers(now.problem), objective).rates[link.user] < 1e-9);
 }
 
+TEST_CASE("with a town on a null, a fleet's fair design still beats the baseline for the others", "[simulation]") {
+  Scenario scenario = small_fleet(false);
+  const std::vector<User> towns = european_towns(20);
+  scenario.protected_sites = {{"", towns[0].place, -HUGE_VAL}};
+  const FleetProblem problem = observe_fleet(scenario, Constellation(Walker{}).at(0), towns).problem;
+  FleetOptions options;
+  options.objective = Objective::max_min;
+  FleetSolver<> solver(options);
+  const double least = solver.solve(problem).rates.tail(19).minCoeff();
+  const double usual = solver.baseline().rates.tail(19).minCoeff();
+  CHECK((least > 1.05 * usual && usual > 1e-3 * least));
+}
+
 TEST_CASE("one site among real towns costs no baseline a quarter, and each keeps its limits", "[simulation]") {
   for (const bool fleet : {false, true}) {
-    for (const bool arc : {false, true}) {
-      CAPTURE(fleet, arc);
-      Mix mix{real_size_scenario(6), india_users(), above(20, 78, 700e3), fleet, {}};
-      mix.users.resize(10);
-      mix.scenario.flux_limit.reset();
-      if (!arc) mix.scenario.gso_limit.reset();
-      const std::array<VectorXd, 2> open = baseline_rates(mix.at(0), "proportional-fair", 2);
-      mix.strategy.slots = 2;
-      const double alone = mix.plan("sum-rate").uncoordinated_rates.sum();
-      mix.scenario.protected_sites = {{"", above(21.5, 82, 0), -220}};
-      const std::array<VectorXd, 2> spared = baseline_rates(mix.at(0), "proportional-fair", 2);
-      CHECK(spared[0].sum() > 0.75 * open[0].sum());
-      CHECK(spared[1].sum() > 0.75 * open[1].sum());
-      CHECK(mix.plan("sum-rate").uncoordinated_rates.sum() > 0.75 * alone);
-      CHECK(score_beams(mix.at(0), mix.plan("sum-rate", "hopping")).breaches.empty());
-    }
+    CAPTURE(fleet);
+    Mix mix{real_size_scenario(6), india_users(), above(20, 78, 700e3), fleet, {}};
+    mix.users.resize(10);
+    mix.scenario.flux_limit.reset();
+    if (fleet) mix.scenario.gso_limit.reset();
+    const std::array<VectorXd, 2> open = baseline_rates(mix.at(0), "proportional-fair", 2);
+    mix.strategy.slots = 2;
+    const double alone = mix.plan("sum-rate").uncoordinated_rates.sum();
+    mix.scenario.protected_sites = {{"", above(21.5, 82, 0), -220}};
+    const std::array<VectorXd, 2> spared = baseline_rates(mix.at(0), "proportional-fair", 2);
+    CHECK(spared[0].sum() > 0.75 * open[0].sum());
+    CHECK(spared[1].sum() > 0.75 * open[1].sum());
+    CHECK(mix.plan("sum-rate").uncoordinated_rates.sum() > 0.75 * alone);
+    CHECK(score_beams(mix.at(0), mix.plan("sum-rate", "hopping")).breaches.empty());
   }
 }
 

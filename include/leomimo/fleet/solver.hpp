@@ -65,7 +65,9 @@ FleetDesign FleetSolver<Scalar>::solve_cold(const FleetProblem& problem, const s
   if (!choose) design.servers = servers;
   detail::Utility utility{options_.objective};
   utility.set_weights(problem.weights, problem.users, detail::users_with_servers(servers));
-  if (utility.score(baseline_.rates) > utility.score(design.rates)) return baseline_;
+  constexpr double kRounding = 1e-15;  // What a null leaves a user must not decide for a fair objective.
+  if (utility.score(baseline_.rates.cwiseMax(kRounding)) > utility.score(design.rates.cwiseMax(kRounding)))
+    return baseline_;
   return design;
 }
 
