@@ -68,13 +68,15 @@ Baseline find_baseline(const Strategy& strategy, const FleetSnapshot& now, const
   Problem problem = detail::covered_problem(now.problem, covered);
   Baseline baseline{"ASLNR", Eigen::VectorXd::Zero(now.problem.users)};
   if (covered.empty()) return baseline;
+  const Constraints& constraints = now.problem.satellites[0].constraints;
+  Constraints unmasked = constraints;  // Nulls need no samples of a mask.
+  unmasked.mask = {};
+  const detail::SiteNulls<detail::DoubleWith<Real>> nulls(
+      detail::limits_of<detail::DoubleWith<Real>>(problem, unmasked), problem.antennas());
   if (find_method<Real>(strategy).has(kUsesTarget)) {
     problem.total_power_w = std::max(result.slots.at(0).precoder.squaredNorm(), limits::kLeastPowerW);
     baseline.name += " at the same power";
   }
-  const Constraints& constraints = now.problem.satellites[0].constraints;
-  detail::FleetTransmitters<detail::DoubleWith<Real>> transmitters(now.problem);
-  const auto& nulls = transmitters.nulls(0);
   Design<Real> design = aslnr<Real>(nulls.beside(problem));
   nulls.steer(design.precoder);
   if (!nulls.empty()) baseline.name += " with nulls,";
