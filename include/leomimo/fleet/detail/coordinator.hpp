@@ -94,7 +94,6 @@ class Coordinator {
   /// Some moves, and then the optimiser.
   struct Round {
     std::vector<Stage> stages;
-    double tolerance;
     Index most_moves;
     bool needs_moves = true;
     double progress_from = 0, progress_to = 0;
@@ -104,7 +103,7 @@ class Coordinator {
   struct Search {
     FleetDesign design;
     FleetReception<Real> received;
-    bool optimized;
+    bool is_priced;  ///< Whether it began from prices alone, with no round before its moves.
     typename Reassociation<FloatWith<Real>>::Moves tried{};
   };
 
@@ -138,9 +137,10 @@ class Coordinator {
     constexpr Index kUsersPerCarefulMove = 10;
     // With no limits, beams that have followed their users are near enough to their top to give its prices.
     const bool is_priced = !effort.soft && effort.rounds > 0 && !is_minimum() && !transmitters_.limited();
-    FleetReception<Real> received = is_priced ? receive(design) : optimize_round(numbered_round(effort, 0), design);
-    Search search{std::move(design), std::move(received), !is_priced};
-    const Round careful{stages(false, short_part(effort)), effort.tolerance, 1 + problem_.users / kUsersPerCarefulMove};
+    FleetReception<Real> received =
+        is_priced ? receive(design) : optimize_round(effort, numbered_round(effort, 0), design);
+    Search search{std::move(design), std::move(received), is_priced};
+    const Round careful{stages(false, short_part(effort)), 1 + problem_.users / kUsersPerCarefulMove};
     for (int made = 0; made < effort.careful_rounds; ++made) {
       if (!move_users(effort, careful, search)) break;
     }
@@ -167,12 +167,7 @@ class Coordinator {
     const bool last = number == effort.rounds && !is_minimum();
     const double part = last ? 1 - effort.rounds * short_part(effort) : short_part(effort);
     const double all = effort.rounds + (is_minimum() ? 3 : 1);
-    return {stages(effort.soft && number == 0, part),
-            effort.tolerance,
-            problem_.users,
-            is_minimum(),
-            number / all,
-            (number + 1) / all};
+    return {stages(effort.soft && number == 0, part), problem_.users, is_minimum(), number / all, (number + 1) / all};
   }
 
   /// A round that loses is taken back, and its moves are not tried again. False if it needs moves, and found none.
@@ -189,20 +184,19 @@ class Coordinator {
     reassociation_.move(search.received, prices, effort.margin_bps_hz, effort.rivals, round.most_moves, search.tried,
                         next);
     if (round.needs_moves && next.servers == search.design.servers) return false;
-    FleetReception<Real> reached = optimize_round(round, next);
+    FleetReception<Real> reached = optimize_round(effort, round, next);
     if (value_of(reached) > before) {
       search.design = std::move(next);
       search.received = std::move(reached);
-    } else if (!search.optimized) {
-      search.received = optimize_round(round, search.design);
+    } else if (search.is_priced) {
+      search.received = optimize_round(effort, round, search.design);
     }
-    search.optimized = true;
     return true;
   }
 
-  FleetReception<Real> optimize_round(const Round& round, FleetDesign& design) {
+  FleetReception<Real> optimize_round(const Effort& effort, const Round& round, FleetDesign& design) {
     const ProgressScope progress(round.progress_from, round.progress_to);
-    optimize(round.stages, round.tolerance, design);
+    optimize(round.stages, effort.tolerance, design);
     return receive(design);
   }
 
