@@ -63,28 +63,37 @@ TEST_CASE("patterns are those of the package phased-array-modeling", "[array]") 
   }
 }
 
-TEST_CASE("a listed array's curvature, with its loading, is inverted without each beam's owner", "[array]") {
+TEST_CASE("a beam's curvature is inverted without its owner, and beside a metric", "[array]") {
   const Index size = GENERATE(4, 40);
+  const bool has_metric = GENERATE(false, true);
   for (const auto& [name, positions] : odd_arrays()) {
-    CAPTURE(name, size);
+    CAPTURE(name, size, has_metric);
     const detail::Responses listeners{{{}, positions}, poisson_disk_drop(size, 0.9, 0, Random(1))};
     const detail::Radiation<double> radiation(listeners.array);
-    const VectorXd costs = VectorXd::LinSpaced(size, 50, 500);
+    const VectorXd costs = VectorXd::LinSpaced(size, 5, 50);
+    const VectorXd q = VectorXd::LinSpaced(positions.cols(), 1, has_metric ? 9 : 1);
+    const auto divide_by_q = [&](const detail::Padded<double>& shape, double* columns) {
+      for (Index i = 0; i < shape.cols() * shape.rows(); ++i)
+        columns[i / shape.rows() * shape.stride() + i % shape.rows()] /= q[i % shape.rows() / 2];
+    };
     detail::Padded<double> prices;
     prices.assign(-costs);
     detail::BeamCurvatures<double> curvatures;
-    curvatures.fit(radiation, listeners, {3, 1}, 2, prices, {}, 2);
+    curvatures.assign(radiation, listeners, {3, 1}, 2,
+                      has_metric ? divide_by_q : detail::BeamCurvatures<double>::Metric());
+    curvatures.fit(prices, {}, 2);
     const MatrixXcd given = gaussian(positions.cols(), 2, Random(2));
     detail::Padded<double> beams;
     beams.assign(MatrixXd::Map(reinterpret_cast<const double*>(given.data()), 2 * given.rows(), 2));
     beams.clear_padding();
-    curvatures.apply(beams, beams.col(0));
+    detail::Padded<double> out = beams;
+    curvatures.apply(beams, beams.col(0), out.col(0));
     const MatrixXcd g = literal_responses(positions, listeners.directions);
     for (const auto& [k, owner] : {std::pair{0, 3}, {1, 1}}) {
-      const VectorXcd solved = VectorXcd::Map(reinterpret_cast<const Complex*>(beams.col(k)), given.rows());
+      const VectorXcd solved = VectorXcd::Map(reinterpret_cast<const Complex*>(out.col(k)), given.rows());
       VectorXcd heard = VectorXcd(g.adjoint() * solved).cwiseProduct(costs);
       heard[owner] = 0;
-      CHECK(distance(VectorXcd(g * heard + (2 + 0.1 * costs.sum() / to_real(g.rows())) * solved), given.col(k)) < 1e-8);
+      CHECK(distance(VectorXcd(g * heard + 2 * solved.cwiseProduct(q)), given.col(k)) < 1e-8);
     }
   }
 }

@@ -1,54 +1,82 @@
 #pragma once
 
+#include <functional>
 #include <leomimo/array/radiation.hpp>
 #include <leomimo/array/responses.hpp>
 
 namespace leomimo::detail {
 
-/// Products with about (A + mu I)^-1 for each of a transmitter's beams. A is the sum of g g^H over the listeners but
-/// the beam's owner, each times what its power costs.
+/// Products with about (A + mu Q)^-1 for each of a transmitter's beams. A is the sum of g g^H over the listeners but
+/// the beam's owner, each times what its power costs. Q is I, or the curvature of a mask's deep part.
 ///
-/// On a Upa, A is nearly diagonal over the nodes of its Radiation, and is inverted there. Any other array's side lobes
-/// spoil that, so its A is inverted as a matrix.
+/// Woodbury's identity gives that for the loud listeners, and the rest only add to mu. Where too many are loud and Q
+/// is I, a Upa's A is nearly diagonal over the nodes of its Radiation, and is inverted there.
 template <class T>
 class BeamCurvatures {
  public:
-  /// `prices` are the negative costs at the `listeners`, and `slopes` the same in the Radiation's coefficients.
-  void fit(const Radiation<T>& radiation, const Responses& listeners, const std::vector<Index>& owners, Index parts,
-           const Padded<T>& prices, const Padded<T>& slopes, double mu) {
+  /// Multiplies the columns that are laid out as a shape by Q^-1, in place. It is empty for I.
+  using Metric = std::function<void(const Padded<T>&, T*)>;
+
+  /// `radiation` and `listeners` must outlive it.
+  void assign(const Radiation<T>& radiation, const Responses& listeners, std::vector<Index> owners, Index parts,
+              Metric metric) {
     radiation_ = &radiation;
+    listeners_ = &listeners;
+    owners_ = std::move(owners);
     parts_ = parts;
-    mu_ = mu;
-    radiation.array().listed() == nullptr ? fit_at_nodes(listeners, owners, prices, slopes)
-                                          : fit_as_matrix(listeners, owners, prices);
+    metric_ = std::move(metric);
   }
 
-  /// In place, for `beams` that are laid out as `shape` is.
-  void apply(const Padded<T>& shape, T* beams) const {
-    static thread_local Padded<T> given;
-    given.resize(shape.rows(), shape.cols());
-    std::copy_n(beams, given.numbers(), given.col(0));
-    if (radiation_->array().listed() != nullptr) return apply_matrix(given, beams);
-    std::fill_n(beams, given.numbers(), T(0));
-    for (Index k = 0; k < given.cols(); ++k)
-      radiation_->add_priced(at_nodes_[to_size(k)], given.col(k), parts_, beams + k * given.stride());
+  /// `prices` are the negative costs at the listeners, and `slopes` the same in the Radiation's coefficients. Until it
+  /// is fitted, A is 0 and mu is 1.
+  void fit(const Padded<T>& prices, const Padded<T>& slopes, double mu) {
+    constexpr double kLeastDepth = 0.3;  // Of a cost over mu. A quieter listener hardly bends anything by itself.
+    constexpr Index kMostLoud = 128;     // More would cost more than the steps that they save.
+    std::vector<Index> loud;
+    for (Index i = 0; i < listeners_->size(); ++i) {
+      if (-prices(i, 0) > kLeastDepth * mu) loud.push_back(i);
+    }
+    mu_ = mu;
+    at_nodes_.clear();
+    core_.resize(0, 0);
+    if (count(loud) > kMostLoud && !metric_ && radiation_->array().listed() == nullptr)
+      return fit_at_nodes(prices, slopes);
+
+    std::stable_sort(loud.begin(), loud.end(), [&](Index a, Index b) { return prices(a, 0) < prices(b, 0); });
+    loud.resize(to_size(std::min(count(loud), kMostLoud)));
+    double quiet_cost = -prices.view().template cast<double>().sum();
+    for (const Index i : loud) quiet_cost += prices(i, 0);
+    mu_ += std::max(quiet_cost, 0.0) / to_real(listeners_->antennas());
+    if (!loud.empty()) fit_to_listeners(loud, prices);
+  }
+
+  /// For the beams `given`, and `out`, which are laid out as `shape` is.
+  void apply(const Padded<T>& shape, const T* given, T* out) const {
+    if (!at_nodes_.empty()) {
+      std::fill_n(out, shape.numbers(), T(0));
+      for (Index k = 0, at = 0; k < shape.cols(); ++k, at += shape.stride())
+        radiation_->add_priced(at_nodes_[to_size(k)], given + at, parts_, out + at);
+      return;
+    }
+    kernels<T>().weighted_sum(given, static_cast<T>(1 / mu_), given, 0, nullptr, shape.numbers(), out);
+    if (metric_) metric_(shape, out);
+    if (core_.rows() > 0) spare_listeners(shape, given, out);
   }
 
  private:
   using Real = DoubleWith<T>;
 
-  void fit_at_nodes(const Responses& listeners, const std::vector<Index>& owners, const Padded<T>& prices,
-                    const Padded<T>& slopes) {
+  void fit_at_nodes(const Padded<T>& prices, const Padded<T>& slopes) {
     Padded<T> costs;
     radiation_->matched_beam_costs(slopes, costs);
     Padded<T> matched;
-    listeners.select(owners).write_columns(1, matched);
-    const double per_node = to_real(listeners.antennas()) / to_real(costs.rows() * costs.cols());
-    at_nodes_.resize(owners.size());
-    for (Index k = 0; k < count(owners); ++k) {
+    listeners_->select(owners_).write_columns(1, matched);
+    const double per_node = to_real(listeners_->antennas()) / to_real(costs.rows() * costs.cols());
+    at_nodes_.resize(owners_.size());
+    for (Index k = 0; k < count(owners_); ++k) {
       Padded<T>& inverse = at_nodes_[to_size(k)];
       radiation_->to_nodes(matched.col(k), inverse);
-      const double own_price = prices(owners[to_size(k)], 0);
+      const double own_price = prices(owners_[to_size(k)], 0);
       for (Index j = 0; j < costs.cols(); ++j) {
         for (Index i = 0; i < costs.rows(); ++i) {
           const double harm_to_others = std::max(own_price * inverse(i, j) * inverse(i, j) - costs(i, j), 0.0);
@@ -58,78 +86,67 @@ class BeamCurvatures {
     }
   }
 
-  /// With U for the loud listeners' responses times the roots of their costs over mu, B = (I + U U^T)^-1. It is kept
-  /// whole, or as I + U C U^T if U is narrow. Sherman and Morrison's formula then takes each beam's owner out again.
-  void fit_as_matrix(const Responses& listeners, const std::vector<Index>& owners, const Padded<T>& prices) {
-    constexpr double kLoading = 0.1;        // Of A's mean eigenvalue. Prices move, so no direction stays free of cost.
-    constexpr double kLeastDepth = 0.1;     // A listener that costs less hardly bends anything.
-    constexpr double kDeepest = 3e3;        // Float can hold no more.
-    constexpr std::size_t kMostLoud = 512;  // More would cost more than the steps that they save.
-    const Kernels<Real>& run = kernels<Real>();
-    const double mean_cost = -prices.view().sum() / to_real(listeners.antennas());
-    mu_ = std::max(mu_ + kLoading * mean_cost, -prices.view().minCoeff() / kDeepest);
-    const auto depth = [&](Index i) { return -prices(i, 0) / mu_; };
-    std::vector<Index> loud;
-    for (Index i = 0; i < listeners.size(); ++i) {
-      if (depth(i) > kLeastDepth) loud.push_back(i);
-    }
-    std::stable_sort(loud.begin(), loud.end(), [&](Index a, Index b) { return prices(a, 0) < prices(b, 0); });
-    loud.resize(std::min(loud.size(), kMostLoud));
-    core_.resize(0, 0);
-    if (loud.empty()) return;
+  /// With G for the `loud` responses, D^2 for their costs over mu and H = Q^-1 G, the inverse is Q^-1 - H D C D H^T,
+  /// where C = (I + D G^T H D)^-1. A beam's owner is taken out of C again by a Schur complement.
+  void fit_to_listeners(const std::vector<Index>& loud, const Padded<T>& prices) {
+    constexpr double kDeepest = 3e3;  // Of an eigenvalue, by Gershgorin's bound. Float can hold no more.
+    const Kernels<T>& run = kernels<T>();
+    static thread_local Padded<T> responses;
+    static thread_local Padded<T> gram;
+    listeners_->select(loud).write_columns(parts_, responses);
+    run.select(responses, {responses.cols()}, columns_);
+    if (metric_) metric_(columns_, columns_.col(0));
+    run.select_transposed(columns_, {columns_.cols()}, rows_);
+    run.multiply(rows_, as_is(responses), gram);
 
-    std::vector<double> roots(loud.size());
-    std::transform(loud.begin(), loud.end(), roots.begin(), [&](Index i) { return std::sqrt(depth(i)); });
-    static thread_local std::array<Padded<Real>, 5> work;
-    auto& [columns, rows, product, inverse, scratch] = work;
-    listeners.select(loud).write_columns(parts_, columns, roots.data());
-    run.select_transposed(columns, {columns.cols()}, rows);
-    whole_ = columns.rows() < 2 * columns.cols();
-    run.multiply_symmetric(whole_ ? columns : rows, whole_ ? rows : columns, product);
-    if (!run.invert(product, 1, inverse, scratch)) return;
-    core_.assign((whole_ ? 1 : -1) * inverse.view());
-    if (!whole_) columns_.assign(columns.view());
-    if (!whole_) rows_.assign(rows.view());
+    Eigen::VectorXd roots(gram.rows());
+    for (Index i = 0; i < roots.size(); ++i) roots[i] = std::sqrt(-prices(loud[to_size(i / parts_)], 0) / mu_);
+    const Eigen::MatrixXd overlaps = (gram.view() + gram.view().transpose()).template cast<double>() / 2;
+    roots.array() *= (kDeepest / roots.cwiseProduct(overlaps.cwiseAbs() * roots).array().max(kDeepest)).sqrt();
+    static thread_local std::array<Padded<Real>, 3> work;
+    auto& [scaled, inverse, scratch] = work;
+    scaled.assign(roots.asDiagonal() * overlaps * roots.asDiagonal());
+    if (!kernels<Real>().invert(scaled, 1, inverse, scratch)) return;
+    core_.assign(-(roots.asDiagonal() * inverse.view() * roots.asDiagonal()));
 
-    plain::clear(columns.rows(), parts_ * count(owners), owner_ways_);
+    plain::clear(roots.size(), parts_ * count(owners_), owner_ways_);
     for (Index j = 0; j < owner_ways_.cols(); ++j) {
-      const Index place = std::find(loud.begin(), loud.end(), owners[to_size(j / parts_)]) - loud.begin();
+      const Index place = std::find(loud.begin(), loud.end(), owners_[to_size(j / parts_)]) - loud.begin();
       if (place == count(loud)) continue;
-      const Index column = parts_ * place + j % parts_;
-      const Real* const factors = whole_ ? columns.col(column) : inverse.col(column);
-      run.combine(whole_ ? inverse : columns, {inverse.cols(), nullptr, factors}, product);  // B u.
-      const double rest = 1 - plain::dot(product.col(0), columns.col(column), columns.rows());
-      owner_ways_.view().col(j) = (product.view() / std::sqrt(rest)).template cast<T>();
+      const Index i = parts_ * place + j % parts_;
+      owner_ways_.view().col(j) =
+          (roots.cwiseProduct(inverse.view().col(i)) / std::sqrt(inverse(i, i))).template cast<T>();
     }
   }
 
-  void apply_matrix(const Padded<T>& given, T* beams) const {
+  void spare_listeners(const Padded<T>& shape, const T* given, T* out) const {
     const Kernels<T>& run = kernels<T>();
-    static thread_local Padded<T> product;
-    static thread_local Padded<T> amounts;
-    if (core_.rows() > 0) {
-      run.multiply(whole_ ? core_ : rows_, as_is(given), product);
-      if (!whole_) run.multiply(core_, as_is(product), amounts);
-      if (!whole_) run.multiply(columns_, as_is(amounts), product);
-      product.clear_padding();
-      run.weighted_sum(product.col(0), 1, beams, whole_ ? 0 : 1, nullptr, given.numbers(), beams);
-      for (Index j = 0; j < owner_ways_.cols(); ++j) {
-        const double along = run.dot(owner_ways_.col(j), given.col(j / parts_), given.stride());
-        run.add_multiple(owner_ways_.col(j), static_cast<T>(along), given.stride(),
-                         beams + j / parts_ * given.stride());
-      }
+    static thread_local std::array<Padded<T>, 3> work;
+    auto& [beams, heard, amounts] = work;
+    beams.resize(shape.rows(), shape.cols());
+    std::copy_n(given, beams.numbers(), beams.col(0));
+    run.multiply(rows_, as_is(beams), heard);
+    heard.clear_padding();
+    run.multiply(core_, as_is(heard), amounts);
+    for (Index j = 0; j < owner_ways_.cols(); ++j) {
+      const double along = run.dot(owner_ways_.col(j), heard.col(j / parts_), heard.stride());
+      run.add_multiple(owner_ways_.col(j), static_cast<T>(along), heard.stride(), amounts.col(j / parts_));
     }
-    run.weighted_sum(beams, static_cast<T>(1 / mu_), beams, 0, nullptr, given.numbers(), beams);
+    run.multiply(columns_, as_is(amounts), beams);
+    beams.clear_padding();
+    run.add_multiple(beams.col(0), static_cast<T>(1 / mu_), beams.numbers(), out);
   }
 
   const Radiation<T>* radiation_ = nullptr;
+  const Responses* listeners_ = nullptr;
+  std::vector<Index> owners_;
   Index parts_ = 1;
+  Metric metric_;
   double mu_ = 1;
-  std::vector<Padded<T>> at_nodes_;  ///< A Upa's inverse, for each beam.
-  bool whole_ = false;
-  Padded<T> core_ = Padded<T>::slim();                                ///< B or C. It is empty if nobody is loud.
-  Padded<T> columns_ = Padded<T>::slim(), rows_ = Padded<T>::slim();  ///< U and its transpose, beside C.
-  Padded<T> owner_ways_ = Padded<T>::slim();  ///< A beam's inverse is B plus d d^T for its columns d.
+  std::vector<Padded<T>> at_nodes_;           ///< The inverse there for each beam, or empty.
+  Padded<T> core_ = Padded<T>::slim();        ///< -D C D, or empty.
+  Padded<T> columns_, rows_;                  ///< H and its transpose.
+  Padded<T> owner_ways_ = Padded<T>::slim();  ///< A beam's core has d d^T more, for its columns d.
 };
 
 }  // namespace leomimo::detail

@@ -110,12 +110,17 @@ class ConstraintUsage {
     // A peak spans about 1 / p of a beam's area. All of its samples should count as one, or a soft norm would make the
     // mask seem tighter than the other limits.
     mask_part_ = std::min(p / set_.samples_per_beam(), 1.0);
-    if (masked()) sum += mask_part_ * raise(set_.powers, set_.weights, mask_unit_, mask_slopes_);
+    const double of_mask = masked() ? mask_part_ * raise(set_.powers, set_.weights, mask_unit_, mask_slopes_) : 0;
+    sum += of_mask;
+    mask_share_ = of_mask / sum;
     slope_unit_ = std::pow(sum, 1 / p - 1);
     return largest_ * std::pow(sum, 1 / p);
   }
 
   [[nodiscard]] double largest() const { return largest_; }
+
+  /// The part of the last norm's slope that is the mask's.
+  [[nodiscard]] double mask_share() const { return mask_share_; }
 
   /// The norm's slope in the sum on a site.
   [[nodiscard]] double site_slope(Index site) const { return slope_unit_ * slopes_(first_site() + site, 0); }
@@ -198,7 +203,7 @@ class ConstraintUsage {
   ResponsePowers<T> sites_;
   Padded<T> usages_ = Padded<T>::slim(), slopes_ = Padded<T>::slim();
   Padded<T> ones_ = Padded<T>::slim(), mask_slopes_ = Padded<T>::slim(), own_site_usages_ = Padded<T>::slim();
-  double mask_part_ = 1, largest_ = 0, slope_unit_ = 0;
+  double mask_part_ = 1, mask_share_ = 0, largest_ = 0, slope_unit_ = 0;
 };
 
 }  // namespace leomimo::detail

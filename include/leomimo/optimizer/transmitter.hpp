@@ -1,6 +1,6 @@
 #pragma once
 
-#include <leomimo/array/beam_curvatures.hpp>
+#include <leomimo/optimizer/beam_preconditioner.hpp>
 #include <leomimo/optimizer/constraint_usage.hpp>
 #include <leomimo/optimizer/whitening.hpp>
 
@@ -38,10 +38,6 @@ class Transmitter {
     array_ = &array;
     usage.assign(spec.limits, array.layout, spec.interferes);
     whiten_by_limits(spec.limits, array.layout, spec.expected_power, whitening_);
-    const DeepPreconditioner<>* const deep = spec.limits.deep.get();
-    deep_by_roots_ = deep != nullptr &&
-                     (spec.interferes || deep->depths.maxCoeff() > 1 / std::sqrt(std::numeric_limits<T>::epsilon()));
-    deep_ = deep != nullptr ? &deep->template inverse<T>(deep_by_roots_, parts()) : nullptr;
     by_radiation_ =
         spec.listeners.planar() && (spec.interferes || usage.masked() ||
                                     array.radiation.is_cheaper(parts(), count(spec.owners), spec.listeners.size()));
@@ -58,7 +54,7 @@ class Transmitter {
     plain::clear(array.layout.rows(), count(spec.owners), beams_);
     signals.resize(spec.owners.size());
     amplitudes_.resize(to_size(owners_.cols()));
-    if (usage.masked() && !spec.interferes) find_peak_ways();
+    preconditioner_.assign(spec, array.radiation, parts(), owners_);
   }
 
   /// The numbers in X, padding included.
@@ -101,8 +97,7 @@ class Transmitter {
       for (Index i = 0; i < start.rows(); ++i)
         x[k * beams_.stride() + i] = static_cast<T>(faint ? scale * matched[i] : start(i, k));
     }
-    for (int pass = 0; deep_ != nullptr && pass < (deep_by_roots_ ? 4 : 2); ++pass)
-      deep_->trim(beams_, x, spec_->limits.total_power_w);
+    preconditioner_.trim(beams_, x);
   }
 
   /// Writes the beams of X over the root of the norm, in sqrt(W). Each reaches its owner with the phase 0.
@@ -184,32 +179,19 @@ class Transmitter {
     run.weighted_sum(half.col(0), 2, half.col(0), 0, nullptr, size(), gradient);
   }
 
-  /// Fits the preconditioner at the last gradient. Many listeners make the problem stiff: a beam's curvature is about
-  /// A + mu, where A prices the power at the other listeners and mu the total. That counts with `least_price` more.
+  /// Fits the preconditioner at the last gradient. The price of the total power counts with `least_price` more.
   void fit_preconditioner(const TransmitterPrices<T>& prices, double least_price) {
-    constexpr double kCaution = 2;       // A mu this many times the true one converged fastest on real fleets.
     constexpr double kLeastMu = 1e-3;    // Of what its own users' interference costs. With spare power, mu would be 0.
     constexpr double kPositive = 1e-20;  // Keeps the inverse within float's range.
     if (!spec_->interferes) return;
     double own_cost = 0;
     for (const Index owner : spec_->owners) own_cost -= prices.powers(owner, 0) * powers(owner, 0);
-    const double mu = kCaution * (std::max(-prices.norm, 0.0) + kLeastMu * own_cost + least_price) + kPositive;
-    curvatures_.fit(array_->radiation, spec_->listeners, spec_->owners, parts(), prices.powers, coefficient_slopes_,
-                    mu);
+    const double mu = std::max(-prices.norm, 0.0) + kLeastMu * own_cost + least_price + kPositive;
+    preconditioner_.fit(prices.powers, coefficient_slopes_, mu, usage.mask_share());
   }
 
   /// out = the preconditioner times `gradient`.
-  void precondition(const T* gradient, T* out) const {
-    std::copy_n(gradient, size(), out);
-    if (deep_by_roots_) deep_->apply(beams_, out);
-    if (spec_->interferes) curvatures_.apply(beams_, out);
-    if (deep_ != nullptr) deep_->apply(beams_, out);
-    for (Index j = 0; j < peak_ways_.cols(); ++j) {
-      const Index at = j / parts() * beams_.stride();
-      const double along = kernels<T>().dot(peak_ways_.col(j), gradient + at, beams_.stride());
-      kernels<T>().add_multiple(peak_ways_.col(j), static_cast<T>(-along), beams_.stride(), out + at);
-    }
-  }
+  void precondition(const T* gradient, T* out) const { preconditioner_.apply(beams_, gradient, out); }
 
  private:
   struct Scratch {
@@ -228,33 +210,16 @@ class Transmitter {
     return spec_->limits.scatter.floor_part / spec_->limits.scatter.coherent_gain;
   }
 
-  /// Under a mask a beam's peak is at its cap, where the norm bends sharply. So the preconditioner shortens each beam's
-  /// steps towards its owner, by subtracting d d^T for these columns d.
-  void find_peak_ways() {
-    constexpr double kShortening = 0.7;
-    kernels<T>().select(owners_, {owners_.cols()}, peak_ways_);
-    for (int pass = 0; deep_ != nullptr && pass < (deep_by_roots_ ? 2 : 1); ++pass)
-      deep_->apply(peak_ways_, peak_ways_.col(0));
-    for (Index j = 0; j < owners_.cols(); ++j) {
-      const double kept = kernels<T>().dot(peak_ways_.col(j), owners_.col(j), owners_.stride());
-      peak_ways_.view().col(j) *=
-          static_cast<T>(kept > std::numeric_limits<T>::epsilon() ? std::sqrt(kShortening / kept) : 0);
-    }
-  }
-
   const TransmitterSpec* spec_ = nullptr;
   const ArrayModel<T>* array_ = nullptr;
   Whitening<T> whitening_;
-  Padded<T> peak_ways_ = Padded<T>::slim();  ///< See find_peak_ways().
-  const DeepInverse<T>* deep_ = nullptr;
-  bool deep_by_roots_ = false;  ///< Its root goes on either side of the rest, and twice also keeps more digits.
-  bool by_radiation_ = false;   ///< Whether the powers come from `samples_`, and not from `direct_`.
+  bool by_radiation_ = false;  ///< Whether the powers come from `samples_`, and not from `direct_`.
   DirectionSamples<T> samples_;
   ResponsePowers<T> direct_;
   Padded<T> owners_ = Padded<T>::slim();  ///< The responses towards each beam's owner.
   Padded<T> beams_, coefficient_slopes_;
   std::vector<Padded<T>> node_amplitudes_;
-  BeamCurvatures<T> curvatures_;
+  BeamPreconditioner<T> preconditioner_;
   std::vector<double> amplitudes_;  ///< Of each beam along those responses.
 };
 
