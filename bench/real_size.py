@@ -22,6 +22,8 @@ ONE, SHELL, FAIR = "--satellite 20,78,550", "--walker 53,1584,72,17,550", "--obj
 FRAME = f"{ONE} {FAIR} --slots 16 --max-beams 16"
 CASES = {
     "One design": f"design {ONE}",
+    "One fair design": f"design {ONE} {FAIR}",
+    "One fair design as a pass of 5 instants": f"pass {ONE} {FAIR} --duration-s 4 --step-s 1",
     "A fair frame, 16 slots of 16 beams": f"design {FRAME}",
     "The same as a pass of 5 instants": f"pass {FRAME} --duration-s 4 --step-s 1",
     "A fair design for the shell": f"design {SHELL} {FAIR}",

@@ -45,6 +45,24 @@ TEST_CASE("refining follows users past the arc's trench without a cold start", "
   CHECK(pass.advance(now).score > 0.96 * make_planner(strategy).solve(now).score);
 }
 
+TEST_CASE("a fair design under limits keeps 98 % of a cold start without one", "[pass]") {
+  const Strategy strategy{"proportional-fair"};
+  const bool has_trench = GENERATE(false, true);
+  Scenario scenario = real_size_scenario(12);
+  if (!has_trench) {  // Crowded beams under a flat mask are slow to converge.
+    scenario = paper_scenario();
+    scenario.flux_limit = {-126, -126};
+  }
+  int colds = 0;
+  BasicPass<> pass = counting(strategy, colds);
+  for (int time_s = 0; time_s < 10; ++time_s) {
+    const FleetSnapshot now = over(has_trench ? "Lagos" : "London", scenario, time_s);
+    const double score = pass.advance(now).score;
+    if (time_s % 3 == 0) CHECK(score > 0.98 * make_planner(strategy).solve(now).score);
+  }
+  CHECK(colds == 1);
+}
+
 TEST_CASE("a fair frame keeps 98 % of a cold start without one, though its users lie along the trench", "[pass]") {
   Strategy strategy{"proportional-fair"};
   strategy.slots = strategy.max_beams = 16;

@@ -10,7 +10,10 @@ namespace leomimo::detail {
 /// The exponent p of a norm that stands in for the largest of some numbers. It is 2^squarings + 1, so that their
 /// (p - 1)th powers, which are the norm's slopes, come by squaring.
 struct NormExponent {
+  static constexpr int kFineSquarings = 5;  ///< A softer norm hardly sees between the middles of a mask's cells.
+
   int squarings = 0;
+  bool fine = squarings >= kFineSquarings;  ///< Whether it counts the samples there.
 
   [[nodiscard]] double p() const { return std::ldexp(1.0, squarings) + 1; }
 };
@@ -58,14 +61,13 @@ class ConstraintUsage {
   /// `coefficients` are the beams' Radiation, if there is a mask.
   void measure(const Padded<T>& beams, const Padded<T>& coefficients, NormExponent exponent) {
     constexpr double kNegligibleLog = -7;  // Of a sample's part in the norm.
-    constexpr int kFineSquarings = 5;      // A softer norm does not see between the cells' middles.
     const Kernels<T>& run = kernels<T>();
     Padded<T>& powers = scratch();
     const double power = run.dot(beams.col(0), beams.col(0), beams.numbers());
     if (masked()) {
       const typename MaskSampler<T>::Request request{std::exp(kNegligibleLog / exponent.p()),
                                                      std::max(power, may_back_off_ ? 1.0 : 0.0) / mask_unit_,
-                                                     exponent.squarings >= kFineSquarings, &own_samples_};
+                                                     exponent.fine, &own_samples_};
       scatter_.any() ? scatter_.sample(*sampler_, coefficients, power, request, set_, load_slopes_)
                      : sampler_->evaluate(coefficients, request, set_);
     }

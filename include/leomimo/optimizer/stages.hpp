@@ -29,14 +29,16 @@ inline std::vector<Stage> cold_stages(double part = 1) {
 /// is, the softer it starts.
 enum class WarmStart {
   near_top,   ///< It takes an eighth of a cold start's steps.
-  misshapen,  ///< The beams have followed their users, and so moved their nulls off a trench.
+  misshapen,  ///< The beams have followed their users, and so no longer fit a mask.
   new_turns,  ///< In a frame, a turn that has changed hands has a beam that was shaped for other neighbours.
 };
 
+/// All are fine, since the beams already fit between the middles of the mask's cells, and a coarse stage would undo
+/// that.
 inline std::vector<Stage> warm_stages(WarmStart start) {
   if (start == WarmStart::near_top) return {{{7}, 0.06}, {{9}, 0.065}};
-  if (start == WarmStart::misshapen) return {{{3}, 0.06}, {{4}, 0.05}, {{5}, 0.05}, {{7}, 0.04}, {{9}, 0.04}};
-  return {{{3}, 0.03}, {{5}, 0.04}, {{7}, 0.03}, {{9}, 0.03}};
+  if (start == WarmStart::misshapen) return {{{4, true}, 0.08}, {{5}, 0.06}, {{7}, 0.04}, {{9}, 0.03}};
+  return {{{3, true}, 0.03}, {{5}, 0.04}, {{7}, 0.03}, {{9}, 0.03}};
 }
 
 }  // namespace leomimo::detail

@@ -68,7 +68,10 @@ namespace detail {
 inline constexpr double kUplinkDrift = 0.5, kOptimizerDrift = 0.05;
 
 inline Drift optimizer_drift(Objective objective) {
-  return {objective == Objective::max_min ? kInfinity : kOptimizerDrift};
+  constexpr double kSteadyIfFair = 0.03;  // Everyone is served, so there is no choice of users to fall behind on.
+  Drift drift{objective == Objective::max_min ? kInfinity : kOptimizerDrift};
+  if (objective == Objective::proportional_fair) drift.steady_change = kSteadyIfFair;
+  return drift;
 }
 
 /// The same in a fleet, where a cold start moves three users in four.

@@ -66,7 +66,7 @@ class StartChooser {
     if ((usage <= kFeasible && is_optimum) || free_.summary.status == Status::nobody_to_serve) return start;
 
     start.warm = earlier.squaredNorm() > kNoPower * problem.total_power_w;
-    start.misshapen = start.warm && limits.deep && is_misshapen(limits, earlier);
+    start.misshapen = start.warm && limits.mask && is_misshapen(limits, earlier);
     if (limits.deep) {  // Beams can dodge that part, too.
       const Padded<Real> pattern = radiation_of(Radiation<Real>(limits.mask->array), free_.precoder);
       margins.back().used_w = limits.mask->unit * limits.mask->template sampler<Real>().rough_usage(
@@ -93,9 +93,9 @@ class StartChooser {
   static constexpr double kLeastPartIfCold = 0.1, kLeastPartIfWarm = 1e-3, kLeastPartIfFair = 1e-4;
 
   static bool is_misshapen(const TransmitterLimits& limits, const Eigen::MatrixXcd& beams) {
-    constexpr double kFarOverTheMask = 1.5;
+    constexpr double kOverTheMask = 1.03;  // Hard limits alone would take hundreds of steps to mend more.
     const Margin margin = rough_mask_margin(limits, Scatter(), beams, beams.squaredNorm());
-    return margin.used_w > kFarOverTheMask * margin.cap_w;
+    return margin.used_w > kOverTheMask * margin.cap_w;
   }
 
   /// The objective's own solver, which knows only the total power.
