@@ -67,20 +67,24 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   return true;
 }
 
+/// A minimum or a table gains too slowly to spare any steps.
+inline bool can_spare_steps(const Receivers& receivers) {
+  return receivers.utility.objective != Objective::max_min && receivers.table.steps().empty();
+}
+
 /// The part of its steps that a problem under a mask is sure to take. The rest mostly gain half a percent, so a large
-/// problem takes them only as Overtime. A minimum or a table gains too slowly to spare any.
+/// problem takes them only as Overtime.
 inline double part_of_steps(Index variables, const Receivers& receivers) {
   constexpr double kSmallProblem = 30'000;  // In variables.
   constexpr double kLeastPart = 0.35;
-  if (receivers.utility.objective == Objective::max_min || !receivers.table.steps().empty()) return 1;
-  return std::clamp(kSmallProblem / to_real(variables), kLeastPart, 1.0);
+  return can_spare_steps(receivers) ? std::clamp(kSmallProblem / to_real(variables), kLeastPart, 1.0) : 1;
 }
 
 template <class T>
 void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptions& options, Receivers& receivers,
                  Eigen::MatrixXcd& precoder, Summary& summary) {
   constexpr int kSharpSquarings = 5;     // From p = 33 on, the peaks stay where they are.
-  constexpr int kStepsPerScaling = 6;    // Where the preconditioner is a third of a step.
+  constexpr int kStepsPerScaling = 6;    // The preconditioner is up to a third of a step.
   constexpr double kOvertimeIfWarm = 7;  // Times a stage's steps. The shortest then take those of a cold start.
   BeamProblem<T> problem(specs, receivers);
   const std::vector<double>& weights = receivers.utility.weights;
@@ -103,17 +107,25 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     ProgressScope::report((summary.iterations - first_step) / std::max(all_steps, 1.0));
     return receivers.utility.score(receivers.rates);
   };
+  // A soft mask's top is about 1 / p from the real one, so a cold start need not find it exactly. That saves up to a
+  // third of the steps, and costs a tenth of a percent.
+  constexpr double kExactExponent = 400;
+  const bool hurries = problem.is_masked() && !options.warm && can_spare_steps(receivers);
   constexpr double kPricingHardness = 8;  // A softer minimum's prices are not those of the real one.
   for (const Stage& stage : options.stages) {
     if (&stage == &options.stages.front() || summary.status == Status::stalled)
-      lbfgs.reset(problem.size(), specs.front().interferes || specs.front().limits.deep ? kStepsPerScaling : 1);
+      lbfgs.reset(problem.size(), kStepsPerScaling);
     problem.exponent = stage.exponent;
     problem.hardness = stage.hardness;
     receivers.steepness = stage.steepness;
     const double steps = part * stage.part * options.max_iterations;
     last_step += steps;
-    if (!ascend(problem, lbfgs, x, last_step, tolerance, score, summary, {overtime * steps, options.brisk_gain})) break;
-    if (summary.iterations > std::round(last_step)) last_step = summary.iterations;
+    const bool is_rough = hurries && &stage != &options.stages.back();
+    const double rough_tolerance = is_rough ? options.tolerance * kExactExponent / stage.exponent.p() : 0;
+    if (!ascend(problem, lbfgs, x, last_step, std::max(tolerance, rough_tolerance), score, summary,
+                {overtime * steps, options.brisk_gain}))
+      break;
+    if (is_rough || summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);
     if (&stage != &options.stages.back() && stage.exponent.squarings >= kSharpSquarings) problem.sample_peaks();
