@@ -81,7 +81,7 @@ TEST_CASE("a beam's curvature is inverted without its owner, and beside a metric
     detail::BeamCurvatures<double> curvatures;
     curvatures.assign(radiation, listeners, {3, 1}, 2,
                       has_metric ? divide_by_q : detail::BeamCurvatures<double>::Metric());
-    curvatures.fit(prices, {}, 2);
+    curvatures.fit(prices, {}, 2, size);
     const MatrixXcd given = gaussian(positions.cols(), 2, Random(2));
     detail::Padded<double> beams;
     beams.assign(MatrixXd::Map(reinterpret_cast<const double*>(given.data()), 2 * given.rows(), 2));

@@ -27,11 +27,10 @@ class BeamCurvatures {
     metric_ = std::move(metric);
   }
 
-  /// `prices` are the negative costs at the listeners, and `slopes` the same in the Radiation's coefficients. Until it
-  /// is fitted, A is 0 and mu is 1.
-  void fit(const Padded<T>& prices, const Padded<T>& slopes, double mu) {
+  /// `prices` are the negative costs at the listeners, and `slopes` the same in the Radiation's coefficients. It keeps
+  /// the responses of `most_loud` listeners at most. Until it is fitted, A is 0 and mu is 1.
+  void fit(const Padded<T>& prices, const Padded<T>& slopes, double mu, Index most_loud) {
     constexpr double kLeastDepth = 0.3;  // Of a cost over mu. A quieter listener hardly bends anything by itself.
-    constexpr Index kMostLoud = 128;     // More would cost more than the steps that they save.
     std::vector<Index> loud;
     for (Index i = 0; i < listeners_->size(); ++i) {
       if (-prices(i, 0) > kLeastDepth * mu) loud.push_back(i);
@@ -39,11 +38,10 @@ class BeamCurvatures {
     mu_ = mu;
     at_nodes_.clear();
     core_.resize(0, 0);
-    if (count(loud) > kMostLoud && !metric_ && radiation_->array().listed() == nullptr)
-      return fit_at_nodes(prices, slopes);
+    if (prefers_nodes(count(loud), most_loud)) return fit_at_nodes(prices, slopes);
 
     std::stable_sort(loud.begin(), loud.end(), [&](Index a, Index b) { return prices(a, 0) < prices(b, 0); });
-    loud.resize(to_size(std::min(count(loud), kMostLoud)));
+    loud.resize(to_size(std::min(count(loud), most_loud)));
     double quiet_cost = -prices.view().template cast<double>().sum();
     for (const Index i : loud) quiet_cost += prices(i, 0);
     mu_ += std::max(quiet_cost, 0.0) / to_real(listeners_->antennas());
@@ -65,6 +63,13 @@ class BeamCurvatures {
 
  private:
   using Real = DoubleWith<T>;
+
+  /// The nodes take more steps, but one costs only what about two listeners do for each element along a side.
+  [[nodiscard]] bool prefers_nodes(Index loud, Index most_loud) const {
+    constexpr double kLoudPerSide = 4, kAlwaysCheap = 48;
+    const double affordable = std::max(kLoudPerSide * std::sqrt(to_real(listeners_->antennas())), kAlwaysCheap);
+    return !metric_ && radiation_->array().listed() == nullptr && (loud > most_loud || to_real(loud) > affordable);
+  }
 
   void fit_at_nodes(const Padded<T>& prices, const Padded<T>& slopes) {
     Padded<T> costs;
@@ -91,13 +96,13 @@ class BeamCurvatures {
   void fit_to_listeners(const std::vector<Index>& loud, const Padded<T>& prices) {
     constexpr double kDeepest = 3e3;  // Of an eigenvalue, by Gershgorin's bound. Float can hold no more.
     const Kernels<T>& run = kernels<T>();
-    static thread_local Padded<T> responses;
-    static thread_local Padded<T> gram;
+    static thread_local std::array<Padded<T>, 3> products;
+    auto& [responses, rows, gram] = products;
     listeners_->select(loud).write_columns(parts_, responses);
     run.select(responses, {responses.cols()}, columns_);
     if (metric_) metric_(columns_, columns_.col(0));
-    run.select_transposed(columns_, {columns_.cols()}, rows_);
-    run.multiply(rows_, as_is(responses), gram);
+    run.select_transposed(columns_, {columns_.cols()}, rows);
+    run.multiply(rows, as_is(responses), gram);
 
     Eigen::VectorXd roots(gram.rows());
     for (Index i = 0; i < roots.size(); ++i) roots[i] = std::sqrt(-prices(loud[to_size(i / parts_)], 0) / mu_);
@@ -121,11 +126,13 @@ class BeamCurvatures {
 
   void spare_listeners(const Padded<T>& shape, const T* given, T* out) const {
     const Kernels<T>& run = kernels<T>();
-    static thread_local std::array<Padded<T>, 3> work;
-    auto& [beams, heard, amounts] = work;
+    static thread_local std::array<Padded<T>, 4> work;
+    auto& [beams, rows, heard, amounts] = work;
     beams.resize(shape.rows(), shape.cols());
     std::copy_n(given, beams.numbers(), beams.col(0));
-    run.multiply(rows_, as_is(beams), heard);
+    run.select_transposed(beams, {beams.cols()}, rows);  // So H need not be kept transposed as well.
+    run.multiply(rows, as_is(columns_), amounts);
+    run.select_transposed(amounts, {amounts.cols()}, heard);
     heard.clear_padding();
     run.multiply(core_, as_is(heard), amounts);
     for (Index j = 0; j < owner_ways_.cols(); ++j) {
@@ -145,7 +152,7 @@ class BeamCurvatures {
   double mu_ = 1;
   std::vector<Padded<T>> at_nodes_;           ///< The inverse there for each beam, or empty.
   Padded<T> core_ = Padded<T>::slim();        ///< -D C D, or empty.
-  Padded<T> columns_, rows_;                  ///< H and its transpose.
+  Padded<T> columns_;                         ///< H.
   Padded<T> owner_ways_ = Padded<T>::slim();  ///< A beam's core has d d^T more, for its columns d.
 };
 

@@ -10,8 +10,16 @@ namespace leomimo::detail {
 template <class T>
 class BeamPreconditioner {
  public:
-  /// The arguments must outlive it. `owners` are the responses towards each beam's owner.
-  void assign(const TransmitterSpec& spec, const Radiation<T>& radiation, Index parts, const Padded<T>& owners) {
+  /// The arguments must outlive it. `owners` are the responses towards each beam's owner. It is one of so many
+  /// `transmitters`.
+  void assign(const TransmitterSpec& spec, const Radiation<T>& radiation, Index parts, const Padded<T>& owners,
+              Index transmitters) {
+    constexpr Index kMostLoud = 128;  // More listeners would cost more than the steps that they save.
+    constexpr Index kAllNumbers =
+        10'000'000;                    // In all transmitters' loud responses, which each step reads from memory.
+    constexpr Index kLoudPerBeam = 4;  // So many are small beside the beams' own history.
+    most_loud_ = std::min(
+        std::max(kAllNumbers / (transmitters * parts * owners.rows()), kLoudPerBeam * count(spec.owners)), kMostLoud);
     spec_ = &spec;
     parts_ = parts;
     owners_ = &owners;
@@ -38,7 +46,7 @@ class BeamPreconditioner {
   void fit(const Padded<T>& prices, const Padded<T>& slopes, double mu, double share) {
     constexpr double kCaution = 2;            // A mu this many times the true one converged fastest on real fleets.
     constexpr double kCautionUnderMask = 30;  // Its norm bends in many more ways than the total power does.
-    curvatures_.fit(prices, slopes, (kCaution + share * (kCautionUnderMask - kCaution)) * mu);
+    curvatures_.fit(prices, slopes, (kCaution + share * (kCautionUnderMask - kCaution)) * mu, most_loud_);
     find_peak_ways(share);
   }
 
@@ -71,7 +79,7 @@ class BeamPreconditioner {
       for (Index k = 0; k < ways.cols(); ++k) {
         const double kept = kernels<T>().dot(ways.col(k), towards.col(k), ways.stride());
         const double length = std::sqrt(kernels<T>().dot(ways.col(k), ways.col(k), ways.stride()));
-        const bool is_clear = kept > std::sqrt(std::numeric_limits<T>::epsilon()) * length;
+        const bool is_clear = kept > std::sqrt(std::numeric_limits<T>::epsilon()) * length;  // Of rounding.
         ways.view().col(k) *= static_cast<T>(is_clear ? std::sqrt(share * kShortening / kept) : 0);
       }
     }
@@ -79,7 +87,7 @@ class BeamPreconditioner {
 
   const TransmitterSpec* spec_ = nullptr;
   const Padded<T>* owners_ = nullptr;
-  Index parts_ = 1;
+  Index parts_ = 1, most_loud_ = 0;
   const DeepInverse<T>* deep_ = nullptr;
   int passes_ = 0;  ///< Of `deep_`. Its root, taken twice, keeps more digits of a very deep part.
   BeamCurvatures<T> curvatures_;

@@ -21,7 +21,7 @@ class BeamProblem {
     const Responses& first = specs.front().listeners;
     Index parts = 1;
     for (const TransmitterSpec& spec : specs) parts = std::max(parts, first.parts(spec.limits.antenna_limits_w));
-    array_ = {first.layout(parts), first.planar() ? Radiation<T>(first.array) : Radiation<T>()};
+    array_ = {first.layout(parts), first.planar() ? Radiation<T>(first.array) : Radiation<T>(), count(specs)};
     for_each([&](std::size_t s) { transmitters_[s].assign(specs[s], array_); });
     for (const Transmitter<T>& transmitter : transmitters_) offsets_.push_back(offsets_.back() + transmitter.size());
     for_each_site(

@@ -11,6 +11,7 @@ template <class T>
 struct ArrayModel {
   BeamLayout layout;
   Radiation<T> radiation;  ///< Only for a planar array.
+  Index transmitters = 1;
 };
 
 /// The objective's slopes in what one transmitter gives.
@@ -54,7 +55,7 @@ class Transmitter {
     plain::clear(array.layout.rows(), count(spec.owners), beams_);
     signals.resize(spec.owners.size());
     amplitudes_.resize(to_size(owners_.cols()));
-    preconditioner_.assign(spec, array.radiation, parts(), owners_);
+    preconditioner_.assign(spec, array.radiation, parts(), owners_, array.transmitters);
   }
 
   /// The numbers in X, padding included.
