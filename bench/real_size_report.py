@@ -43,7 +43,7 @@ bit/s/Hz, or for a fair plan the geometric mean rate. The shell has 1,584 satell
 
 {table(["The whole command", "Objective", "On one core", "Memory", "Times as fast on two"], *commands)}
 
-Each later instant of the pass adds {duration((results[PASS][0] - results[FRAME][0]) / 4)}.
+Each later instant of the frame's pass adds {duration((results[PASS][0] - results[FRAME][0]) / 4)}.
 A step of the optimiser takes {step(100)}, and {step(16)}.
 
 {race(results)}

@@ -33,7 +33,7 @@ enum class WarmStart {
   new_turns,  ///< In a frame, a turn that has changed hands has a beam that was shaped for other neighbours.
 };
 
-/// All are fine, since the beams already fit between the middles of the mask's cells, and a coarse stage would undo
+/// Even the soft ones count a mask's fine samples. The beams already fit those, and a stage without them would undo
 /// that.
 inline std::vector<Stage> warm_stages(WarmStart start) {
   if (start == WarmStart::near_top) return {{{7}, 0.06}, {{9}, 0.065}};
