@@ -52,6 +52,7 @@ TEST_CASE("any array keeps and reaches all its limits, and reports its true rate
             .squaredNorm();
     CHECK((on_sites[0] < 1e-20 && on_sites[1] <= constraints.protected_caps_w[1] * (1 + 1e-9)));
     const double usage = densest_usage(positions, constraints.mask, result.precoder);
+    CAPTURE(usage);
     CHECK((usage <= 1 && usage > 0.9));
     const Margin& peak = result.margins.back();
     const MatrixXcd towards_peak = literal_responses(positions, Eigen::Vector2d(peak.u, peak.v)).adjoint();

@@ -11,8 +11,9 @@
 // Measures how much of its limits a precoder uses, exactly and not on samples, and brings it within them.
 namespace leomimo::detail {
 
-/// MaskPeaks::highest() is right to 5e-5, so a design stays this far below the peak that it finds.
-inline constexpr double kMaskHeadroom = 1 + 1e-4;
+/// MaskPeaks::highest() may stop 0.001 dB short on a narrow ridge, so a design stays this far below the peak that it
+/// finds.
+inline constexpr double kMaskHeadroom = 1 + 2.5e-4;
 
 inline Responses responses_of(const Problem& problem) {
   if (problem.steering.size() > 0) return {{}, {}, problem.steering};
