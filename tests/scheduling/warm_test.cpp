@@ -50,7 +50,7 @@ TEST_CASE("a fair design under limits keeps 98 % of a cold start without one", "
   const bool has_trench = GENERATE(false, true);
   Scenario scenario = real_size_scenario(12);
   if (!has_trench) {  // Crowded beams under a flat mask are slow to converge.
-    scenario = paper_scenario();
+    scenario = {};
     scenario.flux_limit = {-126, -126};
   }
   int colds = 0;
