@@ -67,9 +67,10 @@ bool ascend(Function& f, Lbfgs<T>& lbfgs, Padded<T>& x, double last_step, double
   return true;
 }
 
-/// A minimum or a table gains too slowly to spare any steps.
-inline bool can_spare_steps(const Receivers& receivers) {
-  return receivers.utility.objective != Objective::max_min && receivers.table.steps().empty();
+/// Whether an objective has neither a minimum's corners nor a table's steps. Those hang on each beam's power, and gain
+/// too slowly to spare any steps.
+inline bool is_smooth(Objective objective, const Staircase& table) {
+  return objective != Objective::max_min && table.steps().empty();
 }
 
 /// The part of its steps that a problem under a mask is sure to take. The rest mostly gain half a percent, so a large
@@ -77,7 +78,15 @@ inline bool can_spare_steps(const Receivers& receivers) {
 inline double part_of_steps(Index variables, const Receivers& receivers) {
   constexpr double kSmallProblem = 30'000;  // In variables.
   constexpr double kLeastPart = 0.35;
-  return can_spare_steps(receivers) ? std::clamp(kSmallProblem / to_real(variables), kLeastPart, 1.0) : 1;
+  if (!is_smooth(receivers.utility.objective, receivers.table)) return 1;
+  return std::clamp(kSmallProblem / to_real(variables), kLeastPart, 1.0);
+}
+
+/// A soft mask's top is about 1 / p from the real one, so a cold start need not find it exactly. That saves up to a
+/// third of the steps, and costs a tenth of a percent.
+inline double rough_tolerance(double tolerance, const Stage& stage) {
+  constexpr double kExactExponent = 400;
+  return tolerance * kExactExponent / stage.exponent.p();
 }
 
 template <class T>
@@ -107,10 +116,7 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     ProgressScope::report((summary.iterations - first_step) / std::max(all_steps, 1.0));
     return receivers.utility.score(receivers.rates);
   };
-  // A soft mask's top is about 1 / p from the real one, so a cold start need not find it exactly. That saves up to a
-  // third of the steps, and costs a tenth of a percent.
-  constexpr double kExactExponent = 400;
-  const bool hurries = problem.is_masked() && !options.warm && can_spare_steps(receivers);
+  const bool hurries = problem.is_masked() && !options.warm && is_smooth(receivers.utility.objective, receivers.table);
   constexpr double kPricingHardness = 8;  // A softer minimum's prices are not those of the real one.
   for (const Stage& stage : options.stages) {
     if (&stage == &options.stages.front() || summary.status == Status::stalled)
@@ -121,10 +127,8 @@ void optimize_in(const std::vector<TransmitterSpec>& specs, const OptimizerOptio
     const double steps = part * stage.part * options.max_iterations;
     last_step += steps;
     const bool is_rough = hurries && &stage != &options.stages.back();
-    const double rough_tolerance = is_rough ? options.tolerance * kExactExponent / stage.exponent.p() : 0;
-    if (!ascend(problem, lbfgs, x, last_step, std::max(tolerance, rough_tolerance), score, summary,
-                {overtime * steps, options.brisk_gain}))
-      break;
+    const double enough = std::max(tolerance, is_rough ? rough_tolerance(options.tolerance, stage) : 0);
+    if (!ascend(problem, lbfgs, x, last_step, enough, score, summary, {overtime * steps, options.brisk_gain})) break;
     if (is_rough || summary.iterations > std::round(last_step)) last_step = summary.iterations;
     if (stage.hardness >= kPricingHardness)
       receivers.utility.update_multipliers(receivers.rates, receivers.rate_slopes);

@@ -13,7 +13,10 @@ class FrameShaper {
  public:
   /// The arguments must outlive it.
   FrameShaper(FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const std::vector<Index>& servers)
-      : transmitters_(transmitters), goal_(goal), servers_(servers) {}
+      : transmitters_(transmitters),
+        goal_(goal),
+        servers_(servers),
+        smooth_(is_smooth(goal.options.objective, goal.table)) {}
 
   /// A user who keeps its server starts from its beam in the same slot of the `earlier` frame, or if the objective
   /// is_smooth() from that in another. True if enough turns do for a warm start's steps.
@@ -27,11 +30,11 @@ class FrameShaper {
           beams[k] = &old.precoder(0, i);
       }
     };
-    if (is_smooth()) std::for_each(earlier.slots.begin(), earlier.slots.end(), note_beams);
+    if (smooth_) std::for_each(earlier.slots.begin(), earlier.slots.end(), note_beams);
     double kept = 0;
     double all = 0;
     for (std::size_t n = 0; n < frame.slots.size() && !earlier.slots.empty(); ++n) {
-      if (!is_smooth()) std::fill(beams.begin(), beams.end(), nullptr);
+      if (!smooth_) std::fill(beams.begin(), beams.end(), nullptr);
       note_beams(earlier.slots[n % earlier.slots.size()]);
       Slot& slot = frame.slots[n];
       for (Index i = 0; i < count(slot.users); ++i, ++all) {
@@ -48,8 +51,8 @@ class FrameShaper {
   void shape(bool warm, Frame& frame, double lowest_step = 0) const {
     constexpr double kLeastPart = 1e-4;  // Of the mean power, so that a beam that had faded can come back.
     // No cold start need follow to check a smooth warm frame, so it goes on while users beside a trench gain slowly.
-    constexpr double kBriskIfUnchecked = 0.003;  // With less, it takes over a third of a cold start's steps.
-    constexpr double kMostGain = 1.5;            // Over the score that the frame has. From 1 to 1.5 does alike.
+    constexpr double kBriskIfSmooth = 0.003;  // With less, it takes over a third of a cold start's steps.
+    constexpr double kMostGain = 1.5;         // Over the score that the frame has. From 1 to 1.5 does alike.
     const typename ConstrainedSolver<Real>::Options usual;
     Receivers receivers = goal_.receivers(frame.slots);
     if (receivers.users.empty()) return;
@@ -82,7 +85,7 @@ class FrameShaper {
     if (!warm && frame.slots.size() > 1) make_uneven(beams);
     frame.summary = {};
     OptimizerOptions options{frame_stages(warm), usual.max_iterations, usual.tolerance, kLeastPart, warm};
-    if (warm && is_smooth()) options.brisk_gain = kBriskIfUnchecked;
+    if (warm && smooth_) options.brisk_gain = kBriskIfSmooth;
     optimize_beams<Real>(std::move(specs), options, receivers, beams, frame.summary);
     const std::complex<double>* next = beams.data();
     for (Slot& slot : frame.slots) {
@@ -92,17 +95,12 @@ class FrameShaper {
   }
 
  private:
-  /// Whether the objective has neither a minimum's corners nor a table's steps, which hang on each beam's power.
-  [[nodiscard]] bool is_smooth() const {
-    return goal_.options.objective != Objective::max_min && goal_.table.steps().empty();
-  }
-
   /// The first stage is nearly proportional fairness, from which a minimum converges far better. A table stays a line
   /// until the objective has hardened, since its steps would hold a beam wherever it happened to be.
   [[nodiscard]] std::vector<Stage> frame_stages(bool warm) const {
-    if (warm && is_smooth()) return warm_stages(WarmStart::new_turns);
+    if (warm && smooth_) return warm_stages(WarmStart::new_turns);
     if (warm) return warm_stages(transmitters_.has_deep_mask() ? WarmStart::misshapen : WarmStart::near_top);
-    if (is_smooth()) return cold_stages();
+    if (smooth_) return cold_stages();
     std::vector<Stage> stages{{{4}, 0.07, kNearlyProportional, 1},
                               {{5}, 0.09, 4, 1},
                               {{6}, 0.11, 16, 1},
@@ -129,6 +127,7 @@ class FrameShaper {
   FleetTransmitters<Real>& transmitters_;
   const FrameGoal& goal_;
   const std::vector<Index>& servers_;
+  bool smooth_;
 };
 
 }  // namespace leomimo::detail
