@@ -98,6 +98,36 @@ TEST_CASE("a beam's curvature is inverted without its owner, and beside a metric
   }
 }
 
+TEST_CASE("in a beam's curvature quiet listeners count as noise, and float holds the loudest", "[array]") {
+  const Eigen::Matrix2Xd positions = hexagon_positions(4, 0.58);
+  const detail::Responses listeners{{{}, positions}, poisson_disk_drop(10, 0.9, 0, Random(1))};
+  const detail::Radiation<float> radiation(listeners.array);
+  const VectorXcd given = gaussian(positions.cols(), 1, Random(2));
+  const auto solve = [&](double cost) {
+    detail::Padded<float> prices;
+    prices.assign(VectorXd::Constant(listeners.size(), -cost));
+    detail::BeamCurvatures<float> curvatures;
+    curvatures.assign(radiation, listeners, {0}, 2, {});
+    curvatures.fit(prices, {}, 2, listeners.size());
+    detail::Padded<float> beam;
+    beam.assign(VectorXd::Map(reinterpret_cast<const double*>(given.data()), 2 * given.size()));
+    beam.clear_padding();
+    detail::Padded<float> out = beam;
+    curvatures.apply(beam, beam.col(0), out.col(0));
+    return Eigen::VectorXcf::Map(reinterpret_cast<const std::complex<float>*>(out.col(0)), given.size())
+        .cast<Complex>()
+        .eval();
+  };
+  const double mean_eigenvalue = 2 + 0.5 * to_real(listeners.size()) / to_real(given.size());
+  CHECK(distance(VectorXcd(mean_eigenvalue * solve(0.5)), given) < 1e-5 * given.norm());
+
+  const MatrixXcd others = literal_responses(positions, listeners.directions).rightCols(listeners.size() - 1);
+  const VectorXcd step = solve(1e12);
+  CHECK((others.adjoint() * step).norm() < 2e-3 * (others.adjoint() * given).norm());
+  // It must still lead uphill along the loud responses themselves, or a line search would stall.
+  CHECK((others.adjoint() * given).dot(others.adjoint() * step).real() > 0);
+}
+
 TEST_CASE("a symmetric array is folded in any order, and no other is", "[array]") {
   for (const auto& [name, positions] : odd_arrays()) {
     const bool symmetric = name.find("hexagon") != std::string::npos || name.find("symmetric") != std::string::npos;
