@@ -34,6 +34,7 @@ template class LearnedSolver<double>;
 template class MlpSolver<double>;
 template Design<double> detail::baseline(const Problem&, double, bool);
 template Design<double> detail::search_for_best(const Problem&);
+template Design<double> detail::search_near(const Problem&, const Eigen::VectorXd&);
 template double sum_capacity<>(const Problem&);
 
 // The optimiser, and the solvers that stand on it.

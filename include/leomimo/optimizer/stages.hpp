@@ -29,7 +29,7 @@ inline std::vector<Stage> cold_stages(double part = 1) {
 /// is, the softer it starts.
 enum class WarmStart {
   near_top,   ///< It takes an eighth of a cold start's steps.
-  misshapen,  ///< The beams have followed their users, and so no longer fit a mask.
+  misshapen,  ///< The beams have followed their users, and so no longer fit a mask, or some are new.
   new_turns,  ///< In a frame, a turn that has changed hands has a beam that was shaped for other neighbours.
 };
 

@@ -4,24 +4,26 @@
 
 #include <leomimo/precoding/detail/sum_rate/local_search.hpp>
 #include <leomimo/precoding/detail/sum_rate/minorizer.hpp>
+#include <leomimo/precoding/reconstruct.hpp>
 
 namespace leomimo {
 namespace detail {
 
+inline constexpr Goal kRoughClimb{100, kSearchTolerance};
+
 /// Leaves `climber` at the best of several climbs, and gives the first one's trace with each improvement on it.
 template <class Scalar>
 std::vector<double> climb_from_several_starts(Climber<Scalar>& climber) {
-  constexpr Goal kRough{100, kSearchTolerance};
   constexpr int kPaperSteps = 20;
   constexpr Index kFew = 8;  // Users, whose subsets can all be tried.
   SumRate<Scalar>& point = climber.point;
   Summary summary;
   climber.start_cold();
-  climber.climb(kRough, summary);
+  climber.climb(kRoughClimb, summary);
   std::vector<double> trace = summary.trace;
   Eigen::VectorXd best = point.lambda;
   const auto climb_and_compare = [&] {
-    climber.climb(kRough, summary);
+    climber.climb(kRoughClimb, summary);
     if (point.value_bits() <= trace.back()) return;
     trace.push_back(point.value_bits());
     best = point.lambda;
@@ -69,8 +71,24 @@ Design<Real> search_for_best(const Problem& problem) {
   return result;
 }
 
+/// One rough climb from `lambda`, and the same search around its top.
+template <class Real>
+Design<Real> search_near(const Problem& problem, const Eigen::VectorXd& lambda) {
+  Design<Real> result;
+  Climber<FloatWith<Real>> searcher;
+  if (!searcher.prepare(problem, kSearchTolerance)) {
+    serve_nobody(problem, result);
+    return result;
+  }
+  searcher.point.start_from(lambda);
+  searcher.climb(kRoughClimb, result.summary);
+  LocalSearch(searcher).run(result.summary.trace);
+  return reconstruct<Real>(problem, problem.total_power_w * searcher.point.lambda);
+}
+
 #ifdef LEOMIMO_COMPILED
 extern template Design<double> search_for_best(const Problem&);
+extern template Design<double> search_near(const Problem&, const Eigen::VectorXd&);
 #endif
 
 }  // namespace detail

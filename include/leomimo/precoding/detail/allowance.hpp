@@ -80,4 +80,13 @@ std::vector<Allowance> find_allowances(const Responses& towards, const Transmitt
   return found;
 }
 
+/// Allowance::signal_w of each of them.
+template <class Real>
+Eigen::ArrayXd allowed_signals_w(const Responses& towards, const TransmitterLimits& limits, double power_w) {
+  Eigen::ArrayXd signals_w(towards.size());
+  Index k = 0;
+  for (const Allowance& allowed : find_allowances<Real>(towards, limits)) signals_w[k++] = allowed.signal_w(power_w);
+  return signals_w;
+}
+
 }  // namespace leomimo::detail

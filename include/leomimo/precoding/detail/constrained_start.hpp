@@ -2,8 +2,7 @@
 
 #include <leomimo/optimizer/beam_optimizer.hpp>
 #include <leomimo/precoding/baselines.hpp>
-#include <leomimo/precoding/best_design.hpp>
-#include <leomimo/precoding/detail/allowance.hpp>
+#include <leomimo/precoding/detail/newcomers.hpp>
 #include <leomimo/precoding/fast_solver.hpp>
 #include <leomimo/precoding/max_min_solver.hpp>
 #include <leomimo/precoding/proportional_fair_solver.hpp>
@@ -66,7 +65,6 @@ class StartChooser {
     if ((usage <= kFeasible && is_optimum) || free_.summary.status == Status::nobody_to_serve) return start;
 
     start.warm = earlier.squaredNorm() > kNoPower * problem.total_power_w;
-    start.misshapen = start.warm && limits.mask && is_misshapen(limits, earlier);
     if (limits.deep) {  // Beams can dodge that part, too.
       const Padded<Real> pattern = radiation_of(Radiation<Real>(limits.mask->array), free_.precoder);
       margins.back().used_w = limits.mask->unit * limits.mask->template sampler<Real>().rough_usage(
@@ -75,6 +73,11 @@ class StartChooser {
     start.expected_power = std::min(expected_power(margins), limits.part_above_floor());
     solve_at_expected_power(problem, limits, start);
     start.precoder = start.warm ? earlier : free_.precoder;
+    if (start.warm) {
+      const bool has_newcomers = objective == Objective::sum_rate && !has_low_snr(problem, start) &&
+                                 admit_newcomers<Real>(problem, limits, start.precoder);
+      start.misshapen = has_newcomers || (limits.mask && is_misshapen(limits, earlier));
+    }
     start.users = users_worth_a_beam(problem, start);
     start.utility.objective = objective;
     start.utility.set_weights(problem.weights, problem.users(), start.users);
@@ -120,10 +123,15 @@ class StartChooser {
     }
   }
 
-  /// At a low SNR the limits decide who is served, so everyone starts alike. At a high one the crowding does, and
-  /// design()'s search pays. Where users are selected, each counts with what the limits allow its beam.
+  /// The limits then decide who is served, so everyone starts alike. At a high SNR the crowding does, and design()'s
+  /// search pays.
+  static bool has_low_snr(const Problem& problem, const Start& start) {
+    constexpr double kLowSnr = 2;  // Of the mean user, at equal powers.
+    return start.expected_power * problem.total_power_w * problem.gains.mean() < kLowSnr * to_real(problem.users());
+  }
+
+  /// Where users are selected, each counts with what the limits leave of its beam, beside the freest one's.
   void solve_at_expected_power(const Problem& problem, const TransmitterLimits& limits, const Start& start) {
-    constexpr double kLowSnr = 2;         // Of the mean user, at equal powers.
     constexpr Index kMostToSearch = 300;  // With more users, the search would take longer than the optimiser.
     Problem backed_off = problem;
     backed_off.total_power_w = std::max(problem.total_power_w * start.expected_power, limits::kLeastPowerW);
@@ -131,25 +139,17 @@ class StartChooser {
     const bool all_get_beams = objective_ == Objective::sum_rate && !selects_users(problem);
     if (all_get_beams && start.warm) return;
     if (selects_users(problem)) {
-      backed_off.gains.array() *= parts_allowed(backed_off, limits);
+      const Eigen::ArrayXd signals_w = allowed_signals_w<Real>(responses_of(problem), limits,
+                                                               backed_off.total_power_w / to_real(problem.antennas()));
+      backed_off.gains.array() *= signals_w / signals_w.maxCoeff();
       solve_free(backed_off, nullptr);
-    } else if (all_get_beams && backed_off.total_power_w * problem.gains.mean() < kLowSnr * to_real(problem.users())) {
+    } else if (all_get_beams && has_low_snr(problem, start)) {
       free_ = aslnr<Real>(backed_off);
     } else if (all_get_beams && problem.users() <= kMostToSearch) {
       if (is_backed_off || !searched_) free_ = design(backed_off);
     } else if (is_backed_off) {
       solve_free(backed_off, nullptr);
     }
-  }
-
-  /// What the limits leave of each user's beam, beside the freest one's. The power that they take from all is gone from
-  /// `problem` already.
-  static Eigen::ArrayXd parts_allowed(const Problem& problem, const TransmitterLimits& limits) {
-    const std::vector<Allowance> allowed = find_allowances<Real>(responses_of(problem), limits);
-    Eigen::ArrayXd signals_w(problem.users());
-    for (Index k = 0; k < problem.users(); ++k)
-      signals_w[k] = allowed[to_size(k)].signal_w(problem.total_power_w / to_real(problem.antennas()));
-    return signals_w / signals_w.maxCoeff();
   }
 
   /// Among many more users than antennas, the sum rate serves few, and only those get beams.

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <leomimo/precoding/best_design.hpp>
+#include <leomimo/precoding/detail/allowance.hpp>
+
+// The optimiser keeps to the users whom its start serves, since a faded beam cannot come back while its neighbours
+// swamp its owner. So a warm start for the sum rate first looks for a better choice of users, on the virtual uplink.
+namespace leomimo::detail {
+
+/// Gives user k this `beam`, and steers the others off the user as far as its SNR makes that worth while. One that
+/// stood in the same place fades by that.
+inline void insert_beam(const Problem& problem, Index k, const Eigen::VectorXcd& beam, Eigen::MatrixXcd& beams) {
+  Eigen::MatrixXcd response(problem.antennas(), 1);
+  write_responses(problem, k, response);
+  const std::complex<double> own = response.col(0).dot(beam);
+  const std::complex<double> per_leak = std::conj(own) / (1 / problem.gains[k] + std::norm(own));
+  for (Index j = 0; j < beams.cols(); ++j) beams.col(j) -= (per_leak * response.col(0).dot(beams.col(j))) * beam;
+  beams.col(k) = beam;
+}
+
+/// Runs design()'s search from the users whom `beams` serve, each with the gain that the limits allow it. Those whom
+/// that serves and the beams have let fade get new ones. True if there are any.
+template <class Real>
+bool admit_newcomers(const Problem& problem, const TransmitterLimits& limits, Eigen::MatrixXcd& beams) {
+  constexpr double kFaded = 0.25;       // Of the rate that the search gives a user.
+  constexpr double kWorthABeam = 0.2;   // Of a typical served user's rate.
+  constexpr double kPowerFactor = 1.5;  // A beam at its cap has power to spare for nulls, so more users fit.
+  const double power_w = beams.squaredNorm();
+  const double beam_w = beams.colwise().squaredNorm().squaredNorm() / power_w;  // Typical of a served user.
+  const Eigen::ArrayXd signals_w = allowed_signals_w<Real>(responses_of(problem), limits, beam_w);
+  Problem model = problem;
+  model.total_power_w = std::clamp(kPowerFactor * power_w, limits::kLeastPowerW, limits::kMostPowerW);
+  model.gains.array() *= signals_w / signals_w.maxCoeff();
+
+  Reception heard;
+  Listener().listen(problem, beams, heard);
+  Eigen::VectorXd rates;
+  heard.write_rates(nullptr, rates);
+  Eigen::VectorXd lambda(rates.size());  // At a top it is about the weight times 1 less the MMSE.
+  for (Index k = 0; k < lambda.size(); ++k) lambda[k] = problem.weight(k) * (1 - std::exp2(-rates[k]));
+  const Design<Real> found = search_near<Real>(model, lambda);
+
+  const double typical_rate = found.rates.squaredNorm() / (found.rates.sum() + kTiniest);
+  bool anybody = false;
+  for (Index k = 0; k < problem.users(); ++k) {
+    if (rates[k] >= kFaded * found.rates[k] || found.rates[k] < kWorthABeam * typical_rate) continue;
+    insert_beam(problem, k, std::sqrt(signals_w[k]) * found.precoder.col(k).normalized(), beams);
+    anybody = true;
+  }
+  return anybody;
+}
+
+}  // namespace leomimo::detail
