@@ -45,10 +45,26 @@ TEST_CASE("refining follows users past the arc's trench without a cold start", "
   CHECK(pass.advance(now).score > 0.96 * make_planner(strategy).solve(now).score);
 }
 
-TEST_CASE("a fair design under limits keeps 98 % of a cold start without one", "[pass]") {
-  const Strategy strategy{"proportional-fair"};
+TEST_CASE("refining for the sum rate takes in users whom its start neither serves nor spares", "[constrained]") {
+  const FleetSnapshot now = over(GENERATE("Lagos", "Mexico City"), real_size_scenario(16), 0);
+  std::vector<Index> covered;
+  Problem problem = detail::covered_problem(now.problem, covered);
+  const Constraints& limits = now.problem.satellites[0].constraints;
+  ConstrainedSolver<double> solver;
+  const double cold = solver.solve(problem, limits).summary.sum_rate;
+  problem.weights = VectorXd::NullaryExpr(problem.users(), [](Index k) { return k % 3 == 0 ? 0.0 : 1.0; });
+  Design<double> design = solver.solve(problem, limits);
+  REQUIRE(design.rates.sum() < 0.95 * cold);
+  problem.weights.resize(0);
+  solver.refine(problem, limits, design);
+  CHECK(design.summary.sum_rate > 0.97 * cold);  // The optimiser alone leaves them out, and has 86 to 90 %.
+}
+
+TEST_CASE("a design under limits keeps 98 % of a cold start without one", "[pass]") {
+  const Strategy strategy{GENERATE("sum-rate", "proportional-fair", "max-min")};
   const bool has_trench = GENERATE(false, true);
-  Scenario scenario = real_size_scenario(12);
+  CAPTURE(strategy.objective, has_trench);
+  Scenario scenario = real_size_scenario(strategy.objective == "sum-rate" ? 16 : 12);  // It must serve 30 users.
   if (!has_trench) {  // Crowded beams under a flat mask are slow to converge.
     scenario = {};
     scenario.flux_limit = {-126, -126};

@@ -55,23 +55,6 @@ inline FrameOptions with_table(FrameOptions options, const FleetSnapshot& now) {
   return options;
 }
 
-/// Drift::steady_change of one satellite's frames. With no servers to choose and no table's steps to climb, a fair
-/// frame finds its top again as it trades turns. With no limits a cold plan costs so little that it is still worth
-/// making.
-inline double steady_change_of(const FrameOptions& options, const FleetProblem& problem) {
-  // The fewer the beams, the less each depends on the others, and the further a few steps can follow a trench.
-  constexpr double kLeastAntennasPerBeam = 40, kChangePerAntennaOfBeam = 0.0025;
-  constexpr Index kLeastTurnsEach = 2;  // With fewer, a cold start's luck with them is more than 2 %.
-  const bool limited = !problem.satellites.empty() && !problem.satellites[0].constraints.empty();
-  const Index beams = options.max_beams.value_or(problem.users);
-  const double antennas_per_beam = to_real(problem.antennas()) / to_real(beams);
-  const bool keeps_up = limited && options.objective == Objective::proportional_fair &&
-                        options.modcods == Modcods::shannon && beams < problem.users &&
-                        antennas_per_beam >= kLeastAntennasPerBeam &&
-                        options.slots * beams >= kLeastTurnsEach * problem.users;
-  return keeps_up ? kChangePerAntennaOfBeam * antennas_per_beam : 0;
-}
-
 /// A strategy as a Planner runs it. It sends one design for one satellite to the method's own solver.
 template <class Real>
 class NamedMethod {
@@ -110,10 +93,8 @@ class NamedMethod {
     if (!warm) frame = {};
     frame = FramePlan<Real>(options, now.problem, now.demands_bps_hz).plan(frame, strategy_.handover_margin_bps_hz);
     if (options.method == FrameMethod::hopping) return {};
-    Drift drift{kInfinity};  // A schedule can fall behind at once, as a minimum can.
-    if (now.problem.satellites.size() > 1) return fleet_drift(drift, strategy_.handover_margin_bps_hz);
-    drift.steady_change = steady_change_of(options, now.problem);
-    return drift;
+    const Drift drift = frame_drift(options, now.problem);
+    return now.problem.satellites.size() > 1 ? fleet_drift(drift, strategy_.handover_margin_bps_hz) : drift;
   }
 
   Drift design(const FleetProblem& problem, const std::optional<Fading>& fading, bool warm, Frame& frame) {

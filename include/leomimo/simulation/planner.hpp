@@ -7,20 +7,10 @@
 #include <leomimo/precoding/detail/uplink/downlink.hpp>
 #include <leomimo/scheduling/frame.hpp>
 #include <leomimo/simulation/designer.hpp>
+#include <leomimo/simulation/drift.hpp>
 #include <leomimo/simulation/sky.hpp>
 
 namespace leomimo {
-
-/// How a method's warm starts fall behind its cold one. BasicPass compares the two by it.
-struct Drift {
-  double per_beam = 0;   ///< The part of the objective that they may lose as users move by a beam width. 0 is never.
-  double tolerated = 0;  ///< How far they may trail before a cold design is worth the handovers that it brings.
-  /// How much more a cold start varies than one satellite's does, times the root of the number of users.
-  double luck = 0;
-  /// They lose nothing that adds up while the score changes by less than this part from one instant to the next.
-  double steady_change = 0;
-  double ceiling = detail::kInfinity;  ///< No plan for this instant scores more.
-};
 
 /// Any method, for one satellite or a fleet, behind one pair of calls. make_planner() makes one by name. Use one copy
 /// per thread.
@@ -63,25 +53,6 @@ class Planner {
 
 namespace detail {
 
-/// Drifts, as the worst that was met on real towns. The sum rate has a local optimum for each choice of who is served.
-/// The optimiser shapes whole beams and follows them better, but its least rate does not.
-inline constexpr double kUplinkDrift = 0.5, kOptimizerDrift = 0.05;
-
-inline Drift optimizer_drift(Objective objective) {
-  constexpr double kSteadyIfFair = 0.03;  // Everyone is served, so there is no choice of users to fall behind on.
-  Drift drift{objective == Objective::max_min ? kInfinity : kOptimizerDrift};
-  if (objective == Objective::proportional_fair) drift.steady_change = kSteadyIfFair;
-  return drift;
-}
-
-/// The same in a fleet, where a cold start moves three users in four.
-inline Drift fleet_drift(const Drift& drift, double handover_margin_bps_hz) {
-  constexpr double kWorthHandovers = 0.017;
-  constexpr double kLuckOfServers = 0.05;
-  if (handover_margin_bps_hz > 0) return {};  // The user has chosen fewer handovers over rate.
-  return {drift.per_beam, kWorthHandovers, kLuckOfServers};
-}
-
 /// The objective of the `rates` of those users who have `servers`.
 inline double score_of(Objective objective, const Eigen::VectorXd& weights, const std::vector<Index>& servers,
                        const Eigen::VectorXd& rates) {
@@ -116,7 +87,7 @@ Drift design_single(Designer<Scalar>& designer, const FleetProblem& fleet, const
   frame.score = score_of(designer.objective().value_or(Objective::sum_rate), fleet.weights, frame.servers, frame.rates);
   frame.summary = design.summary;
   if (!warm) frame.uncoordinated_rates = frame.expected_rates = frame.rates;
-  if (task.limited() && designer.objective()) return optimizer_drift(*designer.objective());
+  if (task.limited() && designer.objective()) return constrained_drift(*designer.objective(), frame.rates);
   return {designer.drifts() ? kUplinkDrift : 0};
 }
 
