@@ -142,10 +142,8 @@ auto ConstrainedSolver<Scalar>::optimize(const Problem& problem, const HardwareE
                                    options_.max_iterations, options_.tolerance, start.least_part, start.warm};
   // No cold start need follow to check a warm one, so it goes on until it is within about a percent of its top.
   // That top is higher where a cold start takes more of its steps.
-  constexpr double kBriskIfFair = 3.5e-4, kBriskIfSum = 2.5e-4;  // The sum rate's beams grow and fade slowly.
-  if (start.warm)
-    options.brisk_gain = (options_.objective == Objective::sum_rate ? kBriskIfSum : kBriskIfFair) /
-                         detail::part_of_steps(start.precoder.size(), receivers);
+  constexpr double kBriskIfUnchecked = 3.5e-4;
+  if (start.warm) options.brisk_gain = kBriskIfUnchecked / detail::part_of_steps(start.precoder.size(), receivers);
   if (errors.any() && options_.objective == Objective::max_min)
     options.real_rates = [&](const Eigen::MatrixXcd& beams) {
       return detail::drawn_reception<Real>(problem, errors, beams).mean_rates(receivers.fading);

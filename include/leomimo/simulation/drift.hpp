@@ -32,11 +32,12 @@ inline Drift optimizer_drift(Objective objective) {
 /// again, and for the sum rate chooses its users again.
 inline Drift constrained_drift(Objective objective, const Eigen::VectorXd& rates) {
   constexpr double kSteadyChange = 0.03;
-  constexpr double kSteadyIfLeast = 0.5;  // The least rate swings as users cross a trench, and the beams follow that.
-  constexpr double kLeastServed = 30;     // With fewer, a cold start's luck in choosing them is more than 2 %.
+  constexpr double kSteadyIfLeast = 0.5;    // The least rate swings as users cross a trench, and the beams follow that.
+  constexpr double kLeastServed = 30;       // With fewer, a cold start's luck in choosing them is more than 2 %.
+  constexpr double kLeastPartServed = 0.3;  // Among more who wait, the search falls behind.
   Drift drift = optimizer_drift(objective);
-  const bool serves_few = rates.sum() * rates.sum() < kLeastServed * rates.squaredNorm();
-  if (objective != Objective::sum_rate || !serves_few)
+  const double served = rates.sum() * rates.sum() / (rates.squaredNorm() + kTiniest);  // As if at equal rates.
+  if (objective != Objective::sum_rate || served >= std::max(kLeastServed, kLeastPartServed * to_real(rates.size())))
     drift.steady_change = objective == Objective::max_min ? kSteadyIfLeast : kSteadyChange;
   return drift;
 }

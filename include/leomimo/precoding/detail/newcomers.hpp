@@ -18,19 +18,16 @@ inline void insert_beam(const Problem& problem, Index k, const Eigen::VectorXcd&
   beams.col(k) = beam;
 }
 
-/// Runs design()'s search from the users whom `beams` serve, each with the gain that the limits allow it. Those whom
-/// that serves and the beams have let fade get new ones. True if there are any.
+/// Runs design()'s search from the users whom `beams` serve. Those whom it serves and the beams have let fade get new
+/// ones, as loud as the limits allow. True if there are any.
 template <class Real>
 bool admit_newcomers(const Problem& problem, const TransmitterLimits& limits, Eigen::MatrixXcd& beams) {
-  constexpr double kFaded = 0.25;       // Of the rate that the search gives a user.
+  constexpr double kFaded = 0.25;       // Of the rate that a user may hope for.
   constexpr double kWorthABeam = 0.2;   // Of a typical served user's rate.
   constexpr double kPowerFactor = 1.5;  // A beam at its cap has power to spare for nulls, so more users fit.
   const double power_w = beams.squaredNorm();
-  const double beam_w = beams.colwise().squaredNorm().squaredNorm() / power_w;  // Typical of a served user.
-  const Eigen::ArrayXd signals_w = allowed_signals_w<Real>(responses_of(problem), limits, beam_w);
   Problem model = problem;
   model.total_power_w = std::clamp(kPowerFactor * power_w, limits::kLeastPowerW, limits::kMostPowerW);
-  model.gains.array() *= signals_w / signals_w.maxCoeff();
 
   Reception heard;
   Listener().listen(problem, beams, heard);
@@ -41,10 +38,13 @@ bool admit_newcomers(const Problem& problem, const TransmitterLimits& limits, Ei
   const Design<Real> found = search_near<Real>(model, lambda);
 
   const double typical_rate = found.rates.squaredNorm() / (found.rates.sum() + kTiniest);
+  const double typical_w = beams.colwise().squaredNorm().squaredNorm() / power_w;
+  const Eigen::ArrayXd allowed_w = allowed_signals_w<Real>(responses_of(problem), limits, typical_w);
   bool anybody = false;
   for (Index k = 0; k < problem.users(); ++k) {
-    if (rates[k] >= kFaded * found.rates[k] || found.rates[k] < kWorthABeam * typical_rate) continue;
-    insert_beam(problem, k, std::sqrt(signals_w[k]) * found.precoder.col(k).normalized(), beams);
+    const double hoped_for = std::min(found.rates[k], std::log2(1 + problem.gains[k] * allowed_w[k]));
+    if (rates[k] >= kFaded * hoped_for || hoped_for < kWorthABeam * typical_rate) continue;
+    insert_beam(problem, k, std::sqrt(allowed_w[k]) * found.precoder.col(k).normalized(), beams);
     anybody = true;
   }
   return anybody;
