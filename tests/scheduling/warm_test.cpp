@@ -49,15 +49,31 @@ TEST_CASE("refining for the sum rate takes in users whom its start neither serve
   const FleetSnapshot now = over(GENERATE("Lagos", "Mexico City"), real_size_scenario(16), 0);
   std::vector<Index> covered;
   Problem problem = detail::covered_problem(now.problem, covered);
-  const Constraints& limits = now.problem.satellites[0].constraints;
+  const Constraints& constraints = now.problem.satellites[0].constraints;
   ConstrainedSolver<double> solver;
-  const double cold = solver.solve(problem, limits).summary.sum_rate;
+  const double cold = solver.solve(problem, constraints).summary.sum_rate;
   problem.weights = VectorXd::NullaryExpr(problem.users(), [](Index k) { return k % 3 == 0 ? 0.0 : 1.0; });
-  Design<double> design = solver.solve(problem, limits);
+  Design<double> design = solver.solve(problem, constraints);
   REQUIRE(design.rates.sum() < 0.95 * cold);
   problem.weights.resize(0);
-  solver.refine(problem, limits, design);
+  solver.refine(problem, constraints, design);
   CHECK(design.summary.sum_rate > 0.97 * cold);  // The optimiser alone leaves them out, and has 86 to 90 %.
+}
+
+TEST_CASE("refining a design for its own problem keeps its rate, in few steps or many", "[constrained]") {
+  const FleetSnapshot now = over("Lagos", real_size_scenario(16), 0);
+  std::vector<Index> covered;
+  Problem problem = detail::covered_problem(now.problem, covered);
+  const Constraints& constraints = now.problem.satellites[0].constraints;
+  const Design<double> cold = ConstrainedSolver<double>().solve(problem, constraints);
+  for (const auto& [iterations, part] : {std::pair{10, 0.88}, {220, 0.98}}) {
+    Design<double> design = cold;
+    ConstrainedSolver<double>({iterations}).refine(problem, constraints, design);
+    CHECK(design.summary.sum_rate > part * cold.summary.sum_rate);
+  }
+  problem.gains *= 0.99 * limits::kSignalToNoise / (problem.total_power_w * problem.gains.maxCoeff());
+  Design<double> design = cold;
+  CHECK_NOTHROW(ConstrainedSolver<double>().refine(problem, constraints, design));  // The search raises the power.
 }
 
 TEST_CASE("a design under limits keeps 98 % of a cold start without one", "[pass]") {

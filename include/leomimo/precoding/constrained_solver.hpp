@@ -104,7 +104,7 @@ template <class Scalar>
 Design<Scalar> ConstrainedSolver<Scalar>::solve_sorted(const Problem& problem, const Constraints& constraints,
                                                        const Fading* fading, const Eigen::MatrixXcd& earlier) {
   const detail::TransmitterLimits limits = detail::limits_of<Real>(problem, constraints);
-  detail::Start start = starts_.choose(problem, limits, options_.objective, fading, earlier);
+  detail::Start start = starts_.choose(problem, limits, options_.objective, fading, earlier, options_.max_iterations);
 
   detail::Receivers receivers;
   receivers.utility = start.utility;

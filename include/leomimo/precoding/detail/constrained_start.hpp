@@ -52,9 +52,9 @@ struct Start {
 template <class Real>
 class StartChooser {
  public:
-  /// `earlier` is a precoder to start warm from, or empty.
+  /// `earlier` is a precoder to start warm from, or empty. The optimiser will have so many `iterations`.
   Start choose(const Problem& problem, const TransmitterLimits& limits, Objective objective, const Fading* fading,
-               const Eigen::MatrixXcd& earlier) {
+               const Eigen::MatrixXcd& earlier, int iterations) {
     objective_ = objective;
     Start start;
     std::vector<Margin> margins = solve_free_and_measure(problem, limits, fading);
@@ -74,8 +74,8 @@ class StartChooser {
     solve_at_expected_power(problem, limits, start);
     start.precoder = start.warm ? earlier : free_.precoder;
     if (start.warm) {
-      const bool has_newcomers = objective == Objective::sum_rate && !has_low_snr(problem, start) &&
-                                 admit_newcomers<Real>(problem, limits, start.precoder);
+      const bool has_newcomers = objective == Objective::sum_rate && iterations >= kLeastForNewcomers &&
+                                 !has_low_snr(problem, start) && admit_newcomers<Real>(problem, limits, start.precoder);
       start.misshapen = has_newcomers || (limits.mask && is_misshapen(limits, earlier));
     }
     start.users = users_worth_a_beam(problem, start);
@@ -91,6 +91,8 @@ class StartChooser {
   static constexpr double kFeasible = 1 + 1e-9;  ///< A usage of 1, but for rounding.
   static constexpr double kNearlyFeasible = 2;   ///< Below it, scaling back can beat an optimisation that ends early.
   static constexpr double kNoPower = 1e-60;
+  static constexpr int kLeastForNewcomers =
+      100;  ///< Iterations. With fewer, their beams do not come to fit the limits.
   /// Limits change who is worth serving, so a cold start for the sum rate gives everyone a real chance. The fair
   /// objectives' starts serve everyone already.
   static constexpr double kLeastPartIfCold = 0.1, kLeastPartIfWarm = 1e-3, kLeastPartIfFair = 1e-4;

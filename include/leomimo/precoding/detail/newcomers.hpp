@@ -18,24 +18,30 @@ inline void insert_beam(const Problem& problem, Index k, const Eigen::VectorXcd&
   beams.col(k) = beam;
 }
 
+/// A problem that chooses about the same users with no limit but the total as `problem` does with beams of `power_w`.
+inline Problem without_limits(Problem problem, double power_w) {
+  constexpr double kPowerFactor = 1.5;  // A beam at its cap has power to spare for nulls, so more users fit.
+  const double largest_norm = problem.steering.size() > 0 ? problem.steering.colwise().squaredNorm().maxCoeff() : 1;
+  const double safe_w =
+      std::min(limits::kSignalToNoise / (2 * problem.gains.maxCoeff() * largest_norm), limits::kMostPowerW);
+  problem.total_power_w = std::max(std::min(kPowerFactor * power_w, safe_w), limits::kLeastPowerW);
+  return problem;
+}
+
 /// Runs design()'s search from the users whom `beams` serve. Those whom it serves and the beams have let fade get new
 /// ones, as loud as the limits allow. True if there are any.
 template <class Real>
 bool admit_newcomers(const Problem& problem, const TransmitterLimits& limits, Eigen::MatrixXcd& beams) {
-  constexpr double kFaded = 0.25;       // Of the rate that a user may hope for.
-  constexpr double kWorthABeam = 0.2;   // Of a typical served user's rate.
-  constexpr double kPowerFactor = 1.5;  // A beam at its cap has power to spare for nulls, so more users fit.
+  constexpr double kFaded = 0.25;      // Of the rate that a user may hope for.
+  constexpr double kWorthABeam = 0.2;  // Of a typical served user's rate.
   const double power_w = beams.squaredNorm();
-  Problem model = problem;
-  model.total_power_w = std::clamp(kPowerFactor * power_w, limits::kLeastPowerW, limits::kMostPowerW);
-
   Reception heard;
   Listener().listen(problem, beams, heard);
   Eigen::VectorXd rates;
   heard.write_rates(nullptr, rates);
   Eigen::VectorXd lambda(rates.size());  // At a top it is about the weight times 1 less the MMSE.
   for (Index k = 0; k < lambda.size(); ++k) lambda[k] = problem.weight(k) * (1 - std::exp2(-rates[k]));
-  const Design<Real> found = search_near<Real>(model, lambda);
+  const Design<Real> found = search_near<Real>(without_limits(problem, power_w), lambda);
 
   const double typical_rate = found.rates.squaredNorm() / (found.rates.sum() + kTiniest);
   const double typical_w = beams.colwise().squaredNorm().squaredNorm() / power_w;
