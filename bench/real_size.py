@@ -22,6 +22,7 @@ ONE, SHELL, FAIR = "--satellite 20,78,550", "--walker 53,1584,72,17,550", "--obj
 FRAME = f"{ONE} {FAIR} --slots 16 --max-beams 16"
 CASES = {
     "One design": f"design {ONE}",
+    "One design as a pass of 5 instants": f"pass {ONE} --duration-s 4 --step-s 1",
     "One fair design": f"design {ONE} {FAIR}",
     "One fair design as a pass of 5 instants": f"pass {ONE} {FAIR} --duration-s 4 --step-s 1",
     "A fair frame, 16 slots of 16 beams": f"design {FRAME}",
@@ -43,10 +44,12 @@ MANY_USERS = {
 
 
 def objective(results: Path, fair: bool) -> float:
-    """The sum rate, or the geometric mean rate of the covered users, over all instants."""
+    """An instant's mean sum rate, or the geometric mean rate of the covered users over all instants."""
     with results.open(encoding="utf-8-sig", newline="") as file:
-        rates = [float(row["rate_bps_hz"]) for row in csv.DictReader(file) if row.get("covered", "1") == "1"]
-    return float(np.exp(np.log(rates).mean()) if fair else np.sum(rates))
+        rows = [row for row in csv.DictReader(file) if row.get("covered", "1") == "1"]
+    rates = [float(row["rate_bps_hz"]) for row in rows]
+    instants = len({row.get("time_s") for row in rows})
+    return float(np.exp(np.log(rates).mean()) if fair else np.sum(rates) / instants)
 
 
 def run(tool: str, case: str, towns: Path, threads: int) -> tuple[float, float, float]:
