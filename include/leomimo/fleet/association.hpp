@@ -62,10 +62,8 @@ class Spreading {
         servers_(servers),
         beams_(beams),
         slots_(slots),
-        members_(problem.satellites.size()) {
-    overlaps_.reserve(problem.satellites.size());
-    const Upa lookalike = array_of(problem).lookalike();
-    for (const FleetSatellite& satellite : problem.satellites) overlaps_.emplace_back(lookalike, satellite.links);
+        members_(problem.satellites.size()),
+        overlaps_(overlaps_of_links(problem)) {
     for (std::size_t k = 0; k < servers.size(); ++k) {
       known_leaks_.emplace_back(2 * choices[k].size());
       if (const Choice* const own = find_choice(choices[k], servers[k])) join(*own);

@@ -22,11 +22,17 @@ class LinkOverlaps {
     std::stable_sort(by_u_.begin(), by_u_.end(), [](const Place& a, const Place& b) { return a.u < b.u; });
   }
 
-  /// Both must be among its links.
-  [[nodiscard]] double between(const Link& a, const Link& b) const {
+  /// The inner product of two responses, which is real with their phases taken from the array's middle. Both must be
+  /// among its links.
+  [[nodiscard]] double product(const Link& a, const Link& b) const {
     const std::array<Phases, 2>& first = phases_[to_size(&a - links_->data())];
     const std::array<Phases, 2>& second = phases_[to_size(&b - links_->data())];
-    const double amplitude = line(array_.nx, first[0], second[0]) * line(array_.ny, first[1], second[1]);
+    return line(array_.nx, first[0], second[0]) * line(array_.ny, first[1], second[1]);
+  }
+
+  /// Its square.
+  [[nodiscard]] double between(const Link& a, const Link& b) const {
+    const double amplitude = product(a, b);
     return std::min(amplitude * amplitude, 1.0);
   }
 
@@ -67,5 +73,14 @@ class LinkOverlaps {
   std::vector<std::array<Phases, 2>> phases_;  ///< Of each link, along x and y.
   std::vector<Place> by_u_;
 };
+
+/// One for each satellite. An array that is not a rectangle is stood in for by its lookalike.
+inline std::vector<LinkOverlaps> overlaps_of_links(const FleetProblem& problem) {
+  std::vector<LinkOverlaps> all;
+  all.reserve(problem.satellites.size());
+  const Upa lookalike = array_of(problem).lookalike();
+  for (const FleetSatellite& satellite : problem.satellites) all.emplace_back(lookalike, satellite.links);
+  return all;
+}
 
 }  // namespace leomimo::detail
