@@ -20,10 +20,12 @@ class FrameBuilder {
     Index all_beams = 0;
     const Association association(transmitters.problem, servers_);
     for (Index s = 0; s < count(association.members); ++s) {
-      const std::vector<Index> users = users_along(association.members[to_size(s)]);
-      if (users.empty()) continue;
-      cells_.push_back(make_cell(transmitters, choices, s, users));
-      all_beams += goal.beams(count(users));
+      std::vector<Choice> members;
+      for (const Link* link : association.members[to_size(s)])
+        members.push_back(*find_choice(choices[to_size(link->user)], s));
+      if (members.empty()) continue;
+      cells_.push_back(make_cell(transmitters, members));
+      all_beams += goal.beams(count(members));
     }
     goal.require_room(all_beams, antennas_);
   }

@@ -122,18 +122,17 @@ struct RadioCell {
   }
 };
 
-/// For satellite s and its `users`, who rise, and have it among their `choices`.
+/// For some `members` of one satellite, by rising user. There must be at least one.
 template <class Real>
-RadioCell make_cell(FleetTransmitters<Real>& transmitters, const Choices& choices, Index s,
-                    const std::vector<Index>& users) {
+RadioCell make_cell(FleetTransmitters<Real>& transmitters, const std::vector<Choice>& members) {
   std::vector<const Link*> links;
   std::vector<Allowance> allowed;
-  for (const Index k : users) {
-    const Choice& choice = *find_choice(choices[to_size(k)], s);
-    links.push_back(choice.link);
-    allowed.push_back(choice.allowed);
+  for (const Choice& member : members) {
+    links.push_back(member.link);
+    allowed.push_back(member.allowed);
   }
-  return {transmitters.along(links), users, std::move(allowed), &transmitters.nulls(to_size(s))};
+  return {transmitters.along(links), users_along(links), std::move(allowed),
+          &transmitters.nulls(to_size(members[0].satellite))};
 }
 
 }  // namespace leomimo::detail

@@ -2,9 +2,10 @@
 
 #include <leomimo/fleet/detail/coordinator.hpp>
 #include <leomimo/fleet/detail/reach.hpp>
+#include <leomimo/fleet/detail/server_search.hpp>
 #include <leomimo/scheduling/detail/frame_builder.hpp>
 #include <leomimo/scheduling/detail/load_balance.hpp>
-#include <leomimo/scheduling/detail/server_search.hpp>
+#include <leomimo/scheduling/detail/planned_cells.hpp>
 
 namespace leomimo::detail {
 
@@ -107,13 +108,20 @@ class FramePlan {
     return servers;
   }
 
-  /// A cold fleet takes the servers of the one design for the same objective, unless estimates alone choose. Under
-  /// max-min, users then move to where the slots suit them.
+  /// Whether a cold fleet starts from the servers of the one design for the same objective, and not from estimates.
+  /// Max-min's ServerSearch does as well from either, unless terminals are so small that they hear every satellite.
+  [[nodiscard]] bool starts_by_prices() const {
+    constexpr Index kSmallTerminal = 100;  // In elements.
+    if (goal_.options.objective == Objective::max_min) return problem_.terminal.size() < kSmallTerminal;
+    return !moves_by_estimates(transmitters_, goal_.options.objective);
+  }
+
+  /// The servers, and then the frame. Under max-min, users move to where the slots suit them.
   Frame plan_best(const Frame& earlier, double handover_margin_bps_hz) {
     constexpr double kPartForServers = 0.3;  // Of the time.
     const bool several = problem_.satellites.size() > 1;
     const bool warm = !earlier.slots.empty();
-    const bool by_prices = several && !warm && !moves_by_estimates(transmitters_, goal_.options.objective);
+    const bool by_prices = several && !warm && starts_by_prices();
     std::vector<Index> servers = several && !by_prices ? spread_users(earlier, handover_margin_bps_hz)
                                                        : nearest_clear_servers(problem_, choices_, 0);
     double done = 0;
@@ -130,7 +138,8 @@ class FramePlan {
     give_turns(servers);
     const double margin_bps_hz = warm ? handover_margin_bps_hz : 0;
     if (several && goal_.options.objective == Objective::max_min && std::isfinite(margin_bps_hz))
-      ServerSearch<Real>(transmitters_, goal_, choices_, servers, margin_bps_hz).run();
+      ServerSearch(problem_, goal_.utility, choices_, PlannedCells<Real>{transmitters_, goal_}, servers, margin_bps_hz)
+          .run();
     return in_stretch(done, 1,
                       [&] { return FrameBuilder<Real>(transmitters_, goal_, choices_, servers).plan(earlier); });
   }

@@ -1,46 +1,46 @@
 #pragma once
 
 #include <leomimo/fleet/association.hpp>
-#include <leomimo/scheduling/detail/cell_planner.hpp>
 #include <map>
 
 namespace leomimo::detail {
 
-/// Raises a frame's minimum by moving users away from the satellites that hold it down.
+/// Raises a minimum by moving users away from the satellites that hold it down.
 ///
-/// A minimum hangs on a few turns of one satellite, which neither prices nor Spreading's estimates can see. So each set
-/// of users that a satellite might have is judged by a quick plan of its slots.
-template <class Real>
+/// A minimum hangs on a few users or turns of one satellite, which neither prices nor Spreading's estimates can see. So
+/// each set of users that a satellite might have is judged by a quick plan. Those come from `Cells`: BalancedCells for
+/// one design, and PlannedCells for a frame.
+template <class Cells>
 class ServerSearch {
  public:
   /// The arguments must outlive it. Each satellite must have a turn for each of its users. A user's rate at any other
   /// than its first server counts `margin_bps_hz` less.
-  ServerSearch(FleetTransmitters<Real>& transmitters, const FrameGoal& goal, const Choices& choices,
+  ServerSearch(const FleetProblem& problem, const Utility& utility, const Choices& choices, Cells cells,
                std::vector<Index>& servers, double margin_bps_hz)
-      : transmitters_(transmitters),
-        goal_(goal),
+      : problem_(problem),
+        utility_(utility),
+        cells_(std::move(cells)),
         choices_(choices),
         servers_(servers),
         first_servers_(servers),
         margin_bps_hz_(margin_bps_hz),
-        members_(transmitters.problem.satellites.size()) {
+        members_(problem.satellites.size()) {
     constexpr double kOfTheWeakest = 0.1;  // Users share, so the minimum is well below what any could have alone.
     for (const Index k : users_with_servers(servers)) {
       const Choice& own = *find_choice(choices[to_size(k)], servers[to_size(k)]);
       members_[to_size(own.satellite)].push_back(k);
-      unit_ = std::min(unit_, kOfTheWeakest * goal.utility.counted(k, std::log2(1 + snr_alone(own)) + kTiny));
+      unit_ = std::min(unit_, kOfTheWeakest * utility.counted(k, std::log2(1 + snr_alone(own)) + kTiny));
     }
     first_members_ = members_;
   }
 
   void run() {
-    constexpr double kClearGain = 1.02;      // Of the power mean. A smaller one is within the quick plans' error.
-    constexpr double kWorkPerUser = 12'000;  // See work_for(). It takes about as long as the rest of the frame.
+    constexpr double kWorkPerUser = 12'000;  // It takes about as long as the rest of the plan.
     constexpr double kFewestRounds = 20;     // Where the work allows fewer, one user hardly matters in its cell.
     constexpr double kLeastShare = 0.05;     // Of the whole shortfall. A satellite with less is not in the way.
     work_left_ = kWorkPerUser * to_real(count(users_with_servers(servers_)));
     double round_work = 0;
-    for (const Users& users : members_) round_work += work_for(users);
+    for (const Users& users : members_) round_work += cells_.work(count(users));
     if (kFewestRounds * round_work > work_left_) return;
     const ProgressScope unreported(0, 0);
     std::vector<bool> tried(members_.size());
@@ -52,14 +52,15 @@ class ServerSearch {
       }
       if (worst.second == kNoServer || total == 0) return;
       tried[to_size(worst.second)] = true;
-      if (relieve(worst.second, total * std::pow(kClearGain, -(1 << kSquarings)))) tried.assign(tried.size(), false);
+      if (relieve(worst.second, total * std::pow(Cells::kClearGain, -(1 << kSquarings))))
+        tried.assign(tried.size(), false);
     }
   }
 
  private:
   using Users = std::vector<Index>;  ///< In rising order.
 
-  static constexpr int kSquarings = 3;  ///< Of the power mean. A softer one settles for a lower minimum.
+  static constexpr int kSquarings = 4;  ///< Of the power mean. A softer one settles for a lower minimum.
 
   struct Move {
     double rise;  ///< Of the whole shortfall.
@@ -80,30 +81,27 @@ class ServerSearch {
   }
 
   [[nodiscard]] double snr_alone(const Choice& own) const {
-    return own.link->gain * own.allowed.signal_w(transmitters_.problem.total_power_w);
-  }
-
-  /// That of a quick plan.
-  [[nodiscard]] double work_for(const Users& users) const {
-    return to_real(count(users) * count(users) * CellPlanner<Real>::slots_for_estimate(goal_, count(users)));
+    return own.link->gain * own.allowed.signal_w(problem_.total_power_w);
   }
 
   /// A user's shortfall is its term in the power mean, and grows as its rate falls. This is user k's at a
   /// `throughput` from satellite s.
   [[nodiscard]] double shortfall(Index s, Index k, double throughput) const {
     const double counted = throughput - (s == first_servers_[to_size(k)] ? 0 : margin_bps_hz_);
-    return -goal_.utility.term(k, std::max(counted, 0.0), kSquarings, unit_);
+    return -utility_.term(k, std::max(counted, 0.0), kSquarings, unit_);
   }
 
   /// The sum for satellite s with these `users`. Infinite if it cannot have them, or the work has run out.
   double shortfall(Index s, const Users& users) {
     if (users.empty()) return 0;
     const auto [known, is_new] = shortfalls_.try_emplace({s, users}, kInfinity);
-    const bool has_turns = count(users) <= goal_.options.slots * goal_.beams(count(users));
-    if (!is_new || !has_turns || (work_left_ -= work_for(users)) < 0) return known->second;
-    RadioCell cell = make_cell(transmitters_, choices_, s, users);
-    for (std::size_t i = 0; i < users.size(); ++i) cell.allowed[i].kept /= noise_rise(s, users[i]);
-    const Eigen::VectorXd throughputs = CellPlanner<Real>(cell, goal_, true).estimate();
+    if (!is_new || !cells_.has_turns(count(users)) || (work_left_ -= cells_.work(count(users))) < 0)
+      return known->second;
+    std::vector<Choice> members;
+    members.reserve(users.size());
+    for (const Index k : users)
+      members.emplace_back(*find_choice(choices_[to_size(k)], s)).allowed.kept /= noise_rise(s, k);
+    const Eigen::VectorXd throughputs = cells_.throughputs(members);
     known->second = 0;
     for (Index i = 0; i < count(users); ++i) known->second += shortfall(s, users[to_size(i)], throughputs[i]);
     return known->second;
@@ -118,23 +116,21 @@ class ServerSearch {
   /// How far the other satellites' first beams raise user k's noise, if its terminal points at satellite s. Nothing has
   /// been done to spare a link that is not in use, so there it is squared. That keeps handhelds where they are.
   double noise_rise(Index s, Index k) {
-    constexpr double kWeight = 3;  // The user's own beam does as much harm, and a minimum feels the worse of the two.
-    const FleetProblem& problem = transmitters_.problem;
     const auto [known, is_new] = noise_rises_.try_emplace({s, k}, 1);
     if (!is_new) return known->second;
-    const Upa lookalike = array_of(problem).lookalike();
+    const Upa lookalike = array_of(problem_).lookalike();
     const Link* const own = find_choice(choices_[to_size(k)], s)->link;
     for (Index other = 0; other < count(members_); ++other) {
       const Users& users = first_members_[to_size(other)];
-      const Link* const link = other == s || users.empty() ? nullptr : find_link(problem, other, k);
+      const Link* const link = other == s || users.empty() ? nullptr : find_link(problem_, other, k);
       if (link == nullptr) continue;
-      const double beams = to_real(goal_.beams(count(users)));
-      const double gain = heard_gain(problem, *link, own);
+      const double beams = to_real(cells_.beams(count(users)));
+      const double gain = heard_gain(problem_, *link, own);
       for (const Index j : users) {
         const Choice& beam = *find_choice(choices_[to_size(j)], other);
         const double overlap = j == k ? 0 : beam_overlap(lookalike, beam.link->u - link->u, beam.link->v - link->v);
-        known->second += kWeight * beams / to_real(count(users)) *
-                         sparing_loss(overlap, gain * beam.allowed.signal_w(problem.total_power_w / beams));
+        known->second += beams / to_real(count(users)) *
+                         sparing_loss(overlap, gain * beam.allowed.signal_w(problem_.total_power_w / beams));
       }
     }
     return known->second *= s == first_servers_[to_size(k)] ? 1 : known->second;
@@ -153,7 +149,7 @@ class ServerSearch {
       for (const Choice& choice : choices_[to_size(k)]) {
         if (choice.satellite == s) continue;
         const double rate = std::log2(1 + snr_alone(choice) / noise_rise(choice.satellite, k));
-        const double throughput = soft_throughput(goal_.table, rate, 1).value;
+        const double throughput = cells_.throughput(rate);
         hoped.push_back({rise_by(s, k) + shortfall(choice.satellite, k, throughput), k, s, choice.satellite});
       }
     }
@@ -177,9 +173,8 @@ class ServerSearch {
   /// enough, the worst off of the satellites that have taken a user passes another on (an ejection chain; Glover,
   /// 1996).
   bool relieve(Index s, double needed) {
-    constexpr std::size_t kFirstMoves = 4;    // More gain next to nothing.
-    constexpr std::size_t kLongestChain = 5;  // Likewise. A satellite may have to shed all its users for a weak one.
-    for (const Move& first : best_moves(s, kFirstMoves, {})) {
+    constexpr std::size_t kLongestChain = 5;  // A satellite may have to shed all its users for a weak one.
+    for (const Move& first : best_moves(s, Cells::kFirstMoves, {})) {
       std::vector<Move> chain;
       for (std::vector<Move> next{first}; !next.empty(); next = best_moves(worst_taker(chain), 1, chain)) {
         move(chain.emplace_back(next[0]).user, next[0].to);
@@ -197,8 +192,9 @@ class ServerSearch {
     return worst.second;
   }
 
-  FleetTransmitters<Real>& transmitters_;
-  const FrameGoal& goal_;
+  const FleetProblem& problem_;
+  const Utility& utility_;
+  Cells cells_;
   const Choices& choices_;
   std::vector<Index>& servers_;
   std::vector<Index> first_servers_;

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <leomimo/scheduling/detail/cell_planner.hpp>
+
+namespace leomimo::detail {
+
+/// A ServerSearch's quick plans for a frame, by CellPlanner::estimate(). BalancedCells says what each name means.
+template <class Real>
+struct PlannedCells {
+  static constexpr double kClearGain = 1.02;
+  static constexpr std::size_t kFirstMoves = 4;
+
+  FleetTransmitters<Real>& transmitters;
+  const FrameGoal& goal;
+
+  [[nodiscard]] Index beams(Index users) const { return goal.beams(users); }
+  [[nodiscard]] bool has_turns(Index users) const { return users <= goal.options.slots * beams(users); }
+  [[nodiscard]] double throughput(double rate) const { return soft_throughput(goal.table, rate, 1).value; }
+
+  [[nodiscard]] double work(Index users) const {
+    return to_real(users * users * CellPlanner<Real>::slots_for_estimate(goal, users));
+  }
+
+  [[nodiscard]] Eigen::VectorXd throughputs(const std::vector<Choice>& members) const {
+    const RadioCell cell = make_cell(transmitters, members);
+    return CellPlanner<Real>(cell, goal, true).estimate();
+  }
+};
+
+}  // namespace leomimo::detail
