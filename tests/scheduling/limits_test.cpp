@@ -6,20 +6,6 @@
 
 namespace {
 
-Scenario ku_band(Index side) {
-  Scenario scenario;
-  scenario.array = {side, side, 0.5, 0.5};
-  scenario.terminal = {32, 32, 0.5, 0.5};
-  scenario.element_exponent = 1;
-  scenario.max_nadir_rad = radians(50);
-  scenario.link.frequency_hz = 11.7e9;
-  scenario.link.bandwidth_hz = 250e6;
-  scenario.total_power_w = 100;
-  return scenario;
-}
-
-std::vector<User> indian_towns() { return io::read_users(source_path("examples/data/cities_india.csv")); }
-
 Strategy framed(const char* objective, Index slots, std::optional<Index> max_beams) {
   Strategy strategy{objective};
   strategy.slots = slots;
@@ -41,10 +27,10 @@ std::pair<double, double> beside_hopping(Strategy strategy, const FleetSnapshot&
 TEST_CASE("beside the arc, a fleet gives fair plans the servers that the limit leaves free", "[properties]") {
   Scenario scenario = ku_band(16);
   scenario.gso_limit = {-160, 0.6};
-  const FleetSnapshot now = observe_fleet(scenario, Constellation(Walker{}).at(0), indian_towns());
+  const FleetSnapshot now = observe_fleet(scenario, Constellation(Walker{}).at(0), india_users());
   const Frame least = make_planner({"max-min"}).solve(now);
   const Frame fair = make_planner({"proportional-fair"}).solve(now);
-  CHECK(worth_beside(now, Objective::max_min, least, least) > 1.5);  // Choosing servers by the cap alone gives 1.56.
+  CHECK(worth_beside(now, Objective::max_min, least, least) > 2.2);  // Choosing servers by the cap alone gives 1.56.
   CHECK(worth_beside(now, Objective::proportional_fair, fair, fair) > 1.03 * 5.10);  // Choosing them blind gives 5.10.
   CHECK(frame_peak_epfd(scenario, now, least, 0.6).epfd_db < -160 + 0.05);
 }
@@ -81,7 +67,7 @@ TEST_CASE("users in the arc's trench are named as unreachable, and hold nobody e
   Scenario scenario = ku_band(16);
   scenario.gso_limit = {-160, 0.6};
   scenario.modcods = Modcods::dvb_s2x;
-  const FleetSnapshot now = Observer(scenario, indian_towns()).observe_lone(Satellite(above(20, 78, 550e3)));
+  const FleetSnapshot now = Observer(scenario, india_users()).observe_lone(Satellite(above(20, 78, 550e3)));
   const Frame frame = make_planner(framed("max-min", 16, 24)).solve(now);
   REQUIRE(frame.unreachable);
   CHECK(frame.unreachable->size() == 6);
@@ -128,7 +114,7 @@ TEST_CASE("a satellite by itself and a constellation of one give the same plan",
 TEST_CASE("beam hopping keeps clear of the arc, and in a fleet hands those users over", "[properties]") {
   Scenario scenario = ku_band(8);
   scenario.gso_limit = {-160, 0.6};
-  const Observer observer(scenario, indian_towns());
+  const Observer observer(scenario, india_users());
   Strategy strategy = framed("sum-rate", 4, 12);
   strategy.method = "hopping";
   const auto least_angle_deg = [](const FleetSnapshot& now, const Frame& frame) {
@@ -157,7 +143,7 @@ TEST_CASE("beside the arc, a table's least throughput does not fall with more be
   Scenario scenario = ku_band(16);
   scenario.gso_limit = {-160, 0.6};
   scenario.modcods = Modcods::dvb_s2x;
-  std::vector<User> towns = indian_towns();
+  std::vector<User> towns = india_users();
   towns.resize(50);
   const FleetSnapshot now = Observer(scenario, towns).observe_lone(Satellite(above(20, 78, 550e3)));
   const Frame few = make_planner(framed("max-min", 8, 8)).solve(now);

@@ -10,7 +10,7 @@ namespace leomimo {
 ///
 /// It spreads the users over the satellites, and then takes turns: ConstrainedSolver's optimiser on all beams at once,
 /// and moving users to where its prices make them cheapest. Under a mask with a trench, only max-min makes such moves.
-/// The summary is as ConstrainedSolver's.
+/// Max-min first searches for servers by quick plans of each satellite. The summary is as ConstrainedSolver's.
 ///
 /// `Scalar` changes nothing: the optimiser is in float wherever that is exact enough, and results are in double.
 template <class Scalar = double>  // A template, so that only programs that use it compile it.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <leomimo/fleet/detail/balanced_cells.hpp>
 #include <leomimo/fleet/detail/reassociation.hpp>
+#include <leomimo/fleet/detail/server_search.hpp>
 #include <leomimo/fleet/independent.hpp>
 #include <leomimo/fleet/options.hpp>
 #include <leomimo/precoding/constrained_solver.hpp>
@@ -78,7 +80,7 @@ class Coordinator {
   static constexpr double kPricedHardness = 4;
   static constexpr double kJudgedHardness = 16;  ///< Of a round. A softer mean hides a user who moved to a weak link.
   static constexpr double kRoundPart = 0.3, kHardPart = 0.6;  ///< Of max_iterations.
-  static constexpr int kMoreRoundsIfMinimum = 4;              ///< One bad server is enough to hold it down.
+  static constexpr int kMoreRoundsIfMinimum = 2;  ///< The first is a ServerSearch, and handhelds need two by prices.
 
   /// How hard to try.
   struct Effort {
@@ -132,7 +134,7 @@ class Coordinator {
     enforce(design);
   }
 
-  /// Optimises and moves users in turn.
+  /// Optimises and moves users in turn. A minimum's first moves are a ServerSearch's, if that finds any.
   FleetDesign coordinate(const Effort& effort, FleetDesign design) {
     constexpr Index kUsersPerCarefulMove = 10;
     // With no limits, beams that have followed their users are near enough to their top to give its prices.
@@ -140,11 +142,13 @@ class Coordinator {
     FleetReception<Real> received =
         is_priced ? receive(design) : optimize_round(effort, numbered_round(effort, 0), design);
     Search search{std::move(design), std::move(received), is_priced};
+    int number = 1;
+    if (is_minimum() && effort.rounds > 0 && relieve_worst(effort, numbered_round(effort, number), search)) ++number;
     const Round careful{stages(false, short_part(effort)), 1 + problem_.users / kUsersPerCarefulMove};
     for (int made = 0; made < effort.careful_rounds; ++made) {
       if (!move_users(effort, careful, search)) break;
     }
-    for (int number = 1; number <= effort.rounds; ++number) {
+    for (; number <= effort.rounds; ++number) {
       if (!move_users(effort, numbered_round(effort, number), search)) break;
     }
     const ProgressScope rest((effort.rounds + 1.0) / (effort.rounds + 3), 1);
@@ -170,28 +174,45 @@ class Coordinator {
     return {stages(effort.soft && number == 0, part), problem_.users, is_minimum(), number / all, (number + 1) / all};
   }
 
-  /// A round that loses is taken back, and its moves are not tried again. False if it needs moves, and found none.
+  /// A round with the moves of a ServerSearch. False if it found none.
+  bool relieve_worst(const Effort& effort, const Round& round, Search& search) {
+    FleetDesign next = search.design;
+    ServerSearch(problem_, goal_, choices_, BalancedCells<Real>(problem_, goal_), next.servers, effort.margin_bps_hz)
+        .run();
+    if (next.servers == search.design.servers) return false;
+    reassociation_.start_beams(search.design.servers, next);
+    try_round(effort, round, std::move(next), search);
+    return true;
+  }
+
+  /// A round with the moves that prices promise, none of which is tried twice. False if it needs moves, and found none.
   bool move_users(const Effort& effort, const Round& round, Search& search) {
     Receivers prices{goal_};
-    const auto value_of = [&](const FleetReception<Real>& received) {
-      prices.reception = received.reception;
-      return prices.evaluate(is_minimum() ? kJudgedHardness : kPricedHardness);
-    };
-    const double before = value_of(search.received);
-    if (is_minimum()) prices.evaluate(kPricedHardness);
+    prices.reception = search.received.reception;
+    prices.evaluate(kPricedHardness);
     prices.differentiate();
     FleetDesign next = search.design;
     reassociation_.move(search.received, prices, effort.margin_bps_hz, effort.rivals, round.most_moves, search.tried,
                         next);
     if (round.needs_moves && next.servers == search.design.servers) return false;
+    try_round(effort, round, std::move(next), search);
+    return true;
+  }
+
+  /// Optimises the `next` design, and keeps it unless it loses.
+  void try_round(const Effort& effort, const Round& round, FleetDesign next, Search& search) {
+    Receivers judge{goal_};
+    const auto value_of = [&](const FleetReception<Real>& received) {
+      judge.reception = received.reception;
+      return judge.evaluate(is_minimum() ? kJudgedHardness : kPricedHardness);
+    };
     FleetReception<Real> reached = optimize_round(effort, round, next);
-    if (value_of(reached) > before) {
+    if (value_of(reached) > value_of(search.received)) {
       search.design = std::move(next);
       search.received = std::move(reached);
     } else if (search.is_priced) {
       search.received = optimize_round(effort, round, search.design);
     }
-    return true;
   }
 
   FleetReception<Real> optimize_round(const Effort& effort, const Round& round, FleetDesign& design) {
