@@ -14,6 +14,7 @@ class BalancedCells {
  public:
   static constexpr double kClearGain = 1.001;    ///< A smaller one is within the quick plans' error.
   static constexpr std::size_t kFirstMoves = 8;  ///< That are tried from one satellite. More gain next to nothing.
+  static constexpr int kSquarings = 5;  ///< Of the power mean. A softer one loses the worst satellite among many.
 
   /// The arguments must outlive it.
   BalancedCells(const FleetProblem& problem, const Utility& utility)

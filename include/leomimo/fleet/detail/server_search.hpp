@@ -52,15 +52,13 @@ class ServerSearch {
       }
       if (worst.second == kNoServer || total == 0) return;
       tried[to_size(worst.second)] = true;
-      if (relieve(worst.second, total * std::pow(Cells::kClearGain, -(1 << kSquarings))))
+      if (relieve(worst.second, total * std::pow(Cells::kClearGain, -(1 << Cells::kSquarings))))
         tried.assign(tried.size(), false);
     }
   }
 
  private:
   using Users = std::vector<Index>;  ///< In rising order.
-
-  static constexpr int kSquarings = 4;  ///< Of the power mean. A softer one settles for a lower minimum.
 
   struct Move {
     double rise;  ///< Of the whole shortfall.
@@ -88,7 +86,7 @@ class ServerSearch {
   /// `throughput` from satellite s.
   [[nodiscard]] double shortfall(Index s, Index k, double throughput) const {
     const double counted = throughput - (s == first_servers_[to_size(k)] ? 0 : margin_bps_hz_);
-    return -utility_.term(k, std::max(counted, 0.0), kSquarings, unit_);
+    return -utility_.term(k, std::max(counted, 0.0), Cells::kSquarings, unit_);
   }
 
   /// The sum for satellite s with these `users`. Infinite if it cannot have them, or the work has run out.

@@ -5,10 +5,12 @@
 namespace leomimo::detail {
 
 /// A ServerSearch's quick plans for a frame, by CellPlanner::estimate(). BalancedCells says what each name means.
+/// These plans are rougher and dearer, so the search is more wary.
 template <class Real>
 struct PlannedCells {
   static constexpr double kClearGain = 1.02;
   static constexpr std::size_t kFirstMoves = 4;
+  static constexpr int kSquarings = 4;
 
   FleetTransmitters<Real>& transmitters;
   const FrameGoal& goal;
