@@ -20,16 +20,16 @@ static_assert(sizeof(1.0) == sizeof(double), "leomimo's constants are doubles: d
 
 namespace leomimo::detail {
 
-/// Eigen allocates and frees differently under different -march flags, and the linker keeps one copy of each function.
+/// Eigen allocates and frees differently under different flags, and the linker keeps one copy of each function.
 /// A program that mixes them would corrupt its heap, so it stops before main with the cure.
 inline bool require_one_alignment(int bytes, bool plain_malloc) noexcept {
   static const int first_bytes = bytes;
   static const bool first_plain_malloc = plain_malloc;
   if (bytes == first_bytes && plain_malloc == first_plain_malloc) return true;
-  std::fprintf(stderr,
-               "leomimo: this program mixes units in which Eigen aligns to %d and to %d bytes, as with and without "
-               "-mavx2. Compile every unit with -DEIGEN_MAX_ALIGN_BYTES=64, or all with the same flags.\n",
-               first_bytes, bytes);
+  std::fputs(
+      "leomimo: this program mixes units in which Eigen allocates differently, as with and without -mavx2 or "
+      "-fsanitize=address. Compile every unit with -DEIGEN_MAX_ALIGN_BYTES=64, or all with the same flags.\n",
+      stderr);
   std::_Exit(EXIT_FAILURE);
 }
 
