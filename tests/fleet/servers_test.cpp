@@ -66,6 +66,26 @@ TEST_CASE("a quick plan of a satellite's towns has about the rates of the max-mi
   CHECK(plans > 15);
 }
 
+TEST_CASE("a quick plan shares a mask's cap within one beam, and gives rates in proportion to demands", "[fleet]") {
+  FleetProblem problem;
+  problem.array = {8, 8, 0.5, 0.5};
+  problem.total_power_w = 1000;
+  problem.users = 3;
+  problem.satellites = {{{{0, 0, 0, 0, 0, 1}, {1, 0, 0, 0, 0, 1}, {2, 0.25, 0, 0, 0, 1}}}};  // The last is on a null.
+  const auto member = [&](std::size_t k, double cap_w) {
+    return detail::Choice{0, &problem.satellites[0].links[k], {1, cap_w}};
+  };
+  detail::Utility utility{Objective::max_min};
+  detail::BalancedCells<double> cells(problem, utility);
+  CHECK(cells.throughputs({member(0, 4)})[0] == Approx(std::log2(1 + 4)).epsilon(0.08));
+  // Each of two hears half of the cap as its signal, and half beside the noise.
+  CHECK(cells.throughputs({member(0, 4), member(1, 4)}).minCoeff() == Approx(std::log2(1 + 2.0 / 3)).epsilon(0.03));
+
+  utility.demands = Eigen::Vector3d(1, 1, 2);  // SNRs of x - 1 and x^2 - 1 take the whole power at x = 31.16.
+  const VectorXd rates = cells.throughputs({member(0, HUGE_VAL), member(2, HUGE_VAL)});
+  CHECK(distance(rates, VectorXd(std::log2(31.16) * Eigen::Vector2d(1, 2))) < 0.1);
+}
+
 TEST_CASE("a fleet's least rate is near the best that any choice of servers allows", "[fleet]") {
   FleetOptions options;
   options.objective = Objective::max_min;

@@ -14,7 +14,7 @@ class BalancedCells {
  public:
   static constexpr double kClearGain = 1.001;    ///< A smaller one is within the quick plans' error.
   static constexpr std::size_t kFirstMoves = 8;  ///< That are tried from one satellite. More gain next to nothing.
-  static constexpr int kSquarings = 5;  ///< Of the power mean. A softer one loses the worst satellite among many.
+  static constexpr int kSquarings = 5;  ///< Of the power mean. A softer one overlooks the worst satellite of many.
 
   /// The arguments must outlive it.
   BalancedCells(const FleetProblem& problem, const Utility& utility)
@@ -29,7 +29,7 @@ class BalancedCells {
   /// Of a beam with that rate.
   [[nodiscard]] static double throughput(double rate) { return rate; }
 
-  /// Of a quick plan, in pairs of users who may share a slot.
+  /// Of a quick plan. Its unit is a pair of users in one slot.
   [[nodiscard]] static double work(Index users) {
     constexpr double kFewUsers = 32;  // With more, the inverses take most of the time.
     return to_real(users * users) * (1 + to_real(users) / kFewUsers);
@@ -37,7 +37,7 @@ class BalancedCells {
 
   /// Of some `members` of one satellite, by rising user.
   Eigen::VectorXd throughputs(const std::vector<Choice>& members) {
-    constexpr int kSteps = 6;         // More change hardly any choice.
+    constexpr int kSteps = 6;         // With 4 or 20, the servers are about as good.
     constexpr double kDamping = 0.8;  // Without it, two users in one beam would swap their powers for ever.
     constexpr double kEven = 1.01;    // The highest counted rate over the least.
     InterruptCheck::poll();
@@ -72,8 +72,8 @@ class BalancedCells {
   /// Scales `lambda` to all the power that it may use, and gives its SINRs.
   ///
   /// A mask caps a user's signal and interference together. At an SINR of q and a cap of c over the noise, that leaves
-  /// q / (1 + (1 + q) / c). A beam that spares a close neighbour sends most of its power past its user, so it may have
-  /// far more than that cap.
+  /// q / (1 + (1 + q) / c). That loss fades as the cap nears the whole power. A beam that spares a close neighbour
+  /// sends most of its power past its user, so it may have far more power than the cap.
   Eigen::ArrayXd find_sinrs(Eigen::ArrayXd& lambda) {
     constexpr double kMostPastUser = 10;  // Times the cap. With 4 or 30, the least rate is 2 % lower.
     lambda /= std::max(lambda.sum(), (lambda / most_).maxCoeff() / kMostPastUser);

@@ -13,7 +13,7 @@ namespace leomimo::detail {
 template <class Cells>
 class ServerSearch {
  public:
-  /// The arguments must outlive it. Each satellite must have a turn for each of its users. A user's rate at any other
+  /// The references must outlive it. Each satellite must have a turn for each of its users. A user's rate at any other
   /// than its first server counts `margin_bps_hz` less.
   ServerSearch(const FleetProblem& problem, const Utility& utility, const Choices& choices, Cells cells,
                std::vector<Index>& servers, double margin_bps_hz)
@@ -97,8 +97,10 @@ class ServerSearch {
       return known->second;
     std::vector<Choice> members;
     members.reserve(users.size());
-    for (const Index k : users)
-      members.emplace_back(*find_choice(choices_[to_size(k)], s)).allowed.kept /= noise_rise(s, k);
+    for (const Index k : users) {
+      members.push_back(*find_choice(choices_[to_size(k)], s));
+      members.back().allowed.kept /= noise_rise(s, k);
+    }
     const Eigen::VectorXd throughputs = cells_.throughputs(members);
     known->second = 0;
     for (Index i = 0; i < count(users); ++i) known->second += shortfall(s, users[to_size(i)], throughputs[i]);
