@@ -45,16 +45,22 @@ inline std::vector<leomimo::User> india_users() {
   return leomimo::io::read_users(source_path("examples/data/cities_india.csv"));
 }
 
-/// A Ku-band satellite with the array that 3GPP assumes for 6G, under the flux limit and the arc's.
-inline leomimo::Scenario real_size_scenario(leomimo::Index side = 36) {
+inline leomimo::Scenario ku_band(leomimo::Index side) {
   leomimo::Scenario scenario;
   scenario.array = {side, side, 0.5, 0.5};
   scenario.terminal = {32, 32, 0.5, 0.5};
   scenario.element_exponent = 1;
   scenario.max_nadir_rad = leomimo::radians(50);
-  scenario.link.frequency_hz = 11.5e9;
+  scenario.link.frequency_hz = 11.7e9;
   scenario.link.bandwidth_hz = 250e6;
   scenario.total_power_w = 100;
+  return scenario;
+}
+
+/// A Ku-band satellite with the array that 3GPP assumes for 6G, under the flux limit and the arc's.
+inline leomimo::Scenario real_size_scenario(leomimo::Index side = 36) {
+  leomimo::Scenario scenario = ku_band(side);
+  scenario.link.frequency_hz = 11.5e9;
   scenario.flux_limit = {-126, -116};
   scenario.gso_limit = {-160, 0.6};
   return scenario;

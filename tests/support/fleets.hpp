@@ -14,18 +14,6 @@ inline Scenario small_fleet(bool handheld) {
   return scenario;
 }
 
-inline Scenario ku_band(Index side) {
-  Scenario scenario;
-  scenario.array = {side, side, 0.5, 0.5};
-  scenario.terminal = {32, 32, 0.5, 0.5};
-  scenario.element_exponent = 1;
-  scenario.max_nadir_rad = radians(50);
-  scenario.link.frequency_hz = 11.7e9;
-  scenario.link.bandwidth_hz = 250e6;
-  scenario.total_power_w = 100;
-  return scenario;
-}
-
 inline std::vector<User> european_towns(std::size_t towns) {
   std::vector<User> users = io::read_users(source_path("examples/data/cities_europe.csv"));
   users.resize(towns);
