@@ -49,6 +49,9 @@ struct FrameGoal {
     return std::min(options.max_beams.value_or(own_users), own_users);
   }
 
+  /// Whether a satellite can give each of so many users a turn.
+  [[nodiscard]] bool has_turns(Index own_users) const { return own_users <= options.slots * beams(own_users); }
+
   /// The same goal for some users, who are numbered afresh.
   [[nodiscard]] FrameGoal select(const std::vector<Index>& chosen) const {
     FrameGoal part = *this;
@@ -97,7 +100,7 @@ struct FrameGoal {
 
   /// Refuses a fair frame in which a satellite cannot give each of its `own_users` a turn.
   void require_turns(Index own_users) const {
-    if (!is_fair() || own_users <= options.slots * beams(own_users)) return;
+    if (!is_fair() || has_turns(own_users)) return;
     const Index needed = (own_users + beams(own_users) - 1) / beams(own_users);
     fail("a fair objective gives each user a turn, but a satellite has ", own_users, " users for ", options.slots,
          options.slots == 1 ? " slot of " : " slots of ", beams(own_users), " beams; ", needed, " slots would do");

@@ -16,7 +16,7 @@ struct PlannedCells {
   const FrameGoal& goal;
 
   [[nodiscard]] Index beams(Index users) const { return goal.beams(users); }
-  [[nodiscard]] bool has_turns(Index users) const { return users <= goal.options.slots * beams(users); }
+  [[nodiscard]] bool has_turns(Index users) const { return goal.has_turns(users); }
   [[nodiscard]] double throughput(double rate) const { return soft_throughput(goal.table, rate, 1).value; }
 
   [[nodiscard]] double work(Index users) const {
