@@ -176,10 +176,11 @@ class Coordinator {
 
   /// A round with the moves of a ServerSearch. False if it found none.
   bool relieve_worst(const Effort& effort, const Round& round, Search& search) {
+    std::vector<Index> servers = search.design.servers;
+    ServerSearch(problem_, goal_, choices_, BalancedCells<Real>(problem_, goal_), servers, effort.margin_bps_hz).run();
+    if (servers == search.design.servers) return false;
     FleetDesign next = search.design;
-    ServerSearch(problem_, goal_, choices_, BalancedCells<Real>(problem_, goal_), next.servers, effort.margin_bps_hz)
-        .run();
-    if (next.servers == search.design.servers) return false;
+    next.servers = std::move(servers);
     reassociation_.start_beams(search.design.servers, next);
     try_round(effort, round, std::move(next), search);
     return true;
